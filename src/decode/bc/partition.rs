@@ -1,0 +1,94 @@
+//! What BC6H and BC7 share: how a block's texels fall into subsets, and how they are weighted.
+
+use super::bits::BitFields;
+
+/// The partitions in two: one bit a texel for its subset, and the second subset's anchor.
+#[rustfmt::skip]
+const HALVES: [(u16, u8); 64] = [
+    (0xcccc, 15), (0x8888, 15), (0xeeee, 15), (0xecc8, 15),
+    (0xc880, 15), (0xfeec, 15), (0xfec8, 15), (0xec80, 15),
+    (0xc800, 15), (0xffec, 15), (0xfe80, 15), (0xe800, 15),
+    (0xffe8, 15), (0xff00, 15), (0xfff0, 15), (0xf000, 15),
+    (0xf710, 15), (0x008e,  2), (0x7100,  8), (0x08ce,  2),
+    (0x008c,  2), (0x7310,  8), (0x3100,  8), (0x8cce, 15),
+    (0x088c,  2), (0x3110,  8), (0x6666,  2), (0x366c,  2),
+    (0x17e8,  8), (0x0ff0,  8), (0x718e,  2), (0x399c,  2),
+    (0xaaaa, 15), (0xf0f0, 15), (0x5a5a,  6), (0x33cc,  8),
+    (0x3c3c,  2), (0x55aa,  8), (0x9696, 15), (0xa55a, 15),
+    (0x73ce,  2), (0x13c8,  8), (0x324c,  2), (0x3bdc,  2),
+    (0x6996,  2), (0xc33c, 15), (0x9966, 15), (0x0660,  6),
+    (0x0272,  6), (0x04e4,  2), (0x4e40,  6), (0x2720,  8),
+    (0xc936, 15), (0x936c, 15), (0x39c6,  2), (0x639c,  2),
+    (0x9336, 15), (0x9cc6, 15), (0x817e, 15), (0xe718, 15),
+    (0xccf0, 15), (0x0fcc,  2), (0x7744,  2), (0xee22, 15),
+];
+
+/// The partitions in three: two bits a texel for its subset, and the later subsets' anchors.
+#[rustfmt::skip]
+const THIRDS: [(u32, u8, u8); 64] = [
+    (0xaa68_5050,  3, 15), (0x6a5a_5040,  3,  8), (0x5a5a_4200, 15,  8), (0x5450_a0a8, 15,  3),
+    (0xa5a5_0000,  8, 15), (0xa0a0_5050,  3, 15), (0x5555_a0a0, 15,  3), (0x5a5a_5050, 15,  8),
+    (0xaa55_0000,  8, 15), (0xaa55_5500,  8, 15), (0xaaaa_5500,  6, 15), (0x9090_9090,  6, 15),
+    (0x9494_9494,  6, 15), (0xa4a4_a4a4,  5, 15), (0xa9a5_9450,  3, 15), (0x2a0a_4250,  3,  8),
+    (0xa594_5040,  3, 15), (0x0a42_5054,  3,  8), (0xa5a5_a500,  8, 15), (0x55a0_a0a0, 15,  3),
+    (0xa8a8_5454,  3, 15), (0x6a6a_4040,  3,  8), (0xa4a4_5000,  6, 15), (0x1a1a_0500, 10,  8),
+    (0x0050_a4a4,  5,  3), (0xaaa5_9090,  8, 15), (0x1469_6914,  8,  6), (0x6969_1400,  6, 10),
+    (0xa085_85a0,  8, 15), (0xaa82_1414,  5, 15), (0x50a4_a450, 15, 10), (0x6a5a_0200, 15,  8),
+    (0xa9a5_8000,  8, 15), (0x5090_a0a8, 15,  3), (0xa8a0_9050,  3, 15), (0x2424_2424,  5, 10),
+    (0x00aa_5500,  6, 10), (0x2492_4924, 10,  8), (0x2449_9224,  8,  9), (0x50a5_0a50, 15, 10),
+    (0x500a_a550, 15,  6), (0xaaaa_4444,  3, 15), (0x6666_0000, 15,  8), (0xa5a0_a5a0,  5, 15),
+    (0x50a0_50a0, 15,  3), (0x6928_6928, 15,  6), (0x44aa_aa44, 15,  6), (0x6666_6600, 15,  8),
+    (0xaa44_4444,  3, 15), (0x54a8_54a8, 15,  3), (0x9580_9580,  5, 15), (0x9696_9600,  5, 15),
+    (0xa854_54a8,  5, 15), (0x8095_9580,  8, 15), (0xaa14_1414,  5, 15), (0x9696_0000, 10, 15),
+    (0xaaaa_1414,  5, 15), (0xa050_50a0, 10, 15), (0xa0a5_a5a0,  8, 15), (0x9600_0000, 13, 15),
+    (0x4080_4080, 15,  3), (0xa9a8_a9a8, 12, 15), (0xaaaa_aa44,  3, 15), (0x2a4a_5254,  3,  8),
+];
+
+/// One way to divide a block among one, two or three subsets.
+#[derive(Clone, Copy)]
+pub struct Partition {
+    pub subsets: usize,
+    pub number: usize,
+}
+
+impl Partition {
+    pub fn subset_of(self, texel: usize) -> u8 {
+        match self.subsets {
+            2 => (HALVES[self.number].0 >> texel & 1) as u8,
+            3 => (THIRDS[self.number].0 >> (2 * texel) & 3) as u8,
+            _ => 0,
+        }
+    }
+
+    /// Each subset has one texel whose index is stored without its top bit, which is 0.
+    fn is_anchor(self, texel: u8) -> bool {
+        let ((_, half), (_, second, third)) = (HALVES[self.number], THIRDS[self.number]);
+        match self.subsets {
+            2 => [0, half].contains(&texel),
+            3 => [0, second, third].contains(&texel),
+            _ => texel == 0,
+        }
+    }
+
+    /// Places 16 indices of `bits` bits, stored from bit `from` on, at the top of every second
+    /// word from `first_word` on.
+    pub fn place_indices(
+        self,
+        fields: &mut BitFields,
+        first_word: usize,
+        mut from: usize,
+        bits: usize,
+    ) {
+        for texel in 0..16 {
+            let len = bits - usize::from(self.is_anchor(texel));
+            fields.place(first_word + 2 * usize::from(texel), from, len, 16 - bits);
+            from += len;
+        }
+    }
+}
+
+/// The weight of the second endpoint, in 64ths, for the index of `bits` bits at the top of `nibble`.
+pub fn weight(nibble: usize, bits: usize) -> u8 {
+    let (index, max) = (nibble >> (4 - bits), (1 << bits) - 1);
+    ((64 * index + max / 2) / max) as u8
+}

@@ -1,0 +1,68 @@
+//! Conversions that only move whole bytes and fill in constants.
+
+use fearless_simd::{Level, dispatch, prelude::*, u8x16};
+
+/// Where one byte of a result comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Byte {
+    /// This byte of the stored texel.
+    At(u8),
+    /// This constant.
+    Is(u8),
+}
+
+/// A byte shuffle, spelled out for as many texels as fit in 16 bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Shuffle {
+    from: usize,
+    to: usize,
+    texels: usize,
+    source: [u8; 16],
+    keep: [u8; 16],
+    fill: [u8; 16],
+}
+
+impl Shuffle {
+    /// Makes a texel of `result` from each `from` stored bytes. Neither is longer than 16.
+    pub const fn new(from: usize, result: &[Byte]) -> Self {
+        let to = result.len();
+        let texels = 16 / if from > to { from } else { to };
+        let (mut source, mut keep, mut fill) = ([0; 16], [0; 16], [0; 16]);
+        let mut i = 0;
+        while i < texels * to {
+            match result[i % to] {
+                Byte::At(at) => (source[i], keep[i]) = ((i / to * from) as u8 + at, 0xff),
+                Byte::Is(value) => fill[i] = value,
+            }
+            i += 1;
+        }
+        Self { from, to, texels, source, keep, fill }
+    }
+
+    pub fn run(&self, level: Level, src: &[u8], dst: &mut [u8]) {
+        let done = dispatch!(level, simd => self.run_vectors(simd, src, dst));
+        let rest = src[done * self.from..].chunks(self.from);
+        for (stored, texel) in rest.zip(dst[done * self.to..].chunks_mut(self.to)) {
+            for (i, byte) in texel.iter_mut().enumerate() {
+                *byte = stored[usize::from(self.source[i])] & self.keep[i] | self.fill[i];
+            }
+        }
+    }
+
+    /// Converts texels while 16 bytes can be read and written, and returns how many.
+    #[inline(always)]
+    fn run_vectors<S: Simd>(&self, simd: S, src: &[u8], dst: &mut [u8]) -> usize {
+        let source = u8x16::load_array(simd, self.source);
+        let keep = u8x16::load_array(simd, self.keep);
+        let fill = u8x16::load_array(simd, self.fill);
+        let mut done = 0;
+        while let Some(stored) = src[done * self.from..].first_chunk()
+            && let Some(result) = dst[done * self.to..].first_chunk_mut()
+        {
+            let moved = u8x16::load_array_ref(simd, stored).swizzle_dyn_within_blocks(source);
+            (moved & keep | fill).store_array(result);
+            done += self.texels;
+        }
+        done
+    }
+}

@@ -1,0 +1,77 @@
+//! What a GPU can hold.
+
+use bevy::{ecs::resource::Resource, image::CompressedImageFormats};
+use wgpu_types::{Features, Limits};
+
+/// The features and limits of a GPU that decide what a file becomes.
+///
+/// [`DdsPlugin`](crate::DdsPlugin) keeps this resource equal to the real device. An app without a
+/// renderer may insert its own; otherwise it gets [`MINIMAL`](Self::MINIMAL), with the formats of
+/// Bevy's `CompressedImageFormatSupport` if that is present.
+///
+/// ```
+/// use bevy::render::settings::WgpuFeatures;
+/// use bevy_dds::DeviceSupport;
+///
+/// let desktop = DeviceSupport::MINIMAL.with_features(WgpuFeatures::TEXTURE_COMPRESSION_BC);
+/// ```
+#[derive(Resource, Clone, Debug, PartialEq, Eq)]
+pub struct DeviceSupport {
+    pub(crate) features: Features,
+    pub(crate) max_side_1d: u32,
+    pub(crate) max_side_2d: u32,
+    pub(crate) max_side_3d: u32,
+    pub(crate) max_layers: u32,
+    /// WebGL2 has none.
+    pub(crate) has_cube_arrays: bool,
+}
+
+impl DeviceSupport {
+    /// No optional feature and no limit on size.
+    pub const MINIMAL: Self = Self {
+        features: Features::empty(),
+        max_side_1d: u32::MAX,
+        max_side_2d: u32::MAX,
+        max_side_3d: u32::MAX,
+        max_layers: u32::MAX,
+        has_cube_arrays: true,
+    };
+
+    /// The same with these features, in place of those it had.
+    #[must_use]
+    pub const fn with_features(self, features: Features) -> Self {
+        Self { features, ..self }
+    }
+
+    /// The same with these limits on the size of a texture.
+    #[must_use]
+    pub const fn with_limits(self, limits: &Limits) -> Self {
+        Self {
+            max_side_1d: limits.max_texture_dimension_1d,
+            max_side_2d: limits.max_texture_dimension_2d,
+            max_side_3d: limits.max_texture_dimension_3d,
+            max_layers: limits.max_texture_array_layers,
+            ..self
+        }
+    }
+}
+
+impl From<CompressedImageFormats> for DeviceSupport {
+    fn from(formats: CompressedImageFormats) -> Self {
+        let mut features = Features::empty();
+        features
+            .set(Features::TEXTURE_COMPRESSION_BC, formats.contains(CompressedImageFormats::BC));
+        features.set(
+            Features::TEXTURE_COMPRESSION_ASTC,
+            formats.contains(CompressedImageFormats::ASTC_LDR),
+        );
+        Self::MINIMAL.with_features(features)
+    }
+}
+
+#[cfg(feature = "render")]
+impl From<&bevy::render::renderer::RenderDevice> for DeviceSupport {
+    fn from(device: &bevy::render::renderer::RenderDevice) -> Self {
+        Self::MINIMAL.with_features(device.features()).with_limits(&device.limits())
+    }
+}

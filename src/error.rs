@@ -1,0 +1,163 @@
+//! Why a file did not load.
+
+use bevy::image::ImageLoaderError;
+use thiserror::Error;
+
+/// Why a DDS file did not load. Each message says what was found and what to do about it.
+///
+/// ```
+/// use bevy_dds::{DdsError, inspect};
+///
+/// let error = inspect(b"\x89PNG\r\n\x1a\n").unwrap_err();
+/// assert!(matches!(error, DdsError::NotDds { .. }));
+/// assert!(error.to_string().contains("PNG"));
+/// ```
+#[derive(Debug, Error)]
+#[non_exhaustive]
+pub enum DdsError {
+    /// The file has no bytes at all.
+    #[error("the file is empty; export or download it again")]
+    Empty,
+
+    /// The file is the text that Git LFS leaves in place of one that was not fetched.
+    #[error(
+        "the file is a Git LFS pointer, not the texture itself; run `git lfs pull` to fetch it"
+    )]
+    GitLfsPointer,
+
+    /// The file does not start with `DDS `.
+    #[error(
+        "the file should start with \"DDS \" but {found}; export it as DDS, or give it the extension of its real format"
+    )]
+    #[non_exhaustive]
+    NotDds {
+        /// What it seems to be instead.
+        found: String,
+    },
+
+    /// The file ends inside its header.
+    #[error(
+        "the header needs {expected} bytes but the file has {found}; it was cut short, export or download it again"
+    )]
+    #[non_exhaustive]
+    HeaderCut {
+        /// The length of the header, with its palette if it has one.
+        expected: usize,
+        /// The length of the file.
+        found: usize,
+    },
+
+    /// A header field has a value from which no picture can be made.
+    #[error(
+        "the header's {field} is {found} but must be {expected}; the file is damaged, export it again"
+    )]
+    #[non_exhaustive]
+    InvalidHeader {
+        /// The field, in words.
+        field: &'static str,
+        /// Its value.
+        found: u32,
+        /// The values that it may have.
+        expected: &'static str,
+    },
+
+    /// The texels are stored in a way that this crate does not read.
+    #[error("the file holds {format}, which cannot be read; {remedy}")]
+    #[non_exhaustive]
+    UnsupportedFormat {
+        /// The format's name or code.
+        format: String,
+        /// What to convert it with.
+        remedy: &'static str,
+    },
+
+    /// The file ends before its top level does, or before the last layer of an array or cube.
+    /// When a file is reloaded, so does one that has lost the end of its mips.
+    #[error(
+        "{part} needs {} bytes but the file has {} after its header; it was cut short, export or download it again",
+        grouped(*expected), grouped(*found)
+    )]
+    #[non_exhaustive]
+    DataCut {
+        /// The part that must be whole, in words.
+        part: &'static str,
+        /// Its length in bytes.
+        expected: u64,
+        /// The bytes after the header.
+        found: u64,
+    },
+
+    /// The texture is over one of the [`DdsLimits`](crate::DdsLimits).
+    #[error(
+        "the texture has {} {unit} but the limit is {}; make it smaller, or raise `DdsLimits::{setting}` if the file is sound",
+        grouped(*found), grouped(*limit)
+    )]
+    #[non_exhaustive]
+    OverLimit {
+        /// What was counted.
+        unit: &'static str,
+        /// How many the texture has.
+        found: u64,
+        /// How many are allowed.
+        limit: u64,
+        /// The field that sets the limit.
+        setting: &'static str,
+    },
+
+    /// The device cannot hold the texture, even at its smallest mip.
+    #[error(
+        "the texture has {} {unit} but this device allows {}; export it smaller, in parts, or with a full chain of mips",
+        grouped(*found), grouped(*limit)
+    )]
+    #[non_exhaustive]
+    TooLargeForDevice {
+        /// What was counted.
+        unit: &'static str,
+        /// How many the texture has.
+        found: u64,
+        /// How many the device allows.
+        limit: u64,
+    },
+
+    /// The memory for the image could not be had.
+    #[error("there is no room in memory for {} bytes; make the texture smaller, or set `DdsSettings::max_size`", grouped(*bytes))]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size of the image.
+        bytes: u64,
+    },
+
+    /// A field of [`ImageLoaderSettings`](bevy::image::ImageLoaderSettings) does not suit the file.
+    #[error("the setting `{setting}` does not suit this file: {reason}")]
+    #[non_exhaustive]
+    UnsuitableSetting {
+        /// The field's name.
+        setting: &'static str,
+        /// Why not.
+        reason: String,
+    },
+
+    /// The asset source failed.
+    #[error("the file could not be read: {0}")]
+    Io(#[from] std::io::Error),
+
+    /// An image of another format came to this loader, and Bevy's own loader then failed on it.
+    #[error(transparent)]
+    OtherImage(Box<ImageLoaderError>),
+}
+
+impl DdsError {
+    pub(crate) fn unsupported(format: String) -> Self {
+        let remedy =
+            "convert it to BC7 or RGBA8, with `texconv -f BC7_UNORM` or the tool that made it";
+        Self::UnsupportedFormat { format, remedy }
+    }
+}
+
+/// `65,536` for 65536.
+fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}

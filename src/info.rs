@@ -1,0 +1,114 @@
+//! The checked description of a file.
+
+use bevy::math::UVec3;
+use ddsfile::{AlphaMode, D3DFormat, DxgiFormat, FourCC};
+
+use crate::{
+    Conversion, DdsError, DdsSettings, DeviceSupport, Repair, format::Format, layout::Layout,
+    plan::Plan,
+};
+
+/// What a DDS file holds, after its header was repaired. Made by [`inspect`](crate::inspect).
+#[derive(Clone, Debug)]
+pub struct DdsInfo {
+    pub(crate) format: Format,
+    pub(crate) four_cc: Option<FourCC>,
+    pub(crate) palette: Vec<[u8; 4]>,
+    pub(crate) alpha_mode: AlphaMode,
+    pub(crate) shape: Shape,
+    pub(crate) layout: Layout,
+    pub(crate) repairs: Vec<Repair>,
+}
+
+/// The kind of texture in a file. All but a volume may have several [layers](DdsInfo::layers).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A row of texels. With layers, mips or compression it loads as a 2D texture of height 1.
+    D1,
+    /// A picture.
+    D2,
+    /// Six faces a cube, in the order +X, -X, +Y, -Y, +Z, -Z.
+    Cube,
+    /// Slices that are filtered together.
+    Volume,
+}
+
+impl DdsInfo {
+    /// The stored format, such as `BC7_UNORM_SRGB` or `A8R8G8B8`, for people to read.
+    pub fn format_name(&self) -> &str {
+        &self.format.name
+    }
+
+    /// The DXGI format that the file names, by a DX10 header or by a FourCC that stands for one.
+    pub fn dxgi_format(&self) -> Option<DxgiFormat> {
+        self.format.dxgi
+    }
+
+    /// The Direct3D 9 format that a legacy header describes, if `ddsfile` knows it.
+    pub fn d3d_format(&self) -> Option<D3DFormat> {
+        self.format.d3d
+    }
+
+    /// The header's FourCC, unless the format is given by masks.
+    pub fn four_cc(&self) -> Option<FourCC> {
+        self.four_cc.clone()
+    }
+
+    /// Whether the file tags its colour as sRGB. Most sRGB files do not.
+    pub fn is_tagged_srgb(&self) -> bool {
+        self.format.is_srgb
+    }
+
+    /// What alpha means. DXT2 and DXT4 are premultiplied.
+    pub fn alpha_mode(&self) -> AlphaMode {
+        self.alpha_mode
+    }
+
+    /// The kind of texture.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// The width, height and depth of the top level, in texels.
+    pub fn size(&self) -> UVec3 {
+        self.layout.size
+    }
+
+    /// The number of layers, six for each cube.
+    pub fn layers(&self) -> u32 {
+        self.layout.layers
+    }
+
+    /// The number of levels that are whole, the top one included.
+    pub fn mips(&self) -> u32 {
+        self.layout.mips
+    }
+
+    /// Each way in which the file departs from the specification.
+    pub fn repairs(&self) -> &[Repair] {
+        &self.repairs
+    }
+
+    /// Why the texels would be converted on the CPU, or `None` if the GPU gets them as stored.
+    ///
+    /// ```
+    /// use bevy_dds::{Conversion, DdsSettings, DeviceSupport, inspect};
+    ///
+    /// let info = inspect(&std::fs::read("assets/bricks.dds")?)?;
+    /// let why = info.conversion(&DdsSettings::default(), &DeviceSupport::MINIMAL)?;
+    /// assert_eq!(why, Some(Conversion::DeviceLacksFormat));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The texture is over the limits of `settings` or of `device`.
+    pub fn conversion(
+        &self,
+        settings: &DdsSettings,
+        device: &DeviceSupport,
+    ) -> Result<Option<Conversion>, DdsError> {
+        Plan::new(self, &settings.clone().into(), device).map(|plan| plan.conversion)
+    }
+}

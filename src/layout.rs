@@ -1,0 +1,75 @@
+//! Where each layer and mip lies.
+//!
+//! Lengths saturate at `u64::MAX`, which no file reaches and no limit allows, so an absurd header
+//! fails the next comparison instead of wrapping around.
+
+use bevy::math::UVec3;
+
+use crate::decode::Block;
+
+/// The arrangement of a texture's bytes: layer by layer, and in each layer mip by mip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub block: Block,
+    /// Each surface is followed by half as many rows of chroma.
+    pub is_planar: bool,
+    /// Rows start at a multiple of this many bytes.
+    pub row_alignment: u64,
+    /// No side is 0.
+    pub size: UVec3,
+    pub layers: u32,
+    /// From 1 to [`Layout::full_chain`].
+    pub mips: u32,
+    /// A bit for each of the first six layers that the file leaves out.
+    pub missing_faces: u8,
+}
+
+/// One mip of one layer.
+#[derive(Clone, Copy, Debug)]
+pub struct Level {
+    pub size: UVec3,
+    /// The bytes from one row of blocks to the next.
+    pub pitch: u64,
+    pub slice_bytes: u64,
+    pub bytes: u64,
+}
+
+impl Layout {
+    /// The number of mips down to a single texel.
+    pub fn full_chain(size: UVec3) -> u32 {
+        size.max_element().ilog2() + 1
+    }
+
+    pub fn level(&self, mip: u32) -> Level {
+        let size = (self.size >> mip).max(UVec3::ONE);
+        let row = u64::from(size.x.div_ceil(self.block.width)) * u64::from(self.block.bytes);
+        let pitch = row.next_multiple_of(self.row_alignment);
+        let rows = u64::from(size.y.div_ceil(self.block.height));
+        let chroma_rows = if self.is_planar { rows.div_ceil(2) } else { 0 };
+        let slice_bytes = pitch.saturating_mul(rows + chroma_rows);
+        Level { size, pitch, slice_bytes, bytes: slice_bytes.saturating_mul(size.z.into()) }
+    }
+
+    /// The bytes of a layer that come before `mip`.
+    pub fn bytes_before(&self, mip: u32) -> u64 {
+        (0..mip).map(|mip| self.level(mip).bytes).fold(0, u64::saturating_add)
+    }
+
+    pub fn layer_bytes(&self) -> u64 {
+        self.bytes_before(self.mips)
+    }
+
+    /// The bytes of all the layers that are stored.
+    pub fn bytes(&self) -> u64 {
+        self.layer_bytes().saturating_mul((self.layers - self.missing_faces.count_ones()).into())
+    }
+
+    /// Where a mip of a layer starts, unless the layer is a missing face. Only for a layout that
+    /// fits its file, and so cannot overflow.
+    pub fn offset(&self, layer: u32, mip: u32) -> Option<u64> {
+        let is_missing = |face: &u32| *face < 6 && self.missing_faces >> face & 1 == 1;
+        let stored_before = layer - (0..layer.min(6)).filter(is_missing).count() as u32;
+        (!is_missing(&layer))
+            .then(|| u64::from(stored_before) * self.layer_bytes() + self.bytes_before(mip))
+    }
+}

@@ -1,0 +1,107 @@
+//! DDS textures for Bevy: every common format and shape, hot reload, and decoding on the CPU where
+//! the GPU lacks the format.
+//!
+//! ```no_run
+//! use bevy::prelude::*;
+//! use bevy_dds::DdsPlugin;
+//!
+//! fn main() {
+//!     App::new().add_plugins((DefaultPlugins, DdsPlugin)).add_systems(Startup, setup).run();
+//! }
+//!
+//! fn setup(mut commands: Commands, asset_server: Res<AssetServer>) {
+//!     commands.spawn(Camera2d);
+//!     commands.spawn(Sprite::from_image(asset_server.load("rock.dds")));
+//! }
+//! ```
+//!
+//! A load gives an [`Image`] that this device accepts, or a [`DdsError`] that names the cause.
+//! [`DdsConfig`] holds the [`DdsSettings`] of a whole game. [`decode_image`] and [`inspect`] work
+//! without an app.
+//!
+//! # Features
+//!
+//! All are on by default.
+//!
+//! | Feature | What it adds |
+//! |---|---|
+//! | `render` | Asks the GPU what it supports, and uploads every layer and mip of a reloaded file |
+//! | `pbr` | Shows a reloaded texture of another size or format on `StandardMaterial` |
+//! | `sprite` | The same for `ColorMaterial` and Bevy's other 2D materials |
+//! | `gltf` | `MSFT_texture_dds`, and DDS images inside glTF files |
+
+#![forbid(unsafe_code)]
+
+mod decode;
+mod device;
+mod error;
+mod format;
+mod header;
+mod info;
+mod layout;
+mod pixels;
+mod plan;
+mod plugin;
+mod settings;
+
+use bevy::image::Image;
+
+/// The vocabulary of [`DdsInfo`].
+pub use ddsfile;
+
+pub use device::DeviceSupport;
+pub use error::DdsError;
+pub use header::Repair;
+pub use info::{DdsInfo, Shape};
+pub use plan::Conversion;
+pub use plugin::{DdsConfig, DdsLoader, DdsPlugin, DdsSettingsLoader, refresh_materials};
+pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
+
+/// Turns the bytes of a DDS file into an [`Image`] that `device` accepts, on the calling thread.
+///
+/// ```
+/// use bevy_dds::{DdsSettings, DeviceSupport, decode_image};
+///
+/// # let bytes = std::fs::read("assets/bricks.dds")?;
+/// let image = decode_image(&bytes, &DdsSettings::default(), &DeviceSupport::MINIMAL)?;
+/// assert!(!image.is_compressed());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Those of [`inspect`], and a texture that is over the limits of `settings` or of `device`.
+pub fn decode_image(
+    bytes: &[u8],
+    settings: &DdsSettings,
+    device: &DeviceSupport,
+) -> Result<Image, DdsError> {
+    let (info, data) = header::read(bytes)?;
+    let plan = plan::Plan::new(&info, &settings.clone().into(), device)?;
+    let pixels = pixels::from_slice(&plan, data)?;
+    plan.into_image(pixels)
+}
+
+/// Describes a DDS file without decoding it. `bytes` is the whole file, since its length counts.
+///
+/// ```
+/// # let bytes = std::fs::read("assets/sky.dds")?;
+/// let info = bevy_dds::inspect(&bytes)?;
+/// assert_eq!((info.format_name(), info.layers()), ("BC6H_UF16", 6));
+/// for repair in info.repairs() {
+///     println!("{repair}");
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// The bytes are no DDS file, the header or the data is beyond repair, or the format is unknown.
+pub fn inspect(bytes: &[u8]) -> Result<DdsInfo, DdsError> {
+    header::read(bytes).map(|(info, _)| info)
+}
+
+/// Compiles the code in the manual along with the doctests.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/settings.md"))]
+struct Manual;

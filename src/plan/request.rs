@@ -1,0 +1,63 @@
+//! What the caller asks of a load: our settings, overlaid with Bevy's.
+
+use bevy::{
+    asset::RenderAssetUsages,
+    image::{ImageArrayLayout, ImageLoaderSettings, ImageSampler},
+};
+use wgpu_types::{Features, TextureFormat};
+
+use crate::{
+    ColorSpace, DdsError, DdsSettings,
+    format::{Encoding, texel_bytes},
+};
+
+pub struct Request {
+    pub settings: DdsSettings,
+    pub texture_format: Option<TextureFormat>,
+    pub array_layout: Option<ImageArrayLayout>,
+}
+
+impl From<DdsSettings> for Request {
+    fn from(settings: DdsSettings) -> Self {
+        Self { settings, texture_format: None, array_layout: None }
+    }
+}
+
+impl Request {
+    /// Each field of `bevy` that is not at its default overrides `settings`.
+    pub fn new(mut settings: DdsSettings, bevy: &ImageLoaderSettings) -> Self {
+        if !bevy.is_srgb {
+            settings.color_space = ColorSpace::Linear;
+        }
+        if bevy.sampler != ImageSampler::Default {
+            settings.sampler = bevy.sampler.clone();
+        }
+        if bevy.asset_usage != RenderAssetUsages::default() {
+            settings.asset_usage = bevy.asset_usage;
+        }
+        Self { settings, texture_format: bevy.texture_format, array_layout: bevy.array_layout }
+    }
+
+    /// Relabels the stored blocks or the decoded texels as `texture_format`. Doing so before the
+    /// device is considered gives the new format its own fallback.
+    pub(super) fn reinterpret(&self, encoding: Encoding) -> Result<Encoding, DdsError> {
+        let Some(wanted) = self.texture_format else { return Ok(encoding) };
+        let format = wanted.remove_srgb_suffix();
+        let relabelled =
+            if format.is_compressed() {
+                Encoding::of_compressed(format).filter(|other| other.block == encoding.block)
+            } else {
+                let is_usable = format.has_color_aspect()
+                    && Features::TEXTURE_FORMAT_16BIT_NORM.contains(format.required_features());
+                (is_usable && texel_bytes(format) == texel_bytes(encoding.plain))
+                    .then_some(Encoding { compressed: None, plain: format, ..encoding })
+            };
+        relabelled.ok_or_else(|| DdsError::UnsuitableSetting {
+            setting: "texture_format",
+            reason: format!(
+                "it loads as {:?}, and {wanted:?} is no colour format with texels or blocks of that size",
+                encoding.compressed.unwrap_or(encoding.plain)
+            ),
+        })
+    }
+}

@@ -1,0 +1,148 @@
+//! A glTF loader that wraps Bevy's, for `MSFT_texture_dds` and for DDS images inside the file.
+//!
+//! Bevy's extension hooks come too late for this: by then, the file has failed validation or its
+//! fallback images are loading. So the document is rewritten first. Each DDS image inside it gives
+//! way to a stand-in, which shows the colour space and sampler that Bevy chose for the texture, and
+//! is then replaced under the same label.
+
+mod document;
+
+use std::marker::PhantomData;
+
+use bevy::{
+    asset::{
+        AssetLoader, LoadContext,
+        io::{Reader, SliceReader},
+    },
+    gltf::{
+        DefaultGltfImageSampler, GltfLoader, GltfLoaderSettings, GltfPlugin,
+        extensions::GltfExtensionHandlers,
+    },
+    image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoaderSettings},
+    prelude::*,
+};
+
+use super::{loader::load_image, once_added, registry::Registry, stream};
+use crate::{NormalMap, plan::Request};
+use document::{Document, Embedded};
+
+const EXTENSIONS: &[&str] = &["gltf", "glb"];
+
+pub fn build(app: &mut App) {
+    // `GltfPlugin` adds this resource just after it has claimed the extensions.
+    once_added::<GltfExtensionHandlers>(app, |server| {
+        server.preregister_loader::<Wrapper<DdsGltfLoader>>(EXTENSIONS)
+    });
+}
+
+/// The game's `GltfPlugin`, kept until the loaders are made.
+#[derive(Resource)]
+struct Options(GltfPlugin);
+
+pub fn finish(app: &mut App) {
+    let Some(&plugin) = app.get_added_plugins::<GltfPlugin>().first() else { return };
+    let (default_sampler, custom_vertex_attributes) =
+        (plugin.default_sampler.clone(), plugin.custom_vertex_attributes.clone());
+    app.insert_resource(Options(GltfPlugin {
+        default_sampler,
+        custom_vertex_attributes,
+        ..*plugin
+    }));
+}
+
+pub fn start(world: &mut World, server: &AssetServer) {
+    let Some(Options(plugin)) = world.remove_resource() else { return };
+    let sampler =
+        world.get_resource::<DefaultGltfImageSampler>().map(DefaultGltfImageSampler::get_internal);
+    let Some((sampler, handlers)) = sampler.zip(world.get_resource::<GltfExtensionHandlers>())
+    else {
+        return;
+    };
+    let formats = world.get_resource::<CompressedImageFormatSupport>();
+    let inner = || GltfLoader {
+        supported_compressed_formats: formats
+            .map_or(CompressedImageFormats::NONE, |formats| formats.0),
+        custom_vertex_attributes: plugin.custom_vertex_attributes.clone(),
+        default_sampler: sampler.clone(),
+        default_convert_coordinates: plugin.convert_coordinates,
+        extensions: handlers.0.clone(),
+        default_skinned_mesh_bounds_policy: plugin.skinned_mesh_bounds_policy,
+    };
+    let registry = || world.resource::<Registry>().clone();
+    server.register_loader(Wrapper::<DdsGltfLoader>(inner(), registry(), PhantomData));
+    // For the `.meta` files that name Bevy's loader.
+    server.register_loader(Wrapper::<GltfLoader>(inner(), registry(), PhantomData));
+}
+
+/// The name that processed assets store in their `.meta`.
+#[derive(TypePath)]
+#[type_path = "bevy_dds"]
+struct DdsGltfLoader;
+
+/// The loader, under the name of the type `Name`.
+struct Wrapper<Name>(GltfLoader, Registry, PhantomData<Name>);
+
+impl<Name: TypePath> TypePath for Wrapper<Name> {
+    fn type_path() -> &'static str {
+        Name::type_path()
+    }
+
+    fn short_type_path() -> &'static str {
+        Name::short_type_path()
+    }
+}
+
+impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
+    type Asset = Gltf;
+    type Settings = GltfLoaderSettings;
+    type Error = BevyError;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        settings: &GltfLoaderSettings,
+        context: &mut LoadContext<'_>,
+    ) -> Result<Gltf> {
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).await?;
+        let Some(mut document) = Document::with_dds(&bytes) else {
+            return Ok(GltfLoader::load_gltf(&self.0, &bytes, context, settings).await?);
+        };
+        let embedded = document.rewrite();
+        let gltf = GltfLoader::load_gltf(&self.0, &document.to_bytes(), context, settings).await?;
+        if embedded.is_empty() {
+            return Ok(gltf);
+        }
+
+        let ticket = self.1.begin(context, None);
+        for Embedded { texture, image, is_normal_map } in embedded {
+            let label = GltfAssetLabel::Texture(texture).to_string();
+            let Some(stand_in) = context.get_labeled(&label).and_then(|asset| asset.get::<Image>())
+            else {
+                continue;
+            };
+            let chosen = ImageLoaderSettings {
+                is_srgb: stand_in.texture_descriptor.format.is_srgb(),
+                sampler: stand_in.sampler.clone(),
+                asset_usage: stand_in.asset_usage,
+                ..default()
+            };
+            let mut request = Request::new(ticket.settings.clone(), &chosen);
+            // A rule for this file cannot mean its other textures.
+            if !is_normal_map {
+                request.settings.normal_map = NormalMap::No;
+            }
+            let loaded = async {
+                let mut reader = SliceReader::new(document.image_bytes(&image, context).await?);
+                let start = stream::read_start(&mut reader).await?;
+                Ok(load_image(start, &mut reader, &request, &ticket, &self.1, context).await?)
+            };
+            let loaded: Result<Image, document::Error> = loaded.await;
+            context.add_labeled_asset(
+                label,
+                loaded.map_err(|error| format!("the DDS image of texture {texture}: {error}"))?,
+            );
+        }
+        Ok(gltf)
+    }
+}

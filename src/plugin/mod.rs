@@ -1,0 +1,129 @@
+//! Everything that touches the ECS: the plugin, its loaders, and reloading.
+
+mod config;
+#[cfg(feature = "gltf")]
+mod gltf;
+mod gpu;
+mod loader;
+mod materials;
+mod registry;
+mod stream;
+#[cfg(feature = "render")]
+mod upload;
+
+use bevy::{
+    image::ImageLoader,
+    log::tracing::subscriber::{NoSubscriber, with_default},
+    prelude::*,
+};
+
+use crate::DeviceSupport;
+pub use config::DdsConfig;
+pub use loader::{DdsLoader, DdsSettingsLoader};
+pub use materials::refresh_materials;
+use registry::Registry;
+
+/// Loads `.dds` and `.DDS` files as [`Image`]s, and keeps them up to date.
+///
+/// It works before or after Bevy's own plugins, with or without a renderer.
+///
+/// ```no_run
+/// # use bevy::prelude::*;
+/// App::new().add_plugins((DefaultPlugins, bevy_dds::DdsPlugin)).run();
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DdsPlugin;
+
+impl Plugin for DdsPlugin {
+    fn build(&self, app: &mut App) {
+        let is_before_bevy = !app.is_plugin_added::<ImagePlugin>();
+        app.init_resource::<DdsConfig>()
+            .init_resource::<Registry>()
+            .insert_resource(Unstarted { is_before_bevy })
+            // For apps, such as tests, that are updated without being finished first.
+            .add_systems(PreStartup, start)
+            .add_systems(
+                First,
+                (gpu::detect, registry::track_images, registry::reload_outdated)
+                    .chain()
+                    .run_if(resource_exists::<Assets<Image>>),
+            );
+        if !app.world().contains_resource::<DeviceSupport>() {
+            app.insert_resource(DeviceSupport::MINIMAL);
+        }
+        // Loads that start before the device is known wait for these.
+        once_added::<AssetServer>(app, |server| {
+            server.preregister_loader::<DdsSettingsLoader>(&[]);
+            server.preregister_loader::<DdsLoader>(loader::EXTENSIONS);
+        });
+        materials::build(app);
+        #[cfg(feature = "gltf")]
+        gltf::build(app);
+    }
+
+    fn finish(&self, app: &mut App) {
+        if app.world().contains_resource::<AssetServer>()
+            && !app.world().contains_resource::<Assets<Image>>()
+        {
+            app.init_asset::<Image>();
+        }
+        #[cfg(feature = "render")]
+        upload::finish(app);
+        #[cfg(feature = "gltf")]
+        gltf::finish(app);
+    }
+
+    /// The renderer makes its device in `finish`, and only `cleanup` is sure to come after that.
+    fn cleanup(&self, app: &mut App) {
+        start(app.world_mut());
+    }
+}
+
+/// Present until the loaders are registered.
+#[derive(Resource)]
+struct Unstarted {
+    is_before_bevy: bool,
+}
+
+fn start(world: &mut World) {
+    let Some(unstarted) = world.remove_resource::<Unstarted>() else { return };
+    let Some(server) = world.get_resource::<AssetServer>().cloned() else {
+        return error!("DdsPlugin needs AssetPlugin, which is one of DefaultPlugins");
+    };
+    let registry = world.resource::<Registry>().clone();
+    registry.watch_for_processor(world);
+    if let Err(error) = world
+        .run_system_cached(gpu::detect)
+        .and_then(|()| world.run_system_cached(registry::reload_outdated))
+    {
+        return error!("DdsPlugin could not start: {error}");
+    }
+
+    server.register_loader(DdsSettingsLoader(registry.clone()));
+    server.register_loader(DdsLoader(registry.clone()));
+    // The last loader to claim an extension gets it.
+    if unstarted.is_before_bevy && ImageLoader::SUPPORTED_FILE_EXTENSIONS.contains(&"dds") {
+        quietly(|| server.register_loader(DdsLoader(registry)));
+    }
+    #[cfg(feature = "gltf")]
+    gltf::start(world, &server);
+}
+
+/// Claims extensions as soon as the resource `R` is there, which may be now.
+fn once_added<R: Resource>(app: &mut App, claim: fn(&AssetServer)) {
+    let claim = move |server: Option<&AssetServer>| {
+        server.into_iter().for_each(|server| quietly(|| claim(server)))
+    };
+    if app.world().contains_resource::<R>() {
+        claim(app.world().get_resource());
+    } else {
+        app.add_observer(move |_: On<Add, R>, server: Option<Res<AssetServer>>| {
+            claim(server.as_deref())
+        });
+    }
+}
+
+/// Taking over an extension makes Bevy warn that its files now need a `.meta`. They do not.
+fn quietly(register: impl FnOnce()) {
+    with_default(NoSubscriber::default(), register);
+}

@@ -1,0 +1,209 @@
+//! Carrying out a plan on a [`Reader`], without holding the file in memory or a thread for long.
+
+use std::{
+    collections::VecDeque,
+    io::{ErrorKind, SeekFrom},
+    sync::Arc,
+};
+
+use bevy::{
+    asset::{
+        AsyncReadExt, AsyncSeekExt,
+        io::{Reader, SeekableReader},
+    },
+    tasks::{AsyncComputeTaskPool, futures_lite::future::yield_now},
+};
+use bytes::{Bytes, BytesMut};
+
+use crate::{
+    DdsError,
+    decode::Converter,
+    header,
+    pixels::{self, PIECE_BYTES, Piece, Span},
+    plan::Plan,
+};
+
+/// Up to this many bytes are quicker read, or converted, on the spot than by way of another thread.
+/// It is also the most that is reserved on the header's word alone.
+const SMALL: usize = 256 << 10;
+
+/// Enough of a file for any header.
+pub async fn read_start(reader: &mut dyn Reader) -> Result<Vec<u8>, DdsError> {
+    read_up_to(header::MAX_BYTES as u64, Vec::new(), reader).await
+}
+
+/// Extends `bytes` to `limit` or to the end of the file, growing only as data arrives.
+async fn read_up_to(
+    limit: u64,
+    mut bytes: Vec<u8>,
+    reader: &mut dyn Reader,
+) -> Result<Vec<u8>, DdsError> {
+    let mut filled = bytes.len();
+    while (filled as u64) < limit {
+        if filled == bytes.len() {
+            let more = (limit - filled as u64).min(filled.max(SMALL) as u64) as usize;
+            pixels::reserve(&mut bytes, more)?;
+            bytes.resize(filled + more, 0);
+        }
+        match reader.read(&mut bytes[filled..]).await {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+    bytes.truncate(filled);
+    Ok(bytes)
+}
+
+/// The data after a file's header.
+pub enum Source<'a> {
+    /// Of a small file, or of one whose length cannot be found in any other way.
+    Buffered(Vec<u8>),
+    Streamed {
+        reader: &'a mut dyn SeekableReader,
+        /// Where in the reader the data starts.
+        origin: u64,
+        /// Where in the data the reader is.
+        position: u64,
+        len: u64,
+    },
+}
+
+impl<'a> Source<'a> {
+    /// `start` is the data that was read along with the header. No more than `limit` is of use.
+    pub async fn open(
+        start: Vec<u8>,
+        reader: &'a mut dyn Reader,
+        limit: u64,
+    ) -> Result<Self, DdsError> {
+        if limit <= SMALL as u64 || reader.seekable().is_err() {
+            return Ok(Self::Buffered(read_up_to(limit, start, reader).await?));
+        }
+        let reader = reader.seekable().map_err(std::io::Error::other)?;
+        let origin = reader.seek(SeekFrom::Current(0)).await?.saturating_sub(start.len() as u64);
+        let len = reader.seek(SeekFrom::End(0)).await?.saturating_sub(origin);
+        Ok(Self::Streamed { reader, origin, position: len, len })
+    }
+
+    pub fn len(&self) -> u64 {
+        match self {
+            Self::Buffered(data) => data.len() as u64,
+            Self::Streamed { len, .. } => *len,
+        }
+    }
+
+    /// The bytes of the plan's output.
+    pub async fn into_pixels(mut self, plan: &Plan) -> Result<Vec<u8>, DdsError> {
+        let len = plan.output.bytes() as usize;
+        match (&mut self, &plan.converter) {
+            (Self::Buffered(data), None) if plan.source == plan.output => {
+                data.truncate(len);
+                data.shrink_to_fit();
+                Ok(std::mem::take(data))
+            }
+            (Self::Buffered(data), _) if len <= SMALL => pixels::from_slice(plan, data),
+            (_, None) => {
+                let mut output = pixels::zeroed(len)?;
+                self.read(pixels::spans(plan), &mut output).await?;
+                Ok(output)
+            }
+            (_, Some(converter)) => self.convert(plan, Arc::new(converter.clone())).await,
+        }
+    }
+
+    /// Fills `buffer` with `spans`, one after the other.
+    async fn read(
+        &mut self,
+        spans: impl Iterator<Item = Span>,
+        mut buffer: &mut [u8],
+    ) -> Result<(), DdsError> {
+        for span in spans {
+            let part;
+            (part, buffer) = buffer.split_at_mut(span.len);
+            match (span.offset, &mut *self) {
+                (None, _) => part.fill(0),
+                (Some(offset), Self::Buffered(data)) => {
+                    part.copy_from_slice(&data[offset as usize..][..span.len])
+                }
+                (Some(offset), Self::Streamed { reader, origin, position, .. }) => {
+                    if offset != *position {
+                        reader.seek(SeekFrom::Start(*origin + offset)).await?;
+                    }
+                    reader.read_exact(part).await?;
+                    *position = offset + span.len as u64;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads batch after batch, while the pool converts those before straight into the output.
+    ///
+    /// Each task owns its part of the output, so no thread has to block as it would in a scope.
+    async fn convert(
+        &mut self,
+        plan: &Plan,
+        converter: Arc<Converter>,
+    ) -> Result<Vec<u8>, DdsError> {
+        let pool = AsyncComputeTaskPool::try_get().filter(|_| cfg!(not(target_family = "wasm")));
+        let most_running = pool.map_or(0, |pool| pool.thread_num() + 1);
+        let mut unconverted =
+            BytesMut::from(Bytes::from(pixels::zeroed(plan.output.bytes() as usize)?));
+        let mut converted = unconverted.split_to(0);
+        let mut running = VecDeque::new();
+        let mut input = Vec::new();
+
+        for batch in batches(pixels::pieces(plan)) {
+            let input_len = batch.iter().map(|piece| piece.source.len).sum();
+            if input.len() < input_len {
+                input = pixels::zeroed(input_len)?;
+            }
+            self.read(batch.iter().map(|piece| piece.source), &mut input).await?;
+            let mut output = unconverted.split_to(batch.iter().map(|piece| piece.output_len).sum());
+            let (converter, stored) = (converter.clone(), std::mem::take(&mut input));
+            let work = async move {
+                pixels::convert(&converter, &batch, &stored, &mut output);
+                // Lets whatever else waits for this thread go first.
+                yield_now().await;
+                (stored, output)
+            };
+            let finished = match pool {
+                None => Some(work.await),
+                Some(pool) => {
+                    running.push_back(pool.spawn(work));
+                    let is_full = running.len() > most_running;
+                    match running.pop_front_if(|_| is_full) {
+                        Some(oldest) => Some(oldest.await),
+                        None => None,
+                    }
+                }
+            };
+            if let Some((spare, output)) = finished {
+                input = spare;
+                converted.unsplit(output);
+            }
+        }
+        for task in running {
+            converted.unsplit(task.await.1);
+        }
+        // With no other part left alive, the buffer changes hands without being copied.
+        drop(unconverted);
+        Ok(converted.into())
+    }
+}
+
+/// Gathers small pieces, such as low mips, until they are worth a task.
+fn batches(pieces: impl Iterator<Item = Piece>) -> impl Iterator<Item = Vec<Piece>> {
+    let mut pieces = pieces.fuse();
+    std::iter::from_fn(move || {
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        while bytes < PIECE_BYTES / 2
+            && let Some(piece) = pieces.next()
+        {
+            bytes += piece.output_len;
+            batch.push(piece);
+        }
+        (bytes > 0).then_some(batch)
+    })
+}

@@ -1,0 +1,108 @@
+//! What a game can choose about a load.
+
+use bevy::{asset::RenderAssetUsages, image::ImageSampler};
+use serde::{Deserialize, Serialize};
+
+/// How to load a DDS file.
+///
+/// Set these for a whole game or by path in [`DdsConfig`](crate::DdsConfig), or for one file in a
+/// `.meta` that names [`DdsSettingsLoader`](crate::DdsSettingsLoader).
+///
+/// ```
+/// use bevy_dds::{ColorSpace, DdsSettings};
+///
+/// let mut settings = DdsSettings::default();
+/// settings.color_space = ColorSpace::Linear;
+/// settings.max_size = Some(1024);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DdsSettings {
+    /// Whether 8-bit colour is sRGB or linear.
+    pub color_space: ColorSpace,
+    /// The image's sampler.
+    pub sampler: ImageSampler,
+    /// Whether the pixels stay in main memory after they are uploaded.
+    pub asset_usage: RenderAssetUsages,
+    /// Decodes compressed blocks even where the GPU could sample them, so that
+    /// [`Image::get_color_at`](bevy::image::Image::get_color_at) and sprite picking work.
+    pub always_decode: bool,
+    /// Skips top mips until no side is longer than this, as far as the file has mips.
+    ///
+    /// Where that mip is not a whole number of blocks, the next larger one that is becomes the top
+    /// instead, so that the texture stays compressed.
+    pub max_size: Option<u32>,
+    /// Skips at least this many top mips, with the same reservations as [`max_size`](Self::max_size).
+    pub skip_mips: u32,
+    /// Loads luminance into red and its alpha into green, instead of as grey. For height maps, and
+    /// for two-channel data that texconv labels A8L8.
+    pub keep_luminance_channels: bool,
+    /// Keeps 32-bit floats on a device that cannot filter them, instead of narrowing them to 16
+    /// bits. The image must then be bound as a texture that is not filtered.
+    pub keep_float32: bool,
+    /// Believes the red and blue masks of a legacy 10:10:10:2 file. D3DX and texconv write them
+    /// the wrong way round, so they are swapped by default.
+    pub trust_10_bit_masks: bool,
+    /// Divides colour by alpha in a file that is marked as premultiplied, as sprites and UI expect.
+    pub straight_alpha: bool,
+    /// Treats the file as a normal map for `StandardMaterial`.
+    pub normal_map: NormalMap,
+    /// Views an array of six square layers, or a multiple of six, as a cube or an array of cubes.
+    pub six_layers_as_cube: bool,
+    /// The largest texture to accept.
+    pub limits: DdsLimits,
+}
+
+/// Whether 8-bit colour is sRGB or linear. Formats without an sRGB twin in wgpu are always linear.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ColorSpace {
+    /// sRGB, as for a PNG, because most tools tag sRGB colour as plain `UNORM`. Files that are
+    /// marked as normal maps, and bump formats, are linear.
+    #[default]
+    Auto,
+    /// sRGB, whatever the file says.
+    Srgb,
+    /// Linear, whatever the file says.
+    Linear,
+    /// sRGB only where the file is tagged as such.
+    FromFile,
+}
+
+/// Whether a file is a normal map, and where it keeps X.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum NormalMap {
+    /// The channels stay as they are stored.
+    #[default]
+    No,
+    /// X is in red. The image is linear, and signed formats become unsigned.
+    Standard,
+    /// Like [`Standard`](Self::Standard), but BC3 (DXT5) files have X in alpha and Y in green.
+    Dxt5nm,
+}
+
+/// The largest texture to accept from a file, whatever the device could hold.
+///
+/// ```
+/// let mut settings = bevy_dds::DdsSettings::default();
+/// settings.limits.max_bytes = 64 << 20;
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DdsLimits {
+    /// The file's width, height and depth in texels. 32,768 by default.
+    pub max_side: u32,
+    /// The number of layers, six for each cube. 16,384 by default.
+    pub max_layers: u32,
+    /// The size of the loaded image. 4 GiB by default.
+    pub max_bytes: u64,
+}
+
+impl Default for DdsLimits {
+    fn default() -> Self {
+        Self { max_side: 32_768, max_layers: 16_384, max_bytes: 4 << 30 }
+    }
+}
