@@ -31,7 +31,7 @@ impl Grid {
             "only a single 2D picture can be cut into layers".into()
         } else if grid.tiles() < 2 || !grid.divides(info.size(), Block::row(1, 1)) {
             format!(
-                "{width}x{height} texels do not make two or more equal tiles in {columns} columns and {rows} rows"
+                "{width}x{height} texels do not make two or more equal tiles in a grid of {columns}x{rows}"
             )
         } else {
             return Ok(grid);

@@ -62,7 +62,7 @@ impl AssetLoader for DdsLoader {
         }
         let ticket = self.0.begin(context, None);
         let request = Request::new(ticket.settings.clone(), settings);
-        load_image(start, reader, &request, &ticket, &self.0, context).await
+        load_image(start, reader, &request, &ticket).await
     }
 
     fn extensions(&self) -> &[&str] {
@@ -116,7 +116,7 @@ impl AssetLoader for DdsSettingsLoader {
     ) -> Result<Image, DdsError> {
         let ticket = self.0.begin(context, Some(settings));
         let start = stream::read_start(reader).await?;
-        load_image(start, reader, &settings.clone().into(), &ticket, &self.0, context).await
+        load_image(start, reader, &settings.clone().into(), &ticket).await
     }
 }
 
@@ -126,8 +126,6 @@ pub(super) async fn load_image(
     reader: &mut dyn Reader,
     request: &Request,
     ticket: &Ticket,
-    registry: &Registry,
-    context: &LoadContext<'_>,
 ) -> Result<Image, DdsError> {
     let header = Header::read(&start)?;
     let claimed = header.claim.layout;
@@ -148,7 +146,7 @@ pub(super) async fn load_image(
     let plan = Plan::new(&info, request, &ticket.device)?;
     let pixels = source.into_pixels(&plan).await?;
 
-    let path = context.path();
+    let path = &ticket.path;
     let mut losses = plan.losses.clone();
     for repair in info.repairs() {
         if repair.is_lossy() {
@@ -160,6 +158,6 @@ pub(super) async fn load_image(
     if !losses.is_empty() {
         warn!("{path}: {}", losses.join("; "));
     }
-    registry.note_loaded(path, has_all_mips);
+    ticket.note_loaded(has_all_mips);
     plan.into_image(pixels)
 }

@@ -44,7 +44,12 @@ impl Plugin for DdsPlugin {
             .add_systems(PreStartup, start)
             .add_systems(
                 First,
-                (gpu::detect, registry::track_images, registry::reload_outdated)
+                (
+                    gpu::detect,
+                    registry::track_images,
+                    registry::reload_outdated,
+                    registry::replace_images,
+                )
                     .chain()
                     .run_if(resource_exists::<Assets<Image>>),
             );
@@ -111,16 +116,19 @@ fn start(world: &mut World) {
 
 /// Claims extensions as soon as the resource `R` is there, which may be now.
 fn once_added<R: Resource>(app: &mut App, claim: fn(&AssetServer)) {
-    let claim = move |server: Option<&AssetServer>| {
-        server.into_iter().for_each(|server| quietly(|| claim(server)))
+    let claim = move |world: &mut World| {
+        if let Some(server) = world.get_resource() {
+            quietly(|| claim(server));
+        }
     };
     if app.world().contains_resource::<R>() {
-        claim(app.world().get_resource());
-    } else {
-        app.add_observer(move |_: On<Add, R>, server: Option<Res<AssetServer>>| {
-            claim(server.as_deref())
-        });
+        return claim(app.world_mut());
     }
+    app.add_observer(move |added: On<Add, R>, mut commands: Commands| {
+        commands.queue(claim);
+        // Bevy takes resources out and adds them again as it runs.
+        commands.entity(added.observer()).despawn();
+    });
 }
 
 /// Taking over an extension makes Bevy warn that its files now need a `.meta`. They do not.

@@ -24,6 +24,7 @@ struct State {
     files: HashMap<AssetPath<'static>, File>,
     /// Those of `files` whose image exists.
     live_images: HashSet<AssetId<Image>>,
+    replacements: Vec<(AssetId<Image>, Image)>,
     /// Some of `files` may have been loaded with another config or device.
     has_outdated: bool,
 }
@@ -34,17 +35,42 @@ struct File {
     loaded_with: Option<(Option<DdsSettings>, DeviceSupport)>,
     /// Cloned by each load while it runs.
     loads: Arc<()>,
+    /// In place of [`AssetServer::reload`].
+    reload: Option<Reload>,
     image: Option<AssetId<Image>>,
     had_all_mips: bool,
 }
 
+/// Starts to load a file's textures again. The images then go to `Registry::replace`.
+pub type Reload = Arc<dyn Fn(&AssetServer, Ticket) + Send + Sync>;
+
 /// What one load goes by. It counts as running until this is dropped.
 pub struct Ticket {
+    pub registry: Registry,
+    pub path: AssetPath<'static>,
     pub settings: DdsSettings,
     pub device: DeviceSupport,
     /// The load would replace an image that has all the mips its file declared.
     pub replaces_whole_image: bool,
-    _running: Option<Arc<()>>,
+    /// Absent in the asset processor, whose loads are not tracked.
+    running: Option<Arc<()>>,
+}
+
+impl Ticket {
+    pub fn note_loaded(&self, has_all_mips: bool) {
+        self.note(|file| file.had_all_mips = has_all_mips);
+    }
+
+    #[cfg(feature = "gltf")]
+    pub fn reload_with(&self, reload: Reload) {
+        self.note(|file| file.reload = Some(reload));
+    }
+
+    fn note(&self, change: impl FnOnce(&mut File)) {
+        if self.running.is_some() {
+            self.registry.lock().files.get_mut(&self.path).map(change);
+        }
+    }
 }
 
 impl Default for Registry {
@@ -55,6 +81,7 @@ impl Default for Registry {
             processor: None,
             files: default(),
             live_images: default(),
+            replacements: default(),
             has_outdated: false,
         })))
     }
@@ -76,35 +103,47 @@ impl Registry {
 
     /// Starts a load, with the settings of a `.meta` or else those of the config.
     pub fn begin(&self, context: &LoadContext, meta: Option<&DdsSettings>) -> Ticket {
-        let processor = self.lock().processor.clone();
-        let is_processing = processor.is_some_and(|server| runs_on(&server, context));
-        let state = &mut *self.lock();
-        let mut settings =
-            meta.cloned().unwrap_or_else(|| state.config.settings_for(context.path()));
-
-        // What a processor makes is shipped, so this machine's GPU and quality must not shape it.
-        if is_processing {
-            if meta.is_none() {
-                (settings.max_size, settings.skip_mips) = (None, 0);
-            }
-            let device = DeviceSupport::MINIMAL.with_features(Features::all());
-            return Ticket { settings, device, replaces_whole_image: false, _running: None };
+        let (path, processor) = (context.path().clone(), self.lock().processor.clone());
+        if !processor.is_some_and(|server| runs_on(&server, context)) {
+            return self.begin_tracked(path, meta);
         }
-        let file = state.files.entry(context.path().clone()).or_default();
+        // What a processor makes is shipped, so this machine's GPU and quality must not shape it.
+        let settings = meta.cloned().unwrap_or_else(|| DdsSettings {
+            max_size: None,
+            skip_mips: 0,
+            ..self.lock().config.settings_for(&path)
+        });
+        let device = DeviceSupport::MINIMAL.with_features(Features::all());
+        Ticket {
+            registry: self.clone(),
+            path,
+            settings,
+            device,
+            replaces_whole_image: false,
+            running: None,
+        }
+    }
+
+    fn begin_tracked(&self, path: AssetPath<'static>, meta: Option<&DdsSettings>) -> Ticket {
+        let state = &mut *self.lock();
+        let settings = meta.cloned().unwrap_or_else(|| state.config.settings_for(&path));
+        let file = state.files.entry(path.clone()).or_default();
         file.loaded_with = Some((meta.is_none().then(|| settings.clone()), state.device.clone()));
         Ticket {
+            registry: self.clone(),
+            path,
             settings,
             device: state.device.clone(),
             replaces_whole_image: file.had_all_mips
                 && file.image.is_some_and(|id| state.live_images.contains(&id)),
-            _running: Some(file.loads.clone()),
+            running: Some(file.loads.clone()),
         }
     }
 
-    pub fn note_loaded(&self, path: &AssetPath<'static>, has_all_mips: bool) {
-        if let Some(file) = self.lock().files.get_mut(path) {
-            file.had_all_mips = has_all_mips;
-        }
+    /// Puts `image` in the place of `id` on the next frame, if that is still in use.
+    #[cfg(feature = "gltf")]
+    pub fn replace(&self, id: AssetId<Image>, image: Image) {
+        self.lock().replacements.push((id, image));
     }
 }
 
@@ -165,12 +204,23 @@ pub fn reload_outdated(
             *has_outdated = true;
         } else {
             file.loaded_with = None;
-            outdated.push(path.clone());
+            outdated.push((path.clone(), file.reload.clone()));
         }
     }
     // Without threads, a reload may start at once and need the lock.
     drop(state);
-    for path in outdated {
-        server.reload(path);
+    for (path, reload) in outdated {
+        match reload {
+            Some(reload) => reload(&server, registry.begin_tracked(path, None)),
+            None => server.reload(path),
+        }
+    }
+}
+
+pub fn replace_images(mut images: ResMut<Assets<Image>>, registry: Res<Registry>) {
+    for (id, image) in std::mem::take(&mut registry.lock().replacements) {
+        if let Some(mut old) = images.get_mut(id) {
+            *old = image;
+        }
     }
 }

@@ -3,9 +3,11 @@
 use std::{borrow::Cow, collections::HashMap};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use bevy::asset::LoadContext;
+use bevy::asset::AssetPath;
 use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
+
+use super::embedded::Files;
 
 pub type Error = Box<dyn std::error::Error + Send + Sync>;
 
@@ -96,13 +98,15 @@ impl<'a> Document<'a> {
         [&header[..8], &total, &len, &header[16..], &text, chunks].concat()
     }
 
+    /// `path` is the document's own.
     pub async fn image_bytes(
         &mut self,
         image: &Value,
-        context: &mut LoadContext<'_>,
+        path: &AssetPath<'_>,
+        files: &mut Files<'_, '_>,
     ) -> Result<&[u8], Error> {
         if let Some(uri) = image["uri"].as_str() {
-            return self.content(uri, context).await;
+            return self.content(uri, path, files).await;
         }
         let item = |list, number| index(number).and_then(|number| self.list(list).get(number));
         let view =
@@ -111,7 +115,7 @@ impl<'a> Document<'a> {
         let (offset, len) =
             (index(&view["byteOffset"]).unwrap_or(0), index(&view["byteLength"]).unwrap_or(0));
         let bytes = match buffer["uri"].as_str().map(str::to_owned) {
-            Some(uri) => self.content(&uri, context).await?,
+            Some(uri) => self.content(&uri, path, files).await?,
             // The binary chunk follows its own length and type.
             None => self.binary.and_then(|(_, chunks)| chunks.get(8..)).unwrap_or_default(),
         };
@@ -120,7 +124,12 @@ impl<'a> Document<'a> {
             .ok_or("its buffer view reaches beyond the buffer")?)
     }
 
-    async fn content(&mut self, uri: &str, context: &mut LoadContext<'_>) -> Result<&[u8], Error> {
+    async fn content(
+        &mut self,
+        uri: &str,
+        path: &AssetPath<'_>,
+        files: &mut Files<'_, '_>,
+    ) -> Result<&[u8], Error> {
         if !self.contents.contains_key(uri) {
             let bytes = match data_uri(uri) {
                 Some((kind, data)) => {
@@ -132,10 +141,8 @@ impl<'a> Document<'a> {
                     }
                 }
                 None => {
-                    let path = context
-                        .path()
-                        .resolve_embed_str(&percent_decode_str(uri).decode_utf8()?)?;
-                    context.read_asset_bytes(path).await?
+                    let path = path.resolve_embed_str(&percent_decode_str(uri).decode_utf8()?)?;
+                    files.read(&path).await?
                 }
             };
             self.contents.insert(uri.to_owned(), bytes);

@@ -6,14 +6,12 @@
 //! is then replaced under the same label.
 
 mod document;
+mod embedded;
 
-use std::marker::PhantomData;
+use std::{marker::PhantomData, sync::Arc};
 
 use bevy::{
-    asset::{
-        AssetLoader, LoadContext,
-        io::{Reader, SliceReader},
-    },
+    asset::{AssetLoader, LoadContext, io::Reader},
     gltf::{
         DefaultGltfImageSampler, GltfLoader, GltfLoaderSettings, GltfPlugin,
         extensions::GltfExtensionHandlers,
@@ -22,9 +20,9 @@ use bevy::{
     prelude::*,
 };
 
-use super::{loader::load_image, once_added, registry::Registry, stream};
-use crate::{NormalMap, plan::Request};
-use document::{Document, Embedded};
+use super::{once_added, registry::Registry};
+use document::Document;
+use embedded::{Files, Target};
 
 const EXTENSIONS: &[&str] = &["gltf", "glb"];
 
@@ -115,8 +113,9 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         }
 
         let ticket = self.1.begin(context, None);
-        for Embedded { texture, image, is_normal_map } in embedded {
-            let label = GltfAssetLabel::Texture(texture).to_string();
+        let mut targets = Vec::new();
+        for embedded in embedded {
+            let label = GltfAssetLabel::Texture(embedded.texture).to_string();
             let Some(stand_in) = context.get_labeled(&label).and_then(|asset| asset.get::<Image>())
             else {
                 continue;
@@ -127,22 +126,21 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
                 asset_usage: stand_in.asset_usage,
                 ..default()
             };
-            let mut request = Request::new(ticket.settings.clone(), &chosen);
-            // A rule for this file cannot mean its other textures.
-            if !is_normal_map {
-                request.settings.normal_map = NormalMap::No;
-            }
-            let loaded = async {
-                let mut reader = SliceReader::new(document.image_bytes(&image, context).await?);
-                let start = stream::read_start(&mut reader).await?;
-                Ok(load_image(start, &mut reader, &request, &ticket, &self.1, context).await?)
-            };
-            let loaded: Result<Image, document::Error> = loaded.await;
-            context.add_labeled_asset(
-                label,
-                loaded.map_err(|error| format!("the DDS image of texture {texture}: {error}"))?,
-            );
+            let image = embedded::load(
+                &mut document,
+                &embedded,
+                &chosen,
+                &ticket,
+                &mut Files::Context(context),
+            )
+            .await?;
+            let id = context.add_labeled_asset(label, image).id();
+            targets.push(Target { texture: embedded.texture, chosen, id });
         }
+        let targets = targets.into();
+        ticket.reload_with(Arc::new(move |server, ticket| {
+            embedded::reload(server, ticket, &targets)
+        }));
         Ok(gltf)
     }
 }

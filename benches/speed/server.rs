@@ -1,0 +1,91 @@
+//! An asset server with Bevy's default task pools, and this crate's loader or Bevy's.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use bevy::{
+    asset::io::embedded::EmbeddedAssetRegistry,
+    image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
+    prelude::*,
+};
+use bevy_dds::DdsPlugin;
+use tempfile::TempDir;
+
+pub struct Server {
+    app: App,
+    folder: TempDir,
+}
+
+impl Server {
+    pub fn ours(has_bc: bool) -> Self {
+        let formats =
+            if has_bc { CompressedImageFormats::BC } else { CompressedImageFormats::NONE };
+        Self::new(|app| {
+            _ = app.add_plugins(DdsPlugin).insert_resource(CompressedImageFormatSupport(formats))
+        })
+    }
+
+    pub fn bevy() -> Self {
+        Self::new(|app| _ = app.register_asset_loader(ImageLoader::new(CompressedImageFormats::BC)))
+    }
+
+    fn new(add_loader: impl FnOnce(&mut App)) -> Self {
+        let (mut app, folder) = (App::new(), TempDir::new().unwrap());
+        let file_path = folder.path().display().to_string();
+        app.add_plugins((
+            MinimalPlugins,
+            AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() },
+            ImagePlugin::default(),
+        ));
+        add_loader(&mut app);
+        app.finish();
+        app.cleanup();
+        app.update();
+        Self { app, folder }
+    }
+
+    pub fn store(&self, name: &str, bytes: &[u8]) -> PathBuf {
+        let path = self.folder.path().join(name);
+        fs::write(&path, bytes).unwrap();
+        // Or the system would write it out while the clock runs.
+        if bytes.len() > 1 << 20 {
+            fs::File::open(&path).and_then(|file| file.sync_all()).ok();
+        }
+        path
+    }
+
+    pub fn embed(&self, bytes: Vec<u8>) -> &'static str {
+        self.app.world().resource::<EmbeddedAssetRegistry>().insert_asset(
+            default(),
+            Path::new("large.dds"),
+            bytes,
+        );
+        "embedded://large.dds"
+    }
+
+    pub fn load(&mut self, name: &str) -> Vec<u8> {
+        self.load_all(&[name.into()])
+    }
+
+    /// Loads the files together, forgets them again, and returns the pixels of the last.
+    pub fn load_all(&mut self, names: &[String]) -> Vec<u8> {
+        let server = self.app.world().resource::<AssetServer>().clone();
+        let handles: Vec<Handle<Image>> = names.iter().map(|name| server.load(name)).collect();
+        for handle in &handles {
+            while !server.is_loaded(handle) {
+                assert!(!server.load_state(handle).is_failed(), "{:?}", server.load_state(handle));
+                // Frames without a pause would take a core from the load.
+                std::thread::sleep(Duration::from_micros(500));
+                self.app.update();
+            }
+        }
+        let image =
+            self.app.world_mut().resource_mut::<Assets<Image>>().remove(handles.last().unwrap());
+        drop(handles);
+        self.app.update();
+        image.and_then(|image| image.data).expect("the image was loaded")
+    }
+}

@@ -1,0 +1,20 @@
+//! The tests of what users see, in one binary so that Bevy is linked once.
+
+mod bevy_settings;
+mod blocks;
+mod corpus;
+mod errors;
+mod formats;
+mod gltf;
+mod limits;
+mod plugin;
+mod properties;
+mod reload;
+mod repairs;
+mod settings;
+mod shapes;
+mod support;
+
+/// Makes the allocation fail if a header's huge claim is believed, which the tests then notice.
+#[global_allocator]
+static ALLOCATOR: cap::Cap<std::alloc::System> = cap::Cap::new(std::alloc::System, 3 << 30);

@@ -1,0 +1,131 @@
+//! Seeded properties over files of every format and shape.
+
+use bevy_dds::{DeviceSupport, decode_image, inspect};
+use fastrand::Rng;
+
+use crate::support::{generate::assert_sound, word::*, *};
+
+fn mutate(mut file: File, rng: &mut Rng) -> Vec<u8> {
+    for _ in 0..rng.u8(..4) {
+        let word = [rng.usize(1..8), rng.usize(19..29), rng.usize(32..37)][rng.usize(..3)];
+        let old = file.words[word];
+        file.words[word] = [
+            0,
+            u32::MAX,
+            1 << rng.u32(..32),
+            old ^ 1 << rng.u32(..32),
+            old / 2,
+            rng.u32(..200),
+            rng.u32(..),
+        ][rng.usize(..7)];
+    }
+    let mut bytes = file.bytes();
+    if rng.u8(..3) == 0 {
+        bytes.truncate(rng.usize(..bytes.len()));
+    }
+    bytes
+}
+
+#[test]
+fn valid_files_need_no_repair_and_give_exactly_the_bytes_that_the_descriptor_needs() {
+    let mut rng = Rng::with_seed(1);
+    for format in generate::formats() {
+        for _ in 0..12 {
+            let file = generate::file(&format, &mut rng);
+            let info = inspect(&file.bytes()).unwrap();
+            assert!(
+                info.repairs().iter().all(|repair| *repair == bevy_dds::Repair::SwappedMasks),
+                "{info:?}"
+            );
+            assert_eq!((info.layers(), info.mips()), (file.layers(), file.words[MIPS].max(1)));
+            let device = if rng.bool() { EVERYTHING } else { DeviceSupport::MINIMAL };
+            assert_sound(
+                &decode_image(&file.bytes(), &generate::settings(&mut rng), &device).unwrap(),
+            );
+        }
+    }
+}
+
+#[test]
+fn mutated_and_truncated_files_give_an_error_or_a_sound_image() {
+    let (mut rng, formats) = (Rng::with_seed(2), generate::formats());
+    let mut loaded = 0;
+    for _ in 0..6000 {
+        let bytes =
+            mutate(generate::file(&formats[rng.usize(..formats.len())], &mut rng), &mut rng);
+        let device = if rng.bool() { EVERYTHING } else { DeviceSupport::MINIMAL };
+        if let Ok(image) = decode_image(&bytes, &generate::settings(&mut rng), &device) {
+            assert_sound(&image);
+            loaded += 1;
+        }
+    }
+    assert!((1000..5000).contains(&loaded), "both outcomes are tried: {loaded}");
+}
+
+#[test]
+fn a_real_device_accepts_every_valid_file_and_every_mutant_that_loads() {
+    for (gpu, seed) in Gpu::BOTH.into_iter().zip(3..) {
+        let (mut game, mut rng) = (Game::new(gpu), Rng::with_seed(seed));
+        let features =
+            game.app.world().resource::<bevy::render::renderer::RenderDevice>().features();
+        for round in 0..3 {
+            let settings =
+                if round == 0 { Default::default() } else { generate::settings(&mut rng) };
+            game.configure(settings.clone());
+            let files: Vec<_> =
+                generate::formats().iter().map(|format| generate::file(format, &mut rng)).collect();
+            let valid = game.load_all(files.iter().map(File::bytes));
+            let mutants = game.load_all(files.into_iter().map(|file| mutate(file, &mut rng)));
+            for handle in valid.into_iter().map(Result::unwrap).chain(mutants.into_iter().flatten())
+            {
+                assert_sound(game.asset(&handle));
+                let sample_type = game
+                    .uploaded(&handle)
+                    .texture_descriptor
+                    .format
+                    .sample_type(None, Some(features));
+                assert!(
+                    settings.keep_float32
+                        || sample_type
+                            != Some(wgpu::TextureSampleType::Float { filterable: false })
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_file_with_harmless_quirks_gives_the_same_image_as_its_clean_twin() {
+    let quirks: [fn(File) -> File; 9] = [
+        |file| file.set(SIZE, 24),
+        |file| file.set(PIXEL_SIZE, 0),
+        |file| file.set(FLAGS, 0).set(CAPS, 0),
+        |file| file.or(FLAGS, 0x8_0008).set(PITCH, 12_345),
+        |file| if file.words[PIXEL_FLAGS] == 4 { file.set(PIXEL_FLAGS, 0) } else { file },
+        |file| if file.words[DIMENSION] == 3 { file.set(DIMENSION, 0) } else { file },
+        |file| if file.words[ARRAY_SIZE] == 1 { file.array(0) } else { file },
+        |file| if file.words[DIMENSION] == 4 { file } else { file.set(DEPTH, 3) },
+        |file| if file.is_dx10 { file.set(CAPS2, 0) } else { file },
+    ];
+    let mut rng = Rng::with_seed(5);
+    for format in generate::formats() {
+        for _ in 0..4 {
+            let clean = generate::file(&format, &mut rng);
+            let mut quirky = match rng.u8(..4) {
+                0 if clean.words[PIXEL_FLAGS] & PALETTE == 0 => clean.clone().padded(),
+                1 if clean.is_dx10 && clean.words[MISC] == 4 => clean.clone().array(clean.layers()),
+                2 => clean.clone().resized(4 * clean.data.len() + 1),
+                _ => clean.clone(),
+            };
+            for quirk in quirks.iter().filter(|_| rng.bool()) {
+                quirky = quirk(quirky);
+            }
+            let device = if rng.bool() { EVERYTHING } else { DeviceSupport::MINIMAL };
+            assert!(
+                decode(&quirky, &device).unwrap() == decode(&clean, &device).unwrap(),
+                "{:?}",
+                quirky.words
+            );
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! A real app with an asset folder on disk, and a real device or none.
+
+use std::{
+    fs,
+    path::Path,
+    sync::{Arc, Mutex},
+    time::{Duration, Instant},
+};
+
+use bevy::{
+    app::PluginGroupBuilder,
+    asset::{LoadState, RecursiveDependencyLoadState},
+    image::ImageLoaderSettings,
+    log::LogPlugin,
+    prelude::*,
+    render::{
+        RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin, renderer::RenderDevice,
+        settings::WgpuSettings,
+    },
+    window::ExitCondition,
+    winit::WinitPlugin,
+};
+use bevy_dds::{DdsConfig, DdsPlugin, DdsSettings};
+use tempfile::TempDir;
+use wgpu::Features;
+
+use super::{File, logs};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gpu {
+    /// No renderer at all, as on a server.
+    None,
+    Full,
+    /// Without compression, 16-bit norm and float filtering.
+    Weak,
+    /// With no more than this many texels on a side.
+    Small(u32),
+}
+
+impl Gpu {
+    pub const BOTH: [Self; 2] = [Self::Full, Self::Weak];
+
+    /// Bevy's plugins for this device, with the asset folder `folder`.
+    pub fn plugins(self, folder: &Path) -> PluginGroupBuilder {
+        let assets = AssetPlugin {
+            file_path: folder.display().to_string(),
+            watch_for_changes_override: Some(false),
+            ..default()
+        };
+        let mut gpu = WgpuSettings::default();
+        match self {
+            Self::None => return MinimalPlugins.build().add(assets).add(ImagePlugin::default()),
+            Self::Full => {}
+            Self::Weak => {
+                gpu.disabled_features = Some(
+                    Features::TEXTURE_COMPRESSION_BC
+                        | Features::TEXTURE_COMPRESSION_BC_SLICED_3D
+                        | Features::TEXTURE_COMPRESSION_ASTC
+                        | Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D
+                        | Features::TEXTURE_FORMAT_16BIT_NORM
+                        | Features::FLOAT32_FILTERABLE,
+                );
+            }
+            Self::Small(side) => {
+                gpu.constrained_limits =
+                    Some(wgpu::Limits { max_texture_dimension_2d: side, ..default() })
+            }
+        }
+        DefaultPlugins
+            .set(assets)
+            .set(WindowPlugin {
+                primary_window: None,
+                exit_condition: ExitCondition::DontExit,
+                ..default()
+            })
+            .set(RenderPlugin {
+                render_creation: gpu.into(),
+                synchronous_pipeline_compilation: true,
+                ..default()
+            })
+            .disable::<WinitPlugin>()
+            .disable::<LogPlugin>()
+            .disable::<PipelinedRenderingPlugin>()
+    }
+}
+
+pub struct Game {
+    pub app: App,
+    pub folder: TempDir,
+    gpu_errors: Arc<Mutex<Vec<String>>>,
+    files: u32,
+}
+
+impl Game {
+    pub fn new(gpu: Gpu) -> Self {
+        Self::build(|app, folder| _ = app.add_plugins((gpu.plugins(folder), DdsPlugin)))
+    }
+
+    /// With Bevy's file watcher.
+    pub fn watching(gpu: Gpu) -> Self {
+        Self::build(|app, folder| {
+            let assets = AssetPlugin { file_path: folder.display().to_string(), ..default() };
+            app.add_plugins((gpu.plugins(folder).set(assets), DdsPlugin));
+        })
+    }
+
+    /// Panics if `setup` adds a renderer and there is no GPU.
+    pub fn build(setup: impl FnOnce(&mut App, &Path)) -> Self {
+        logs::record();
+        let (mut app, folder) = (App::new(), TempDir::new().unwrap());
+        setup(&mut app, folder.path());
+        while app.plugins_state() == bevy::app::PluginsState::Adding {
+            bevy::tasks::tick_global_task_pools_on_main_thread();
+        }
+        app.finish();
+        app.cleanup();
+        app.update();
+        let gpu_errors = Arc::new(Mutex::new(Vec::new()));
+        if let Some(device) = app.world().get_resource::<RenderDevice>() {
+            let errors = gpu_errors.clone();
+            device.wgpu_device().on_uncaptured_error(Arc::new(move |error| {
+                errors.lock().unwrap().push(error.to_string())
+            }));
+        }
+        Self { app, folder, gpu_errors, files: 0 }
+    }
+
+    pub fn server(&self) -> AssetServer {
+        self.app.world().resource::<AssetServer>().clone()
+    }
+
+    pub fn config(&mut self) -> Mut<'_, DdsConfig> {
+        self.app.world_mut().resource_mut()
+    }
+
+    /// Changes the app-wide settings for the loads that follow.
+    pub fn configure(&mut self, settings: DdsSettings) {
+        self.config().settings = settings;
+        self.update();
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        let path = self.folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+
+    pub fn write_meta(&self, name: &str, loader: &str, settings: &str) {
+        let meta = format!(
+            "(meta_format_version: \"1.0\", asset: Load(loader: \"{loader}\", settings: {settings}))"
+        );
+        self.write(&format!("{name}.meta"), meta);
+    }
+
+    /// Writes a file under a new name.
+    pub fn store(&mut self, bytes: impl AsRef<[u8]>) -> String {
+        self.files += 1;
+        let name = format!("{}.dds", self.files);
+        self.write(&name, bytes);
+        name
+    }
+
+    #[track_caller]
+    pub fn update(&mut self) {
+        self.app.update();
+        self.assert_healthy();
+    }
+
+    #[track_caller]
+    pub fn assert_healthy(&self) {
+        assert_eq!(*self.gpu_errors.lock().unwrap(), [""; 0], "the device raised errors");
+        assert_eq!(self.app.should_exit(), None);
+    }
+
+    /// Runs frames until `is_done`. The deadline only keeps a failure from hanging.
+    #[track_caller]
+    pub fn until(&mut self, what: &str, mut is_done: impl FnMut(&mut Self) -> bool) {
+        let deadline = Instant::now() + Duration::from_secs(120);
+        while !is_done(self) {
+            assert!(
+                Instant::now() < deadline,
+                "gave up waiting for {what}; the last error logged: {:?}",
+                logs::about("ERROR").pop()
+            );
+            std::thread::sleep(Duration::from_millis(1));
+            self.update();
+        }
+    }
+
+    /// Waits for an asset and all that it needs.
+    #[track_caller]
+    pub fn wait<A: Asset>(&mut self, handle: Handle<A>) -> Result<Handle<A>, String> {
+        let server = self.server();
+        self.until("a load", |_| {
+            server.is_loaded_with_dependencies(&handle)
+                || server.recursive_dependency_load_state(&handle).is_failed()
+        });
+        match (server.load_state(&handle), server.recursive_dependency_load_state(&handle)) {
+            (LoadState::Failed(error), _) | (_, RecursiveDependencyLoadState::Failed(error)) => {
+                Err(error.to_string())
+            }
+            _ => Ok(handle),
+        }
+    }
+
+    #[track_caller]
+    pub fn load_path<A: Asset>(&mut self, path: &str) -> Result<Handle<A>, String> {
+        self.wait(self.server().load(path.to_owned()))
+    }
+
+    #[track_caller]
+    pub fn load_as(&mut self, name: &str, file: &File) -> Handle<Image> {
+        self.write(name, file.bytes());
+        self.load_path(name).unwrap()
+    }
+
+    #[track_caller]
+    pub fn load(&mut self, file: &File) -> Handle<Image> {
+        let name = self.store(file.bytes());
+        self.load_path(&name).unwrap()
+    }
+
+    #[track_caller]
+    pub fn load_with(
+        &mut self,
+        bytes: impl AsRef<[u8]>,
+        change: impl Fn(&mut ImageLoaderSettings) + Send + Sync + 'static,
+    ) -> Result<Handle<Image>, String> {
+        let name = self.store(bytes);
+        self.wait(self.server().load_builder().with_settings(change).load(name))
+    }
+
+    /// Loads many files at once, which takes fewer frames.
+    #[track_caller]
+    pub fn load_all(
+        &mut self,
+        files: impl IntoIterator<Item = Vec<u8>>,
+    ) -> Vec<Result<Handle<Image>, String>> {
+        let server = self.server();
+        let handles: Vec<_> =
+            files.into_iter().map(|bytes| server.load(self.store(bytes))).collect();
+        handles.into_iter().map(|handle| self.wait(handle)).collect()
+    }
+
+    pub fn asset<A: Asset>(&self, handle: &Handle<A>) -> &A {
+        self.app.world().resource::<Assets<A>>().get(handle).expect("the asset is loaded")
+    }
+
+    pub fn add<A: Asset>(&mut self, asset: A) -> Handle<A> {
+        self.app.world_mut().add_asset(asset)
+    }
+
+    pub fn format(&self, handle: &Handle<Image>) -> wgpu::TextureFormat {
+        self.asset(handle).texture_descriptor.format
+    }
+}

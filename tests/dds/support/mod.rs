@@ -1,0 +1,68 @@
+//! Files to load, games to load them in, and ways to look at the result.
+
+pub mod file;
+mod game;
+pub mod generate;
+pub mod logs;
+mod readback;
+mod scene;
+pub mod source;
+
+use bevy::prelude::*;
+use bevy_dds::{DdsError, DdsSettings, DeviceSupport, decode_image};
+use wgpu::Features;
+
+pub use file::*;
+pub use game::{Game, Gpu};
+
+/// A device with every feature, for the tests that need no real one.
+pub const EVERYTHING: DeviceSupport = DeviceSupport::MINIMAL.with_features(Features::all());
+
+pub fn decode(file: &File, device: &DeviceSupport) -> Result<Image, DdsError> {
+    decode_image(&file.bytes(), &DdsSettings::default(), device)
+}
+
+pub fn settings(change: impl FnOnce(&mut DdsSettings)) -> DdsSettings {
+    let mut settings = DdsSettings::default();
+    change(&mut settings);
+    settings
+}
+
+pub fn data(image: &Image) -> &[u8] {
+    image.data.as_deref().expect("the image has data")
+}
+
+pub fn view_of(image: &Image) -> Option<wgpu::TextureViewDimension> {
+    image.texture_view_descriptor.as_ref().and_then(|view| view.dimension)
+}
+
+/// Whether each channel is within `tolerance`, which is relative above 1.
+pub fn is_near(found: [f32; 4], expected: [f32; 4], tolerance: f32) -> bool {
+    found
+        .iter()
+        .zip(expected)
+        .all(|(found, expected)| (found - expected).abs() <= tolerance * expected.abs().max(1.0))
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in: {text}");
+    }
+}
+
+/// A PNG of 2x2 texels in one colour.
+pub fn png(color: [u8; 4]) -> Vec<u8> {
+    let size = wgpu::Extent3d { width: 2, height: 2, depth_or_array_layers: 1 };
+    let image = Image::new_fill(
+        size,
+        wgpu::TextureDimension::D2,
+        &color,
+        wgpu::TextureFormat::Rgba8UnormSrgb,
+        default(),
+    );
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    let format = bevy::image::ImageFormat::Png.as_image_crate_format().unwrap();
+    image.try_into_dynamic().unwrap().write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
