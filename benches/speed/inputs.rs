@@ -95,7 +95,8 @@ pub fn real(folder: &str, patterns: &[String]) -> Vec<Input> {
     let is_wanted = |path: &Path| {
         patterns.is_empty()
             || patterns.iter().any(|pattern| {
-                WildMatch::new(&format!("*{pattern}")).matches(&path.to_string_lossy())
+                WildMatch::new(&format!("*/{pattern}"))
+                    .matches(&path.to_string_lossy().replace('\\', "/"))
             })
     };
     let (mut inputs, mut paths) = (Vec::new(), vec![Path::new(folder).to_owned()]);

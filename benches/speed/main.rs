@@ -144,13 +144,13 @@ fn heap(weak: &mut Server, bc1: &Input, bc7: &Input) {
 /// Both outputs are so large that the allocator maps fresh pages for them.
 fn scale(server: &mut Server, bc7: &Input) {
     measure::print_section("Ten times the texels: BC7 decoded, asset server", "Large / small");
-    let [small, large] = [3072, 9716].map(|side| {
+    let [small, large] = [4096, 12_952].map(|side| {
         server.store("large.dds", &bc7.file(side, 1));
         let time = race(7, Pages::Cold, vec![(Ours, Box::new(|| server.load("large.dds")))])[Ours];
         [time, peak_heap(|| server.load("large.dds")).0]
     });
     for (i, what) in ["time (ms)", "peak heap (MiB)"].into_iter().enumerate() {
         Row::from([(Ours, large[i])])
-            .print(&format!("9716x9716 against 3072x3072, {what}"), large[i] / small[i]);
+            .print(&format!("12952x12952 against 4096x4096, {what}"), large[i] / small[i]);
     }
 }

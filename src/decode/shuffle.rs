@@ -49,19 +49,22 @@ impl Shuffle {
         }
     }
 
-    /// Converts texels while 16 bytes can be read and written, and returns how many.
+    /// Converts texels while 64 bytes can be read and written, and returns how many.
     #[inline(always)]
-    fn run_vectors<S: Simd>(&self, simd: S, src: &[u8], dst: &mut [u8]) -> usize {
+    fn run_vectors<S: Simd>(&self, simd: S, mut src: &[u8], mut dst: &mut [u8]) -> usize {
         let source = u8x16::load_array(simd, self.source);
         let keep = u8x16::load_array(simd, self.keep);
         let fill = u8x16::load_array(simd, self.fill);
+        // Neither is over 16, and saying so spares the loop its bounds checks.
+        let (read, written) = ((self.texels * self.from).min(16), (self.texels * self.to).min(16));
         let mut done = 0;
-        while let Some(stored) = src[done * self.from..].first_chunk()
-            && let Some(result) = dst[done * self.to..].first_chunk_mut()
-        {
-            let moved = u8x16::load_array_ref(simd, stored).swizzle_dyn_within_blocks(source);
-            (moved & keep | fill).store_array(result);
-            done += self.texels;
+        while src.len() >= 64 && dst.len() >= 64 {
+            for i in 0..4 {
+                let stored = u8x16::from_slice(simd, &src[i * read..][..16]);
+                let result = stored.swizzle_dyn_within_blocks(source) & keep | fill;
+                result.store_slice(&mut dst[i * written..][..16]);
+            }
+            (src, dst, done) = (&src[4 * read..], &mut dst[4 * written..], done + 4 * self.texels);
         }
         done
     }

@@ -50,6 +50,9 @@ fn blocks(format: Bcn, count: usize) -> Vec<u8> {
             _ => {}
         }
     }
+    // Flat areas repeat one block.
+    let size = format.block_bytes();
+    (10..count).step_by(11).for_each(|i| bytes.copy_within((i - 1) * size..i * size, i * size));
     bytes
 }
 

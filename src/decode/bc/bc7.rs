@@ -17,42 +17,48 @@ use super::{
 #[inline(always)]
 pub fn decode<S: Simd>(simd: S, src: &[u8], rows: Rows) {
     let tables = &*TABLES;
+    // Flat areas repeat one block. The one of all zeros is transparent black.
+    let (mut previous, mut texels) = (0, u8x64::splat(simd, 0));
     for (block, rows) in steps::<16, 16>(src, rows) {
-        let head = usize::from(u16::from_le_bytes([block[0], block[1]]));
-        let layout = &tables.layouts[usize::from(tables.layout_of[head & 0xff])];
-        let shape = &tables.shapes
-            [layout.first_shape + (head >> layout.partition_shift & layout.partition_mask)];
-        let block = repeat(simd, *block);
-
-        let stored =
-            layout.endpoints.read(block) | layout.low_bits.read(block) | layout.opaque.load(simd);
-        let (first, second) = (((stored >> 8) * layout.widen.load(simd)) >> 8).split();
-        // Scaled so that `start + step * weight` has the rounded result in its high byte.
-        let (start, step) = ((first << 8) + 128, (second - first) << 2);
-        let [start_rb, start_ga, step_rb, step_ga] = lanes(start.combine(step).to_bytes());
-
-        let nibbles = shape.indices.read(block) >> 12 | layout.tags.load(simd);
-        let weights: u16x32<S> =
-            repeat(simd, layout.weights).swizzle_dyn_within_blocks(nibbles.to_bytes()).bitcast();
-        let [weights_rb, weights_ga] = &layout.channel_weights;
-
-        let subsets = shape.subsets.load(simd);
-        let rb = per_texel(u8x64::block_splat(start_rb), subsets)
-            + per_texel(u8x64::block_splat(step_rb), subsets)
-                * weights.swizzle_dyn_within_blocks(repeat(simd, *weights_rb));
-        let ga = per_texel(u8x64::block_splat(start_ga), subsets)
-            + per_texel(u8x64::block_splat(step_ga), subsets)
-                * weights.swizzle_dyn_within_blocks(repeat(simd, *weights_ga));
-        for (texels, row) in lanes((rb >> 8 | ga & 0xff00).to_bytes()).into_iter().zip(rows) {
+        if u128::from_le_bytes(*block) != previous {
+            (previous, texels) = (u128::from_le_bytes(*block), decode_block(simd, tables, block));
+        }
+        for (texels, row) in lanes(texels).into_iter().zip(rows) {
             texels.store_array(row);
         }
     }
 }
 
-/// Gives each texel the two words of its subset.
 #[inline(always)]
-fn per_texel<S: Simd>(per_subset: u8x64<S>, subsets: u8x64<S>) -> u16x32<S> {
-    per_subset.swizzle_dyn_within_blocks(subsets).bitcast()
+fn decode_block<S: Simd>(simd: S, tables: &Tables, block: &[u8; 16]) -> u8x64<S> {
+    let head = usize::from(u16::from_le_bytes([block[0], block[1]]));
+    let layout = &tables.layouts[usize::from(tables.layout_of[head & 0xff])];
+    let partition = head >> layout.partition_shift & layout.partition_mask;
+    let shape = &tables.shapes[layout.first_shape + partition];
+    let block = repeat(simd, *block);
+
+    let stored =
+        layout.endpoints.read(block) | layout.low_bits.read(block) | layout.opaque.load(simd);
+    let (first, second) = (((stored >> 8) * layout.widen.load(simd)) >> 8).split();
+    // Scaled so that `start + step * weight` has the rounded result in its high byte.
+    let ramps = lanes(((first << 8) + 128).combine((second - first) << 2).to_bytes());
+
+    let nibbles = shape.indices.read(block) >> 12 | layout.tags.load(simd);
+    let weights = repeat(simd, layout.weights).swizzle_dyn_within_blocks(nibbles.to_bytes());
+
+    let subsets = shape.subsets.load(simd);
+    let mut halves = [u16x32::splat(simd, 0); 2];
+    for (half, result) in halves.iter_mut().enumerate() {
+        let start = pick(u8x64::block_splat(ramps[half]), subsets);
+        let step = pick(u8x64::block_splat(ramps[2 + half]), subsets);
+        *result = start + step * pick(weights, repeat(simd, layout.channel_weights[half]));
+    }
+    (halves[0] >> 8 | halves[1] & 0xff00).to_bytes()
+}
+
+#[inline(always)]
+fn pick<S: Simd>(bytes: u8x64<S>, shuffle: u8x64<S>) -> u16x32<S> {
+    bytes.swizzle_dyn_within_blocks(shuffle).bitcast()
 }
 
 /// A mode as the specification describes it. Every field but `subsets` counts bits.
@@ -109,7 +115,7 @@ struct Layout {
 struct Shape {
     /// Two words a texel: its index in the first set and in the second.
     indices: BitFields,
-    /// The shuffle for [`per_texel`].
+    /// The shuffle that gives each texel the two words of its subset.
     subsets: ByteTable,
 }
 

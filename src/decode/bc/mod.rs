@@ -37,7 +37,7 @@ pub enum Bcn {
 /// The four rows of texels that a row of blocks becomes.
 type Rows<'a> = [&'a mut [u8]; 4];
 
-/// BC1 to BC5 decode this many blocks at a time.
+/// The kernels are given a multiple of this many blocks, which BC1 to BC5 decode at a time.
 const GROUP: usize = 16;
 
 impl Bcn {
