@@ -33,5 +33,5 @@ need_window() {
 # Runs a command on a display of its own, which is the size of Bevy's default window.
 on_virtual_display() {
     need mesa-vulkan-drivers xvfb xauth
-    XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-/tmp} xvfb-run --auto-servernum --server-args '-screen 0 1280x720x24' "$@"
+    XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-/tmp} xvfb-run --auto-servernum --server-args '-noreset -screen 0 1280x720x24' "$@"
 }

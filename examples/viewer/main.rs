@@ -15,7 +15,7 @@ use surface::SurfacePlugin;
 
 const PANEL_WIDTH: f32 = 420.0;
 const KEYS: &str = "Left, Right  layer, face or slice\nUp, Down     mip\nC            channels\n+, -         exposure";
-const CHANNELS: [&str; 6] = ["RGBA", "RGB", "red", "green", "blue", "alpha"];
+const CHANNELS: [&str; 6] = ["RGBA", "red", "green", "blue", "alpha", "RGB"];
 
 /// Which part of the file is shown, and how.
 #[derive(Resource, Default, Clone, Copy, PartialEq)]
@@ -98,18 +98,18 @@ fn steer(keys: Res<ButtonInput<KeyCode>>, file: Res<OpenFile>, mut view: ResMut<
 fn describe(
     file: Res<OpenFile>,
     view: Res<View>,
-    panel: Single<(&mut Text, &mut TextColor)>,
+    mut text: Single<&mut Text>,
+    mut panel: Single<&mut BackgroundColor, Without<Text>>,
 ) -> Result {
     if !file.is_changed() && !view.is_changed() {
         return Ok(());
     }
-    let (mut text, mut color) = panel.into_inner();
     let (report, shade) = match &file.content {
-        Ok(loaded) => (report(loaded, &view)?, Color::WHITE),
-        Err(error) => (format!("This file does not load: {error}"), Color::srgb(1.0, 0.3, 0.3)),
+        Ok(loaded) => (report(loaded, &view)?, Color::BLACK),
+        Err(error) => (format!("This file does not load: {error}"), Color::srgb_u8(96, 16, 16)),
     };
     let name = file.path.file_name().unwrap_or_default().display();
-    (text.0, color.0) = (format!("{name}\n\n{report}"), shade);
+    (text.0, panel.0) = (format!("{name}\n\n{report}"), shade);
     Ok(())
 }
 

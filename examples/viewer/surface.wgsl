@@ -4,6 +4,7 @@ struct Options {
     size: vec2<f32>,
     slot: u32,
     is_light: u32,
+    // RGBA, red, green, blue, alpha, RGB.
     channels: u32,
     gain: f32,
 }
@@ -26,12 +27,12 @@ fn texel(at: vec2<u32>) -> vec4<f32> {
 fn fragment(mesh: VertexOutput) -> @location(0) vec4<f32> {
     let value = texel(vec2<u32>(min(mesh.uv * options.size, options.size - 1.0)));
     var color = value.rgb;
-    if options.channels >= 2u {
-        color = vec3(value[options.channels - 2u]);
+    if options.channels >= 1u && options.channels <= 4u {
+        color = vec3(value[options.channels - 1u]);
     }
     color = max(color * options.gain, vec3(0.0));
     // Plain numbers should reach the screen as they are, so this undoes its encoding.
-    if options.is_light == 0u || options.channels == 5u {
+    if options.is_light == 0u || options.channels == 4u {
         color = pow(color, vec3(2.2));
     }
     if options.channels == 0u && options.slot == 0u {

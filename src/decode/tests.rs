@@ -8,13 +8,16 @@ use super::*;
 
 fn levels() -> Vec<Level> {
     let best = Level::new();
-    let mut levels = vec![Level::fallback(), best];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    levels.extend(
+    let levels = Vec::from_iter(
         [
+            Some(Level::fallback()),
+            #[cfg(target_arch = "x86_64")]
             best.as_sse2().map(Level::Sse2),
+            #[cfg(target_arch = "x86_64")]
             best.as_sse4_2().map(Level::Sse4_2),
+            #[cfg(target_arch = "x86_64")]
             best.as_avx2().map(Level::Avx2),
+            Some(best),
         ]
         .into_iter()
         .flatten(),
