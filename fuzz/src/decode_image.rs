@@ -11,7 +11,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // The header's reserved words choose the rest, so that each input is a plain DDS file.
     let seed = bytes.get(32..).and_then(<[u8]>::first_chunk).copied().unwrap_or_default();
     let mut rng = fastrand::Rng::with_seed(u64::from_le_bytes(seed));
-    let features: Features = Features::all().iter().filter(|_| rng.bool()).collect();
+    let features =
+        Features::all().iter().filter(|_| rng.bool()).fold(Features::empty(), Features::union);
     let side = 1 << rng.u32(..16);
     let limits = Limits {
         max_texture_dimension_1d: side,

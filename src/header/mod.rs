@@ -69,20 +69,24 @@ impl Header {
 
     /// Data beyond this length changes nothing that [`fit`](Self::fit) finds.
     pub fn telling_len(&self) -> u64 {
-        self.padded().bytes().saturating_add(1)
-    }
-
-    /// The layout if rows are padded to four bytes, as DirectDraw's were.
-    fn padded(&self) -> Layout {
-        Layout { row_alignment: 4, ..self.claim.layout }
+        Layout { row_alignment: 4, missing_faces: 0, ..self.claim.layout }.bytes().saturating_add(1)
     }
 
     /// Settles the description, given how many bytes follow the header.
     pub fn fit(self, found: u64) -> Result<DdsInfo, DdsError> {
-        let padded = self.padded();
         let mut info = self.claim;
         let (layout, mut repairs) = (&mut info.layout, Repairs(info.repairs));
 
+        // Direct3D 10 has no partial cubes, so its writers need not set the caps of the faces.
+        let whole_cube = Layout { missing_faces: 0, ..*layout };
+        if info.four_cc == Some(FourCC(FourCC::DX10)) && found >= whole_cube.bytes() {
+            repairs.note_if(*layout != whole_cube, Repair::MissingFlags);
+            *layout = whole_cube;
+        }
+        let missing = layout.missing_faces.count_ones();
+        repairs.note_if(missing > 0, Repair::MissingFaces { found: 6 - missing });
+        // DirectDraw padded its rows to four bytes.
+        let padded = Layout { row_alignment: 4, ..*layout };
         if found != layout.bytes() && found == padded.bytes() {
             *layout = padded;
             repairs.note(Repair::PaddedRows);

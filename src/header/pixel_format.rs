@@ -51,28 +51,26 @@ fn masks(words: &Words, repairs: &mut Repairs) -> Result<Masks, DdsError> {
         return Err(unsupported());
     }
     let bytes = bits.div_ceil(8);
-    let is_flagged = flags.intersects(pixel_flags::MASK_KINDS);
-    repairs.note_if(!is_flagged, Repair::MissingFlags);
+    let kinds = flags & pixel_flags::MASK_KINDS;
+    repairs.note_if(kinds.is_empty(), Repair::MissingFlags);
     repairs.note_if(8 * bytes != words.bit_count, Repair::MendedMasks);
 
-    let has_alpha = flags.intersects(Flags::ALPHA_PIXELS | Flags::ALPHA) || !is_flagged && a != 0;
+    let has_alpha =
+        flags.intersects(Flags::ALPHA_PIXELS | Flags::ALPHA) || kinds.is_empty() && a != 0;
     let alpha = if has_alpha && fits(a, bytes) { a } else { 0 };
     let new = |kind, channels| Masks { kind, bytes, channels };
     let masks = if flags.contains(pixel_flags::BUMP) {
         new(MaskKind::Bump, words.masks)
     } else if flags.contains(pixel_flags::BUMP_LUMINANCE) {
         new(MaskKind::BumpLuminance, [r, g, b, 0])
-    } else if flags.contains(Flags::LUMINANCE) || r != 0 && g | b == 0 && bytes <= 2 {
-        // NVTT flags luminance as RGB.
+    } else if kinds == Flags::ALPHA && (r | g | b == 0 || bytes == 1) {
+        repairs.note_if(alpha == 0, Repair::MendedMasks);
+        new(MaskKind::Rgb, [0, 0, 0, if alpha == 0 { all_bits(bytes) } else { alpha }])
+    } else if flags.contains(Flags::LUMINANCE) || is_grey([r, g, b, alpha], bytes) {
         luminance(bytes, r, has_alpha.then_some(a), repairs)
     } else if r | g | b == 0 && bytes >= 3 && flags.contains(Flags::RGB) {
         repairs.note(Repair::AssumedMasks);
         new(MaskKind::Rgb, [0xff_0000, 0xff00, 0xff, alpha & 0xff00_0000])
-    } else if flags & pixel_flags::MASK_KINDS == Flags::ALPHA && r | g | b == 0
-        || flags == Flags::ALPHA && bytes == 1
-    {
-        repairs.note_if(alpha == 0, Repair::MendedMasks);
-        new(MaskKind::Rgb, [0, 0, 0, if alpha == 0 { all_bits(bytes) } else { alpha }])
     } else if bytes == 4 && alpha == 0xc000_0000 && g == 0xf_fc00 && r | b == 0x3ff0_03ff {
         repairs.note(Repair::SwappedMasks);
         new(MaskKind::SwappedRgb, [r, g, b, alpha])
@@ -82,6 +80,13 @@ fn masks(words: &Words, repairs: &mut Repairs) -> Result<Masks, DdsError> {
     let is_sound = masks.channels != [0; 4]
         && masks.channels.iter().all(|&mask| mask == 0 || fits(mask, masks.bytes));
     is_sound.then_some(masks).ok_or_else(unsupported)
+}
+
+/// Whether masks that are flagged as RGB hold luminance, as NVTT's do.
+fn is_grey([r, g, b, a]: [u32; 4], bytes: u32) -> bool {
+    let has_one_channel = r != 0 && (g | b == 0 || [g, b] == [r, r]);
+    let is_nonsense = r | g | b | a == 0 || r | g | b > all_bits(bytes);
+    bytes <= 2 && has_one_channel || bytes == 1 && is_nonsense
 }
 
 /// Luminance has so few layouts that nonsense in its header can be overruled.

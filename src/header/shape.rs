@@ -39,7 +39,7 @@ pub fn read(
             expected: "at most 715,827,882",
         };
         layers = layers.checked_mul(6).ok_or(too_many)?;
-        missing_faces = ALL_FACES & !present_faces(words, repairs);
+        missing_faces = ALL_FACES & !present_faces(words, layers, repairs);
     }
     if shape == Shape::Cube && width != height {
         shape = Shape::D2;
@@ -88,14 +88,12 @@ fn declared_shape(words: &Words, repairs: &mut Repairs) -> Result<Shape, DdsErro
     }
 }
 
-/// A bit for each face that the file stores.
-fn present_faces(words: &Words, repairs: &mut Repairs) -> u8 {
+/// A bit for each face that the caps name. Only a single cube can lack some.
+fn present_faces(words: &Words, layers: u32, repairs: &mut Repairs) -> u8 {
     let faces = (words.caps2.bits() / Caps2::CUBEMAP_POSITIVEX.bits()) as u8 & ALL_FACES;
-    // Direct3D 10 has no partial cubes.
-    if faces == 0 || words.dx10.is_some() {
-        repairs.note_if(faces != ALL_FACES, Repair::MissingFlags);
-        return ALL_FACES;
+    if faces != 0 && layers == 6 {
+        return faces;
     }
-    repairs.note_if(faces != ALL_FACES, Repair::MissingFaces { found: faces.count_ones() });
-    faces
+    repairs.note_if(faces != ALL_FACES, Repair::MissingFlags);
+    ALL_FACES
 }

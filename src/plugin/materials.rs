@@ -62,7 +62,10 @@ pub fn build(app: &mut App) {
     #[cfg(feature = "sprite")]
     {
         refresh_if_used::<ColorMaterial>(app);
+        #[cfg(not(bevy_next))]
         refresh_if_used::<SpriteMaterial>(app);
+        #[cfg(bevy_next)]
+        refresh_if_used::<bevy::sprite_render::SpriteMeshMaterial>(app);
         refresh_if_used::<bevy::sprite_render::TilemapChunkMaterial>(app);
     }
 }

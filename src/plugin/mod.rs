@@ -11,6 +11,8 @@ mod stream;
 #[cfg(feature = "render")]
 mod upload;
 
+use std::marker::PhantomData;
+
 use bevy::{
     image::ImageLoader,
     log::tracing::subscriber::{NoSubscriber, with_default},
@@ -108,27 +110,32 @@ fn start(world: &mut World) {
     server.register_loader(DdsLoader(registry.clone()));
     // The last loader to claim an extension gets it.
     if unstarted.is_before_bevy && ImageLoader::SUPPORTED_FILE_EXTENSIONS.contains(&"dds") {
-        quietly(|| server.register_loader(DdsLoader(registry)));
+        quietly(|| server.register_loader(DdsLoader(registry.clone())));
     }
     #[cfg(feature = "gltf")]
-    gltf::start(world, &server);
+    gltf::start(world, &server, &registry);
 }
 
 /// Claims extensions as soon as the resource `R` is there, which may be now.
 fn once_added<R: Resource>(app: &mut App, claim: fn(&AssetServer)) {
-    let claim = move |world: &mut World| {
-        if let Some(server) = world.get_resource() {
+    /// Removed on first use, because Bevy takes resources out and adds them again as it runs.
+    #[derive(Resource)]
+    struct Claim<R>(fn(&AssetServer), PhantomData<R>);
+
+    fn run<R: Resource>(world: &mut World) {
+        if let Some((Claim::<R>(claim, _), server)) =
+            world.remove_resource().zip(world.get_resource())
+        {
             quietly(|| claim(server));
         }
-    };
-    if app.world().contains_resource::<R>() {
-        return claim(app.world_mut());
     }
-    app.add_observer(move |added: On<Add, R>, mut commands: Commands| {
-        commands.queue(claim);
-        // Bevy takes resources out and adds them again as it runs.
-        commands.entity(added.observer()).despawn();
-    });
+    let world = app.insert_resource(Claim::<R>(claim, PhantomData)).world_mut();
+    if world.contains_resource::<R>() {
+        return run::<R>(world);
+    }
+    world
+        .register_component_hooks::<R>()
+        .try_on_add(|mut world, _| world.commands().queue(run::<R>));
 }
 
 /// Taking over an extension makes Bevy warn that its files now need a `.meta`. They do not.

@@ -207,3 +207,23 @@ fn batches(pieces: impl Iterator<Item = Piece>) -> impl Iterator<Item = Vec<Piec
         (bytes > 0).then_some(batch)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{DdsSettings, DeviceSupport};
+
+    /// The other tests of loading share a process, and with it a pool.
+    #[test]
+    fn a_large_conversion_needs_no_task_pool() {
+        let file = std::fs::read("assets/marble.dds").unwrap();
+        let (info, data) = header::read(&file).unwrap();
+        let plan =
+            Plan::new(&info, &DdsSettings::default().into(), &DeviceSupport::MINIMAL).unwrap();
+        let streamed = bevy::tasks::block_on(Source::Buffered(data.to_vec()).into_pixels(&plan));
+        assert!(
+            AsyncComputeTaskPool::try_get().is_none() && plan.output.bytes() > PIECE_BYTES as u64
+        );
+        assert!(streamed.unwrap() == pixels::from_slice(&plan, data).unwrap());
+    }
+}

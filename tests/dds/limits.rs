@@ -11,15 +11,17 @@ fn a_small_file_with_a_huge_claim_is_refused_before_memory_is_reserved() {
         source::add_stream(app, folder);
         app.add_plugins((Gpu::None.plugins(folder), DdsPlugin));
     });
-    // Each is within the limits, and more than this binary's allocator gives.
+    let generous = settings(|settings| settings.limits.max_bytes = u64::MAX);
+    game.configure(generous.clone());
+    // Each is within those limits, and more than this binary's allocator gives.
     for claim in [
-        File::rgba8().size(32_000, 32_000),
-        File::bc1().size(32_000, 32_000),
-        File::rgba8().size(256, 256).array(16_000),
+        File::dx10(Dxgi::R16G16B16A16_Float).size(32_000, 32_000).array(2),
+        File::bc1().size(32_000, 32_000).array(4),
+        File::rgba8().size(512, 512).volume(16_000),
     ] {
         let file = claim.resized(600_000);
         assert!(matches!(
-            decode(&file, &DeviceSupport::MINIMAL),
+            decode_image(&file.bytes(), &generous, &DeviceSupport::MINIMAL),
             Err(DdsError::DataCut { found: 600_000, .. })
         ));
         let name = game.store(file.bytes());

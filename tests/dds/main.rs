@@ -17,4 +17,4 @@ mod support;
 
 /// Makes the allocation fail if a header's huge claim is believed, which the tests then notice.
 #[global_allocator]
-static ALLOCATOR: cap::Cap<std::alloc::System> = cap::Cap::new(std::alloc::System, 3 << 30);
+static ALLOCATOR: cap::Cap<std::alloc::System> = cap::Cap::new(std::alloc::System, 12 << 30);

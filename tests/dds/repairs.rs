@@ -87,7 +87,9 @@ fn nonsense_in_luminance_and_alpha_masks_is_overruled() {
         &l8,
         Repair::MendedMasks,
     );
-    assert_repaired(masked(LUMINANCE, 8, [0; 4]), &l8, Repair::MendedMasks);
+    for (flags, masks) in [(LUMINANCE, [0; 4]), (RGB, [0; 4]), (RGB, BGR)] {
+        assert_repaired(masked(flags, 8, masks), &l8, Repair::MendedMasks);
+    }
     assert_repaired(l8.clone().set(BIT_COUNT, 0), &l8, Repair::MendedMasks);
     assert_repaired(
         masked(LUMINANCE_ALPHA, 16, [0xff, 0xff, 0xff, 0xff00_0000]),
@@ -96,7 +98,7 @@ fn nonsense_in_luminance_and_alpha_masks_is_overruled() {
     );
     assert_repaired(a8l8.clone().set(BIT_COUNT, 8), &a8l8, Repair::MendedMasks);
     assert_repaired(
-        masked(ALPHA, 8, [0; 4]),
+        masked(ALPHA, 8, [0xff, 0, 0, 0]),
         &masked(ALPHA, 8, [0, 0, 0, 0xff]),
         Repair::MendedMasks,
     );
@@ -160,6 +162,8 @@ fn either_mark_makes_a_cube_and_the_length_tells_what_its_array_size_counts() {
     let cubes = File::bc1().size(8, 8).mips(4).cube().array(2).random(1);
     assert_repaired(cubes.clone().set(CAPS2, 0), &cubes, Repair::MissingFlags);
     assert_repaired(cubes.clone().set(MISC, 0), &cubes, Repair::MissingFlags);
+    let cube = cubes.clone().array(1).random(1);
+    assert_repaired(cube.clone().set(CAPS2, 0x600), &cube, Repair::MissingFlags);
     assert_repaired(cubes.clone().array(12), &cubes, Repair::ArraySizeCountsFaces);
     assert_eq!(inspect(&cubes.array(6).random(1).bytes()).unwrap().layers(), 36);
 }

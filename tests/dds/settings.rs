@@ -77,6 +77,7 @@ fn lower_quality_skips_top_mips_and_stays_compressed() {
 fn luminance_can_keep_its_channels() {
     for (flags, bits, masks, format, expected) in [
         (LUMINANCE, 8, [0xff, 0, 0, 0], T::R8Unorm, &[0x21][..]),
+        (RGB, 8, [0xff, 0xff, 0xff, 0], T::R8Unorm, &[0x21]),
         (LUMINANCE, 16, [0xffff, 0, 0, 0], T::R16Unorm, &[0x21, 0x43]),
         (LUMINANCE_ALPHA, 16, [0xff, 0, 0, 0xff00], T::Rg8Unorm, &[0x21, 0x43]),
         (LUMINANCE_ALPHA, 8, [0xf, 0, 0, 0xf0], T::Rg8Unorm, &[0x11, 0x22]),

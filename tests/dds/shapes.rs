@@ -80,12 +80,15 @@ fn the_slices_of_a_decoded_volume_keep_their_order() {
 
 #[test]
 fn a_cube_with_three_faces_keeps_them_in_place() {
-    // -X, +Y and -Z.
-    let file =
-        File::masks(RGBA, 32, [0xff, 0xff00, 0xff_0000, 0xff00_0000]).set(word::CAPS2, 0x9a00);
-    let image = decode(&file.with([RED, GREEN, BLUE].concat()), &EVERYTHING).unwrap();
-    assert_eq!(view_of(&image), Some(View::Cube));
-    assert_eq!(data(&image), [[0; 4], RED, GREEN, [0; 4], [0; 4], BLUE].concat());
+    for file in
+        [File::masks(RGBA, 32, [0xff, 0xff00, 0xff_0000, 0xff00_0000]), File::rgba8().cube()]
+    {
+        // -X, +Y and -Z.
+        let file = file.set(word::CAPS2, 0x9a00).with([RED, GREEN, BLUE].concat());
+        let image = decode(&file, &EVERYTHING).unwrap();
+        assert_eq!(view_of(&image), Some(View::Cube));
+        assert_eq!(data(&image), [[0; 4], RED, GREEN, [0; 4], [0; 4], BLUE].concat());
+    }
 }
 
 #[test]

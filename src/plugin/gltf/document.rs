@@ -38,7 +38,7 @@ pub struct Embedded {
 }
 
 impl<'a> Document<'a> {
-    /// The document, if it may need rewriting. One that is malformed is left for Bevy to report.
+    /// The document, if it needs rewriting. One that is malformed is left for Bevy to report.
     pub fn with_dds(bytes: &'a [u8]) -> Option<Self> {
         let (text, binary) = if bytes.starts_with(b"glTF") {
             let (header, rest) = bytes.split_at_checked(GLB_HEADER)?;
@@ -49,10 +49,15 @@ impl<'a> Document<'a> {
             (bytes, None)
         };
         let text = str::from_utf8(text).ok()?;
+        // Spares most documents a second parse.
         if !["dds\"", "DDS\"", BASE64_MAGIC].iter().any(|sign| text.contains(sign)) {
             return None;
         }
-        Some(Self { json: serde_json::from_str(text).ok()?, binary, contents: HashMap::new() })
+        let this =
+            Self { json: serde_json::from_str(text).ok()?, binary, contents: HashMap::new() };
+        let has_embedded =
+            this.list("images").iter().any(|image| is_embedded(image) && is_dds(image));
+        (has_embedded || text.contains(EXTENSION)).then_some(this)
     }
 
     /// Points each texture at its DDS image, and puts stand-ins in place of the embedded ones.

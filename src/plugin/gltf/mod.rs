@@ -33,43 +33,37 @@ pub fn build(app: &mut App) {
     });
 }
 
-/// The game's `GltfPlugin`, kept until the loaders are made.
+/// Two of Bevy's loaders, set up as `GltfPlugin` sets up its own, but for what the device decides.
 #[derive(Resource)]
-struct Options(GltfPlugin);
+struct Unstarted([GltfLoader; 2]);
 
 pub fn finish(app: &mut App) {
     let Some(&plugin) = app.get_added_plugins::<GltfPlugin>().first() else { return };
-    let (default_sampler, custom_vertex_attributes) =
-        (plugin.default_sampler.clone(), plugin.custom_vertex_attributes.clone());
-    app.insert_resource(Options(GltfPlugin {
-        default_sampler,
-        custom_vertex_attributes,
-        ..*plugin
-    }));
+    let loaders = std::array::from_fn(|_| GltfLoader {
+        supported_compressed_formats: CompressedImageFormats::NONE,
+        custom_vertex_attributes: plugin.custom_vertex_attributes.clone(),
+        default_sampler: default(),
+        default_convert_coordinates: plugin.convert_coordinates,
+        extensions: app.world().resource::<GltfExtensionHandlers>().0.clone(),
+        default_skinned_mesh_bounds_policy: plugin.skinned_mesh_bounds_policy,
+        #[cfg(bevy_next)]
+        default_mesh_compression: plugin.mesh_compression.clone(),
+    });
+    app.insert_resource(Unstarted(loaders));
 }
 
-pub fn start(world: &mut World, server: &AssetServer) {
-    let Some(Options(plugin)) = world.remove_resource() else { return };
-    let sampler =
-        world.get_resource::<DefaultGltfImageSampler>().map(DefaultGltfImageSampler::get_internal);
-    let Some((sampler, handlers)) = sampler.zip(world.get_resource::<GltfExtensionHandlers>())
-    else {
-        return;
-    };
-    let formats = world.get_resource::<CompressedImageFormatSupport>();
-    let inner = || GltfLoader {
-        supported_compressed_formats: formats
-            .map_or(CompressedImageFormats::NONE, |formats| formats.0),
-        custom_vertex_attributes: plugin.custom_vertex_attributes.clone(),
-        default_sampler: sampler.clone(),
-        default_convert_coordinates: plugin.convert_coordinates,
-        extensions: handlers.0.clone(),
-        default_skinned_mesh_bounds_policy: plugin.skinned_mesh_bounds_policy,
-    };
-    let registry = || world.resource::<Registry>().clone();
-    server.register_loader(Wrapper::<DdsGltfLoader>(inner(), registry(), PhantomData));
+pub fn start(world: &mut World, server: &AssetServer, registry: &Registry) {
+    let Some(Unstarted(mut loaders)) = world.remove_resource() else { return };
+    for loader in &mut loaders {
+        loader.default_sampler = world.resource::<DefaultGltfImageSampler>().get_internal();
+        if let Some(CompressedImageFormatSupport(formats)) = world.get_resource() {
+            loader.supported_compressed_formats = *formats;
+        }
+    }
+    let [first, second] = loaders;
+    server.register_loader(Wrapper::<DdsGltfLoader>(first, registry.clone(), PhantomData));
     // For the `.meta` files that name Bevy's loader.
-    server.register_loader(Wrapper::<GltfLoader>(inner(), registry(), PhantomData));
+    server.register_loader(Wrapper::<GltfLoader>(second, registry.clone(), PhantomData));
 }
 
 /// The name that processed assets store in their `.meta`.
