@@ -35,6 +35,19 @@ pub struct Level {
 }
 
 impl Layout {
+    /// One layer without mips, in tight rows.
+    pub fn single(block: Block, size: UVec3) -> Self {
+        Self {
+            block,
+            is_planar: false,
+            row_alignment: 1,
+            size,
+            layers: 1,
+            mips: 1,
+            missing_faces: 0,
+        }
+    }
+
     /// The number of mips down to a single texel.
     pub fn full_chain(size: UVec3) -> u32 {
         size.max_element().ilog2() + 1

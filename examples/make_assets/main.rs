@@ -16,7 +16,8 @@ use serde_json::json;
 use encode::{Picture, square};
 
 fn main() -> io::Result<()> {
-    let files: [(&str, fn() -> Vec<u8>); 11] = [
+    type Make = fn() -> Vec<u8>;
+    let files: [(&str, Make); 11] = [
         ("bricks.dds", || texture(BC7_UNorm_sRGB, 512, paint::bricks)),
         ("bricks_normal.dds", || texture(BC5_UNorm, 512, paint::bricks_normal)),
         ("marble.dds", || texture(BC1_UNorm_sRGB, 512, paint::marble)),

@@ -15,15 +15,7 @@ const MARK: &str =
 
 /// The table's cells for a full and a weak device, with default settings and whole blocks.
 fn outcomes(format: Format) -> String {
-    let layout = Layout {
-        block: format.block(),
-        is_planar: format.is_planar(),
-        row_alignment: 1,
-        size: UVec3::new(120, 120, 1),
-        layers: 1,
-        mips: 1,
-        missing_faces: 0,
-    };
+    let layout = Layout::single(format.block(), UVec3::new(120, 120, 1));
     let (palette, repairs) = (Vec::new(), Vec::new());
     let info = DdsInfo {
         format,

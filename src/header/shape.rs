@@ -51,8 +51,8 @@ pub fn read(
 
     let mips = words.mips.clamp(1, Layout::full_chain(size));
     repairs.note_if(words.mips > mips, Repair::TooManyMips);
-    let (block, is_planar) = (format.block(), format.is_planar());
-    Ok((shape, Layout { block, is_planar, row_alignment: 1, size, layers, mips, missing_faces }))
+    let single = Layout::single(format.block(), size);
+    Ok((shape, Layout { is_planar: format.is_planar(), layers, mips, missing_faces, ..single }))
 }
 
 fn declared_shape(words: &Words, repairs: &mut Repairs) -> Result<Shape, DdsError> {

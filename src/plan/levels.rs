@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wgpu_types::TextureDimension;
 
-use super::{Grid, within_device};
+use super::{Grid, limits::within_device};
 use crate::{DdsError, DdsSettings, DeviceSupport, decode::Block, layout::Layout};
 
 const TEXEL: Block = Block::row(1, 1);

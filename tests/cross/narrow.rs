@@ -11,18 +11,18 @@ use file::{Dxgi, File};
 
 const _: () = assert!(usize::BITS == 32);
 
-fn error(file: &File) -> DdsError {
-    decode_image(&file.bytes(), &DdsSettings::default(), &DeviceSupport::MINIMAL).unwrap_err()
+/// The error for a header that is followed by `len` zeros.
+fn error(header: &File, len: usize) -> DdsError {
+    let mut bytes = vec![0; 148 + len];
+    bytes[..148].copy_from_slice(&header.bytes());
+    decode_image(&bytes, &DdsSettings::default(), &DeviceSupport::MINIMAL).unwrap_err()
 }
 
 #[test]
 fn a_claim_that_would_wrap_around_to_nothing_is_still_too_long() {
     for claim in [File::rgba8().size(1 << 15, 1 << 15), File::rgba8().size(256, 256).array(1 << 14)]
     {
-        assert!(matches!(
-            error(&claim.resized(64)),
-            DdsError::DataCut { expected: 0x1_0000_0000, .. }
-        ));
+        assert!(matches!(error(&claim, 64), DdsError::DataCut { expected: 0x1_0000_0000, .. }));
     }
 }
 
@@ -30,12 +30,10 @@ fn a_claim_that_would_wrap_around_to_nothing_is_still_too_long() {
 fn a_result_that_the_address_space_cannot_hold_is_an_error() {
     // One bit a texel grows 32 times, to 2 and to 4 GiB.
     for layers in [2, 4] {
-        let file = File::dx10(Dxgi::R1_UNorm)
-            .size(1 << 14, 1 << 14)
-            .array(layers)
-            .resized((layers as usize) << 25);
+        let header = File::dx10(Dxgi::R1_UNorm).size(1 << 14, 1 << 14).array(layers);
+        let error = error(&header, (layers as usize) << 25);
         assert!(
-            matches!(error(&file), DdsError::OutOfMemory { bytes, .. } if bytes == u64::from(layers) << 30)
+            matches!(error, DdsError::OutOfMemory { bytes, .. } if bytes == u64::from(layers) << 30)
         );
     }
 }

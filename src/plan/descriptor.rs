@@ -1,0 +1,78 @@
+//! How the texture is described to wgpu: its dimension, view and colour space.
+
+use bevy::image::Image;
+use wgpu_types::{
+    Extent3d, TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension,
+};
+
+use super::{Grid, Request, limits::within_device};
+use crate::{ColorSpace, DdsError, DdsInfo, DeviceSupport, NormalMap, Shape, layout::Layout};
+
+/// Labels the textures that this crate makes, by which the plugin knows them when they change.
+pub const LABEL: Option<&str> = Some("DDS texture");
+
+/// The image without its data. `output` is within the limits, and `format` is linear.
+pub fn image(
+    info: &DdsInfo,
+    output: &Layout,
+    grid: Grid,
+    format: TextureFormat,
+    request: &Request,
+    device: &DeviceSupport,
+) -> Result<Image, DdsError> {
+    let (settings, tile, layers) =
+        (&request.settings, grid.tile(output.size), output.layers * grid.tiles());
+    let size = Extent3d { width: tile.x, height: tile.y, depth_or_array_layers: tile.z * layers };
+    let format = if is_srgb(info, request) { format.add_srgb_suffix() } else { format };
+    let mut image = Image::new_uninit(size, dimension(info), format, settings.asset_usage);
+    image.texture_descriptor.label = LABEL;
+    image.texture_descriptor.mip_level_count = output.mips;
+    image.sampler = settings.sampler.clone();
+
+    let face = grid.tile(info.size());
+    let could_be_cube = face.x == face.y && layers.is_multiple_of(6);
+    let is_cube = info.shape == Shape::Cube || settings.six_layers_as_cube && could_be_cube;
+    image.texture_view_descriptor = view(is_cube, layers, device)?
+        .map(|view| TextureViewDescriptor { dimension: Some(view), ..Default::default() });
+    Ok(image)
+}
+
+pub fn dimension(info: &DdsInfo) -> TextureDimension {
+    let Layout { layers, mips, block, .. } = info.layout;
+    match info.shape {
+        Shape::Volume => TextureDimension::D3,
+        // wgpu's 1D textures have no layers, mips or compression.
+        Shape::D1 if [layers, mips, block.height] == [1; 3] => TextureDimension::D1,
+        Shape::D1 | Shape::D2 | Shape::Cube => TextureDimension::D2,
+    }
+}
+
+/// The view dimension, where wgpu's default is not the right one or could be mistaken.
+fn view(
+    is_cube: bool,
+    layers: u32,
+    device: &DeviceSupport,
+) -> Result<Option<TextureViewDimension>, DdsError> {
+    if is_cube && !device.has_cube_arrays {
+        within_device((layers / 6).into(), 1, "cubes")?;
+    }
+    Ok(match layers {
+        1 => None,
+        6 if is_cube => Some(TextureViewDimension::Cube),
+        _ if is_cube => Some(TextureViewDimension::CubeArray),
+        _ => Some(TextureViewDimension::D2Array),
+    })
+}
+
+fn is_srgb(info: &DdsInfo, request: &Request) -> bool {
+    if let Some(format) = request.texture_format {
+        return format.is_srgb();
+    }
+    match request.settings.color_space {
+        _ if request.settings.normal_map != NormalMap::No => false,
+        ColorSpace::Auto => !info.format.is_vectors,
+        ColorSpace::Srgb => true,
+        ColorSpace::Linear => false,
+        ColorSpace::FromFile => info.format.is_srgb,
+    }
+}
