@@ -88,7 +88,7 @@ fn fall_back(server: &mut Server, input: &Input) {
 fn load_directly(bc7: &Input) {
     let (mut ours, mut bevy) = (Server::ours(true), Server::bevy());
     measure::print_section("Asset server, with BC (ms)", "");
-    let (large, small) = (bc7.file(8192, 1), bc7.file(64, 7));
+    let large = bc7.file(8192, 1);
     bevy.store("large.dds", &large);
     let path = ours.store("large.dds", &large);
     let row = race(
@@ -103,16 +103,19 @@ fn load_directly(bc7: &Input) {
     row.print("64 MiB of BC7; ours / read", row[Ours] / row[Read]);
 
     let names: Vec<_> = (0..1000).map(|number| format!("{number}.dds")).collect();
-    names.iter().for_each(|name| _ = (ours.store(name, &small), bevy.store(name, &small)));
-    let row = race(
-        31,
-        Pages::Warm,
-        vec![
-            (Ours, Box::new(|| ours.load_all(&names))),
-            (Bevy, Box::new(|| bevy.load_all(&names))),
-        ],
-    );
-    row.print("1,000 files of 64x64; ours / Bevy", row[Ours] / row[Bevy]);
+    for (side, mips) in [(64, 7), (256, 9)] {
+        let small = bc7.file(side, mips);
+        names.iter().for_each(|name| _ = (ours.store(name, &small), bevy.store(name, &small)));
+        let row = race(
+            61,
+            Pages::Warm,
+            vec![
+                (Ours, Box::new(|| ours.load_all(&names))),
+                (Bevy, Box::new(|| bevy.load_all(&names))),
+            ],
+        );
+        row.print(&format!("1,000 files of {side}x{side}; ours / Bevy"), row[Ours] / row[Bevy]);
+    }
 }
 
 fn heap(weak: &mut Server, bc1: &Input, bc7: &Input) {

@@ -72,10 +72,9 @@ pub fn build(app: &mut App) {
 
 #[cfg(any(feature = "pbr", feature = "sprite"))]
 fn refresh_if_used<M: Asset>(app: &mut App) {
+    let is_used = resource_exists::<Assets<M>>.and_then(resource_exists::<Assets<Image>>);
     app.add_systems(
         First,
-        refresh_materials::<M>
-            .run_if(resource_exists::<Assets<M>>)
-            .run_if(resource_exists::<Assets<Image>>),
+        refresh_materials::<M>.run_if(is_used.and_then(on_message::<AssetEvent<Image>>)),
     );
 }

@@ -44,17 +44,7 @@ impl Plugin for DdsPlugin {
             .insert_resource(Unstarted { is_before_bevy })
             // For apps, such as tests, that are updated without being finished first.
             .add_systems(PreStartup, start)
-            .add_systems(
-                First,
-                (
-                    gpu::detect,
-                    registry::track_images,
-                    registry::reload_outdated,
-                    registry::replace_images,
-                )
-                    .chain()
-                    .run_if(resource_exists::<Assets<Image>>),
-            );
+            .add_systems(First, maintain.run_if(resource_exists::<Assets<Image>>));
         if !app.world().contains_resource::<DeviceSupport>() {
             app.insert_resource(DeviceSupport::MINIMAL);
         }
@@ -99,10 +89,7 @@ fn start(world: &mut World) {
     };
     let registry = world.resource::<Registry>().clone();
     registry.watch_for_processor(world);
-    if let Err(error) = world
-        .run_system_cached(gpu::detect)
-        .and_then(|()| world.run_system_cached(registry::reload_outdated))
-    {
+    if let Err(error) = follow_changes(world) {
         return error!("DdsPlugin could not start: {error}");
     }
 
@@ -114,6 +101,18 @@ fn start(world: &mut World) {
     }
     #[cfg(feature = "gltf")]
     gltf::start(world, &server, &registry);
+}
+
+/// One system, because each of these is quicker done than handed to another thread.
+fn maintain(world: &mut World) -> Result {
+    world.run_system_cached(registry::track_images)?;
+    world.run_system_cached(registry::replace_images)?;
+    follow_changes(world)
+}
+
+fn follow_changes(world: &mut World) -> Result {
+    world.run_system_cached(gpu::detect)?;
+    Ok(world.run_system_cached(registry::reload_outdated)?)
 }
 
 /// Claims extensions as soon as the resource `R` is there, which may be now.
