@@ -11,7 +11,13 @@ use bevy::{
         AsyncReadExt, AsyncSeekExt,
         io::{Reader, SeekableReader},
     },
-    tasks::{AsyncComputeTaskPool, futures_lite::future::yield_now},
+    tasks::{
+        AsyncComputeTaskPool,
+        futures_lite::{
+            future::yield_now,
+            io::{copy, sink},
+        },
+    },
 };
 use bytes::{Bytes, BytesMut};
 
@@ -127,9 +133,12 @@ impl<'a> Source<'a> {
                     part.copy_from_slice(&data[offset as usize..][..span.len])
                 }
                 (Some(offset), Self::Streamed { reader, origin, position, .. }) => {
-                    if offset != *position {
-                        reader.seek(SeekFrom::Start(*origin + offset)).await?;
-                    }
+                    // A seek throws away all that the reader has read ahead.
+                    match offset.checked_sub(*position).filter(|&gap| gap <= SMALL as u64) {
+                        Some(0) => 0,
+                        Some(gap) => copy(reader.take(gap), sink()).await?,
+                        None => reader.seek(SeekFrom::Start(*origin + offset)).await?,
+                    };
                     reader.read_exact(part).await?;
                     *position = offset + span.len as u64;
                 }
