@@ -29,12 +29,13 @@ press() {
     xdotool search --onlyvisible --name . windowfocus --sync key "$1"
 }
 
-# Whether a picture has each of the colours, which are given as `RRGGBB:least percent of the pixels`.
+# Whether a picture has each of the colours, given as `RRGGBB:least percent[:part of the picture]`.
 has_colors() {
-    local color
-    for color in "${@:2}"; do
-        [[ $(convert "$1" -fill black -fuzz 7% +opaque "#${color%:*}" -fill white -fuzz 0 +opaque black \
-            -format "%[fx:100 * mean > ${color#*:}]" info:) == 1 ]] || return 1
+    local wanted color percent part
+    for wanted in "${@:2}"; do
+        IFS=: read -r color percent part <<<"$wanted"
+        [[ $(convert "$1" -crop "${part:-+0+0}" -fill black -fuzz 7% +opaque "#$color" \
+            -fill white -fuzz 0 +opaque black -format "%[fx:100 * mean > $percent]" info:) == 1 ]] || return 1
     done
 }
 
