@@ -4,11 +4,12 @@
 //! `cargo run --example gallery -- [--no-bc] [--screenshot FILE]`
 //!
 //! `--no-bc` turns the device's BC support off, so that everything is decoded on the CPU.
-//! `--screenshot` saves a picture and exits.
+//! `--screenshot` saves a picture and exits. In a browser, the flags are the query: `?no-bc`.
 
 use std::{f32::consts::FRAC_PI_2, path::PathBuf};
 
 use bevy::{
+    asset::AssetMetaCheck,
     camera::Hdr,
     image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor},
     light::Skybox,
@@ -25,14 +26,14 @@ use bevy_dds::{DdsConfig, DdsPlugin, NormalMap};
 #[derive(Resource)]
 struct ScreenshotPath(PathBuf);
 
-/// What the screenshot waits for.
+/// What the report and the screenshot wait for.
 #[derive(Resource)]
 struct Textures(Vec<Handle<Image>>);
 
 fn main() -> AppExit {
     let mut app = App::new();
     let mut gpu = WgpuSettings::default();
-    let mut arguments = std::env::args().skip(1);
+    let mut arguments = arguments().into_iter();
     while let Some(argument) = arguments.next() {
         if argument == "--no-bc" {
             gpu.disabled_features = Some(
@@ -42,7 +43,7 @@ fn main() -> AppExit {
         } else if argument == "--screenshot"
             && let Some(path) = arguments.next()
         {
-            app.insert_resource(ScreenshotPath(path.into())).add_systems(Update, take_screenshot);
+            app.insert_resource(ScreenshotPath(path.into()));
         } else {
             eprintln!("usage: gallery [--no-bc] [--screenshot FILE]");
             return AppExit::error();
@@ -60,11 +61,30 @@ fn main() -> AppExit {
         synchronous_pipeline_compilation: true,
         ..default()
     };
-    app.add_plugins((DefaultPlugins.set(renderer), DdsPlugin))
+    // On the web, each missing `.meta` would be a failed request.
+    let assets = AssetPlugin { meta_check: AssetMetaCheck::Never, ..default() };
+    app.add_plugins((DefaultPlugins.set(renderer).set(assets), DdsPlugin))
         .insert_resource(config)
         .insert_resource(GlobalAmbientLight::NONE)
         .add_systems(Startup, setup)
+        .add_systems(Update, report_when_complete)
         .run()
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn arguments() -> Vec<String> {
+    std::env::args().skip(1).collect()
+}
+
+#[cfg(target_family = "wasm")]
+fn arguments() -> Vec<String> {
+    let query = web_sys::window().and_then(|window| window.location().search().ok());
+    let query = query.unwrap_or_default();
+    query
+        .split(['?', '&'])
+        .filter(|flag| !flag.is_empty())
+        .map(|flag| format!("--{flag}"))
+        .collect()
 }
 
 fn setup(
@@ -163,10 +183,12 @@ fn setup(
     place(Rectangle::from_length(2.4).into(), emblem, Transform::from_xyz(-0.6, 2.9, -4.0));
 }
 
-fn take_screenshot(
+fn report_when_complete(
     mut commands: Commands,
     textures: Res<Textures>,
     asset_server: Res<AssetServer>,
+    images: Res<Assets<Image>>,
+    screenshot: Option<Res<ScreenshotPath>>,
     mut frames: Local<u32>,
     mut exit: MessageWriter<AppExit>,
 ) {
@@ -175,7 +197,16 @@ fn take_screenshot(
     }
     *frames += u32::from(textures.0.iter().all(|texture| asset_server.is_loaded(texture)));
     // Materials and their shaders follow their textures by a few frames.
-    if *frames == 8 {
+    if *frames != 8 {
+        return;
+    }
+    let describe = |texture: &Handle<Image>| {
+        let (name, image) = (texture.path()?.to_string(), images.get(texture)?);
+        let (format, bytes) = (image.texture_descriptor.format, image.data.as_ref()?.len());
+        Some(format!("\n{name:18} {format:?}, {bytes} bytes"))
+    };
+    info!("The scene is complete:{}", String::from_iter(textures.0.iter().filter_map(describe)));
+    if screenshot.is_some() {
         commands.spawn(Screenshot::primary_window()).observe(save_and_exit);
     }
 }

@@ -18,9 +18,9 @@ need() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# A linker, and a Vulkan driver: Mesa's has a software device for machines without a GPU.
+# A linker, and drivers for Vulkan and GL: Mesa's have software devices for machines without a GPU.
 need_gpu() {
-    need gcc libc6-dev libvulkan1
+    need gcc libc6-dev libvulkan1 libegl1 libgl1-mesa-dri
     compgen -G '/usr/share/vulkan/icd.d/*.json' >/dev/null || compgen -G '/etc/vulkan/icd.d/*.json' >/dev/null ||
         need mesa-vulkan-drivers
 }
@@ -34,4 +34,55 @@ need_window() {
 on_virtual_display() {
     need mesa-vulkan-drivers xvfb xauth
     XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-/tmp} xvfb-run --auto-servernum --server-args '-noreset -screen 0 1280x720x24' "$@"
+}
+
+# Debian's Rust has the standard library's source, so it builds for any target without a download.
+debian_cargo() {
+    need rustc-web cargo-web rust-web-src lld-19 >&2
+    RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc RUSTC_BOOTSTRAP=1 \
+        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-19 \
+        /usr/bin/cargo -Zbuild-std=std,panic_abort,panic_unwind "$@"
+}
+
+need_node() {
+    command -v node >/dev/null || need nodejs
+    command -v npm >/dev/null || need npm
+}
+
+# `build_wasm simd128|plain PROFILE FILE FOLDER [arguments of cargo build]` builds FILE.wasm for a
+# browser, and writes it with its JavaScript to FOLDER.
+build_wasm() {
+    local cargo=cargo wasm=wasm32-unknown-unknown flags=
+    if [[ ! -d $(rustc --print sysroot)/lib/rustlib/$wasm ]]; then
+        if grep -qx ID=debian /etc/os-release 2>/dev/null; then
+            cargo=debian_cargo
+        else
+            rustup target add $wasm
+        fi
+    fi
+    [[ $1 == plain ]] || flags=-Ctarget-feature=+simd128
+    RUSTFLAGS=$flags CARGO_TARGET_DIR=$target/wasm-$1 $cargo build --target $wasm --profile "$2" "${@:5}"
+    cargo run --quiet --release -p bevy_dds_bindgen -- "$target/wasm-$1/$wasm/$2/$3.wasm" "$4"
+}
+
+# `build_page webgl2|webgpu gallery|probe` builds a page into `target/pages/BACKEND`.
+build_page() {
+    need gcc libc6-dev
+    need_node
+    # With the gallery's features for both, so that Bevy is built once.
+    build_wasm simd128 web "$2" "$target/pages/$1" -p bevy_dds_web --bin "$2" --features "gallery,$1"
+}
+
+need_browser() {
+    [[ -n ${CHROMIUM:-} ]] || command -v chromium >/dev/null || need chromium
+    need_node
+    [[ -d web/node_modules ]] || npm install --prefix web --no-package-lock --no-audit --no-fund
+}
+
+# Fails unless two pictures differ by less than the root mean square error given third.
+look_alike() {
+    local difference
+    difference=$(convert "$1" "$2" -alpha off -metric RMSE -compare -format '%[distortion]' info:)
+    echo "${1##*/} and ${2##*/} differ by $difference, and may by $3"
+    awk "BEGIN { exit !($difference < $3) }"
 }

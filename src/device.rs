@@ -1,9 +1,9 @@
 //! What a GPU can hold.
 
 use bevy::{ecs::resource::Resource, image::CompressedImageFormats};
-use wgpu_types::{Features, Limits};
+use wgpu_types::{Backend, Features, Limits};
 
-/// The features and limits of a GPU that decide what a file becomes.
+/// The features, limits and backend of a GPU that decide what a file becomes.
 ///
 /// [`DdsPlugin`](crate::DdsPlugin) keeps this resource equal to the real device. An app without a
 /// renderer may insert its own; otherwise it gets [`MINIMAL`](Self::MINIMAL), with the formats of
@@ -24,6 +24,19 @@ pub struct DeviceSupport {
     pub(crate) max_layers: u32,
     /// WebGL2 has none.
     pub(crate) has_cube_arrays: bool,
+    /// On any GL, wgpu claims compressed volumes that the driver refuses, and makes a cube of every
+    /// square texture with a multiple of six layers.
+    pub(crate) gl: Option<Gl>,
+}
+
+/// The kinds of GL. Each leaves some textures blank that wgpu accepts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gl {
+    /// wgpu makes its 1D textures 2D, but not in shaders.
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a real device is one"))]
+    Desktop,
+    /// WebGL2 too. It has no BGRA.
+    Es,
 }
 
 impl DeviceSupport {
@@ -35,6 +48,7 @@ impl DeviceSupport {
         max_side_3d: u32::MAX,
         max_layers: u32::MAX,
         has_cube_arrays: true,
+        gl: None,
     };
 
     /// The same with these features, in place of those it had.
@@ -54,6 +68,15 @@ impl DeviceSupport {
             ..self
         }
     }
+
+    /// The same with what this backend cannot do, whatever its features say. [`Backend::Gl`] stands
+    /// for the weakest GL, which is WebGL2: no BGRA, compressed volumes or cube arrays, and a spare
+    /// layer for an array that it would take for a cube.
+    #[must_use]
+    pub const fn with_backend(self, backend: Backend) -> Self {
+        let is_gl = matches!(backend, Backend::Gl);
+        Self { has_cube_arrays: !is_gl, gl: if is_gl { Some(Gl::Es) } else { None }, ..self }
+    }
 }
 
 impl From<CompressedImageFormats> for DeviceSupport {
@@ -72,6 +95,11 @@ impl From<CompressedImageFormats> for DeviceSupport {
 #[cfg(feature = "render")]
 impl From<&bevy::render::renderer::RenderDevice> for DeviceSupport {
     fn from(device: &bevy::render::renderer::RenderDevice) -> Self {
-        Self::MINIMAL.with_features(device.features()).with_limits(&device.limits())
+        let adapter = device.wgpu_device().adapter_info();
+        let support = Self::MINIMAL.with_features(device.features()).with_limits(&device.limits());
+        let support = support.with_backend(adapter.backend);
+        // On GL, `driver_info` is the version, which names its kind unless that is the desktop's.
+        let is_es = ["OpenGL ES", "WebGL"].iter().any(|kind| adapter.driver_info.contains(kind));
+        Self { gl: support.gl.map(|_| if is_es { Gl::Es } else { Gl::Desktop }), ..support }
     }
 }

@@ -104,10 +104,10 @@ pub enum DdsError {
         setting: &'static str,
     },
 
-    /// The device cannot hold the texture, even at its smallest mip.
+    /// The device cannot hold the texture, even at its smallest mip, or it has no cube arrays.
     #[error(
-        "the texture has {} {unit} but this device allows {}; export it smaller, in parts, or with a full chain of mips",
-        grouped(*found), grouped(*limit)
+        "the texture has {} {unit} but this device allows {}; {}",
+        grouped(*found), grouped(*limit), way_to_fit(unit)
     )]
     #[non_exhaustive]
     TooLargeForDevice {
@@ -147,10 +147,20 @@ pub enum DdsError {
 }
 
 impl DdsError {
+    /// The unit of [`TooLargeForDevice`](Self::TooLargeForDevice) for an array of cubes.
+    pub(crate) const CUBES: &str = "cubes";
+
     pub(crate) fn unsupported(format: String) -> Self {
         let remedy =
             "convert it to BC7 or RGBA8, with `texconv -f BC7_UNORM` or the tool that made it";
         Self::UnsupportedFormat { format, remedy }
+    }
+}
+
+fn way_to_fit(unit: &str) -> &'static str {
+    match unit {
+        DdsError::CUBES => "it has no cube arrays, so export each cube as a file of its own",
+        _ => "export it smaller, in parts, or with a full chain of mips",
     }
 }
 

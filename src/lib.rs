@@ -79,7 +79,7 @@ pub fn decode_image(
     let (info, data) = header::read(bytes)?;
     let plan = plan::Plan::new(&info, &settings.clone().into(), device)?;
     let pixels = pixels::from_slice(&plan, data)?;
-    plan.into_image(pixels)
+    Ok(plan.into_image(pixels))
 }
 
 /// Describes a DDS file without decoding it. `bytes` is the whole file, since its length counts.

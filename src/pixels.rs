@@ -1,5 +1,7 @@
 //! Carrying out a plan: which bytes of the file make which bytes of the image.
 
+use std::{borrow::Cow, ops::Range};
+
 use crate::{
     DdsError,
     decode::{Converter, Strip},
@@ -21,14 +23,19 @@ pub struct Piece {
     pub output_len: usize,
 }
 
-/// Where nothing is converted: the spans that make up the image, in order.
-pub fn spans(plan: &Plan) -> impl Iterator<Item = Span> {
+/// Where nothing is converted: the spans that make up the picture, in order, none over `most` bytes.
+pub fn spans(plan: &Plan, most: usize) -> impl Iterator<Item = Span> {
     let len = plan.output.layer_bytes() as usize;
-    (0..plan.source.layers)
-        .map(move |layer| Span { offset: plan.source.offset(layer, plan.first_mip), len })
+    (0..plan.source.layers).flat_map(move |layer| {
+        let start = plan.source.offset(layer, plan.first_mip);
+        (0..len).step_by(most).map(move |done| Span {
+            offset: start.map(|start| start + done as u64),
+            len: most.min(len - done),
+        })
+    })
 }
 
-/// The pieces that make up the image, in order, each of about [`PIECE_BYTES`] or less.
+/// The pieces that make up the picture, in order, each of about [`PIECE_BYTES`] or less.
 pub fn pieces(plan: &Plan) -> impl Iterator<Item = Piece> {
     let Plan { source, output, first_mip, .. } = *plan;
     let levels =
@@ -65,31 +72,43 @@ pub fn pieces(plan: &Plan) -> impl Iterator<Item = Piece> {
     })
 }
 
+/// Where the picture is cut into the layers of an array: the parts of it that make up the mips of
+/// each tile in turn, row by row.
+pub fn tile_rows(plan: &Plan) -> Option<impl Iterator<Item = Range<usize>>> {
+    let (layout, columns, rows) =
+        (plan.output, plan.grid.columns as usize, plan.grid.rows as usize);
+    let levels =
+        (0..columns * rows).flat_map(move |tile| (0..layout.mips).map(move |mip| (tile, mip)));
+    let tile_rows = levels.flat_map(move |(tile, mip)| {
+        let level = layout.level(mip);
+        let (band, pitch) = (level.bytes as usize / rows, level.pitch as usize);
+        let top = layout.bytes_before(mip) as usize + tile / columns * band;
+        let (left, width) = (tile % columns * (pitch / columns), pitch / columns);
+        (top..top + band).step_by(pitch).map(move |row| row + left..row + left + width)
+    });
+    (!plan.grid.is_in_order(&layout)).then_some(tile_rows)
+}
+
 /// The image's bytes, given all the data after the header.
 pub fn from_slice(plan: &Plan, data: &[u8]) -> Result<Vec<u8>, DdsError> {
-    let stored = |span: Span| span.offset.map(|offset| &data[offset as usize..][..span.len]);
-    let len = plan.output.bytes() as usize;
-    let Some(converter) = &plan.converter else {
-        let mut pixels = with_capacity(len)?;
-        for span in spans(plan) {
-            match stored(span) {
-                Some(bytes) => pixels.extend_from_slice(bytes),
-                None => pixels.resize(pixels.len() + span.len, 0),
-            }
-        }
-        return Ok(pixels);
+    let stored = |span: Span| match span.offset {
+        Some(offset) => Ok(Cow::from(&data[offset as usize..][..span.len])),
+        None => zeroed(span.len).map(Cow::from),
     };
-    let mut pixels = zeroed(len)?;
-    let mut done = 0;
-    for piece in pieces(plan) {
-        let output = &mut pixels[done..][..piece.output_len];
-        match stored(piece.source) {
-            Some(bytes) => converter.run(piece.strip, bytes, output),
-            None => converter.run(piece.strip, &zeroed(piece.source.len)?, output),
+    let mut picture = with_capacity(plan.len)?;
+    if let Some(converter) = &plan.converter {
+        for piece in pieces(plan) {
+            converter.append(piece.strip, &stored(piece.source)?, &mut picture).for_each(drop);
         }
-        done += piece.output_len;
+    } else {
+        for span in spans(plan, usize::MAX) {
+            picture.extend_from_slice(&stored(span)?);
+        }
     }
-    Ok(pixels)
+    let Some(rows) = tile_rows(plan) else { return Ok(picture) };
+    let mut tiles = with_capacity(plan.len)?;
+    rows.for_each(|row| tiles.extend_from_slice(&picture[row]));
+    Ok(tiles)
 }
 
 /// Converts `pieces`, whose stored bytes follow each other in `src`.

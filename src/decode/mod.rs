@@ -5,6 +5,7 @@
 mod astc;
 mod bc;
 mod fields;
+mod lanes;
 mod shuffle;
 #[cfg(test)]
 mod tests;
@@ -80,32 +81,86 @@ pub struct Converter {
     pub level: Level,
 }
 
+/// Buffers for the steps between stored blocks and the result, kept from row to row.
+#[derive(Default)]
+struct Scratch {
+    woven: Vec<u8>,
+    decoded: Vec<u8>,
+    adjusted: [Vec<u8>; 2],
+}
+
 impl Converter {
-    /// Converts `strip` from `src` into tight rows in `dst`. Both have exactly the strip's size.
-    pub fn run(&self, strip: Strip, src: &[u8], dst: &mut [u8]) {
+    /// One that only decodes, with the best SIMD that this machine has.
+    pub fn new(block: Block, decode: Stage) -> Self {
+        Self { block, decode, adjust: Vec::new(), palette: Vec::new(), level: Level::new() }
+    }
+
+    /// Converts `strip` from `src` into tight rows in `dst`. `dst` has exactly the strip's size.
+    pub fn run(&self, strip: Strip, src: &[u8], mut dst: &mut [u8]) {
+        let mut scratch = Scratch::default();
+        for (y, len) in self.output_lens(strip).enumerate() {
+            let rows;
+            (rows, dst) = dst.split_at_mut(len);
+            self.convert_row(strip, src, y, rows, &mut scratch);
+        }
+    }
+
+    /// Like [`run`](Self::run), onto the end of `dst`. Each step of the iterator converts one row
+    /// of blocks, and gives the number of bytes added.
+    ///
+    /// A row is cleared just before it is written, while it is in the cache. Clearing the whole
+    /// image first would take about as long as decoding it.
+    pub fn append(
+        &self,
+        strip: Strip,
+        src: &[u8],
+        dst: &mut Vec<u8>,
+    ) -> impl Iterator<Item = usize> {
+        let mut scratch = Scratch::default();
+        self.output_lens(strip).enumerate().map(move |(y, len)| {
+            let start = dst.len();
+            dst.resize(start + len, 0);
+            self.convert_row(strip, src, y, &mut dst[start..], &mut scratch);
+            len
+        })
+    }
+
+    /// How many bytes each row of blocks becomes.
+    fn output_lens(&self, strip: Strip) -> impl Iterator<Item = usize> {
+        let (row, step) = (self.output_row(strip), self.block.height as usize);
+        (0..strip.height).step_by(step).map(move |top| row * step.min(strip.height - top))
+    }
+
+    fn output_row(&self, strip: Strip) -> usize {
+        strip.width * self.adjust.last().unwrap_or(&self.decode).texel_bytes
+    }
+
+    fn convert_row(
+        &self,
+        strip: Strip,
+        src: &[u8],
+        y: usize,
+        dst: &mut [u8],
+        scratch: &mut Scratch,
+    ) {
+        let Scratch { woven, decoded, adjusted } = scratch;
         let blocks = strip.width.div_ceil(self.block.width as usize);
-        let stored_bytes = blocks * self.block.bytes as usize;
         let decoded_row = blocks * self.block.width as usize * self.decode.texel_bytes;
         let decoded_bytes = decoded_row * self.block.height as usize;
-        let row = dst.len() / strip.height;
-        let (mut woven, mut decoded, mut spare) = (Vec::new(), Vec::new(), Default::default());
 
-        for (y, rows) in dst.chunks_mut(row * self.block.height as usize).enumerate() {
-            let mut stored = &src[y * strip.pitch..][..stored_bytes];
-            if let Kernel::Planar(_) = self.decode.kernel {
-                let chroma = &src[(strip.height + y / 2) * strip.pitch..];
-                yuv::weave(stored, chroma, self.block.bytes as usize / 2, &mut woven);
-                stored = &woven;
-            }
-            if self.adjust.is_empty() && rows.len() == decoded_bytes {
-                self.apply(&self.decode, stored, rows);
-                continue;
-            }
-            decoded.resize(decoded_bytes, 0);
-            self.apply(&self.decode, stored, &mut decoded);
-            for (from, to) in decoded.chunks(decoded_row).zip(rows.chunks_mut(row)) {
-                self.adjust_row(&from[..strip.width * self.decode.texel_bytes], to, &mut spare);
-            }
+        let mut stored = &src[y * strip.pitch..][..blocks * self.block.bytes as usize];
+        if let Kernel::Planar(_) = self.decode.kernel {
+            let chroma = &src[(strip.height + y / 2) * strip.pitch..];
+            yuv::weave(stored, chroma, self.block.bytes as usize / 2, woven);
+            stored = woven;
+        }
+        if self.adjust.is_empty() && dst.len() == decoded_bytes {
+            return self.apply(&self.decode, stored, dst);
+        }
+        decoded.resize(decoded_bytes, 0);
+        self.apply(&self.decode, stored, decoded);
+        for (from, to) in decoded.chunks(decoded_row).zip(dst.chunks_mut(self.output_row(strip))) {
+            self.adjust_row(&from[..strip.width * self.decode.texel_bytes], to, adjusted);
         }
     }
 
@@ -135,4 +190,15 @@ impl Converter {
             Kernel::Row(convert) | Kernel::Planar(convert) => convert(src, dst),
         }
     }
+}
+
+/// Whether `level` can shuffle bytes by a vector of indices, which the vector kernels live on.
+/// Imitating that is many times slower than plain code.
+#[inline]
+fn has_byte_shuffles(level: Level) -> bool {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Level::Sse2(_) = level {
+        return false;
+    }
+    !level.is_fallback()
 }

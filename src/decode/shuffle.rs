@@ -2,6 +2,8 @@
 
 use fearless_simd::{Level, dispatch, prelude::*, u8x16};
 
+use super::{has_byte_shuffles, texel::map};
+
 /// Where one byte of a result comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Byte {
@@ -40,13 +42,33 @@ impl Shuffle {
     }
 
     pub fn run(&self, level: Level, src: &[u8], dst: &mut [u8]) {
-        let done = dispatch!(level, simd => self.run_vectors(simd, src, dst));
+        let done = match (self.from, self.to) {
+            _ if has_byte_shuffles(level) => {
+                dispatch!(level, simd => self.run_vectors(simd, src, dst))
+            }
+            (1, 4) => self.run_words::<1>(src, dst),
+            (2, 4) => self.run_words::<2>(src, dst),
+            (3, 4) => self.run_words::<3>(src, dst),
+            (4, 4) => self.run_words::<4>(src, dst),
+            _ => 0,
+        };
         let rest = src[done * self.from..].chunks(self.from);
         for (stored, texel) in rest.zip(dst[done * self.to..].chunks_mut(self.to)) {
             for (i, byte) in texel.iter_mut().enumerate() {
                 *byte = stored[usize::from(self.source[i])] & self.keep[i] | self.fill[i];
             }
         }
+    }
+
+    /// Without SIMD, converts every texel of `FROM` bytes to one of four, and returns how many.
+    fn run_words<const FROM: usize>(&self, src: &[u8], dst: &mut [u8]) -> usize {
+        let word = |bytes: [u8; 16]| u128::from_le_bytes(bytes) as u32;
+        let (source, keep, fill) = (word(self.source), word(self.keep), word(self.fill));
+        let places = source.to_le_bytes().map(|byte| usize::from(byte).min(FROM - 1));
+        map(src, dst, |stored: [u8; FROM]| {
+            (u32::from_le_bytes(places.map(|place| stored[place])) & keep | fill).to_le_bytes()
+        });
+        dst.len() / 4
     }
 
     /// Converts texels while 64 bytes can be read and written, and returns how many.

@@ -59,18 +59,9 @@ fn blocks(format: Bcn, count: usize) -> Vec<u8> {
     bytes
 }
 
-fn texel_bytes(format: Bcn) -> usize {
-    match format {
-        Bcn::Bc4 { .. } => 1,
-        Bcn::Bc5 { .. } => 2,
-        Bcn::Bc6h { .. } => 8,
-        _ => 4,
-    }
-}
-
 /// What `bcdec_rs` makes of a row of blocks.
 fn reference(format: Bcn, src: &[u8]) -> Vec<u8> {
-    let step = 4 * texel_bytes(format);
+    let step = 4 * format.texel_bytes();
     let pitch = src.len() / format.block_bytes() * step;
     let mut texels = vec![0; 4 * pitch];
     for (i, block) in src.chunks(format.block_bytes()).enumerate() {
@@ -78,7 +69,7 @@ fn reference(format: Bcn, src: &[u8]) -> Vec<u8> {
         match format {
             Bcn::Bc1 => bcdec_rs::bc1(block, out, pitch),
             Bcn::Bc2 => bcdec_rs::bc2(block, out, pitch),
-            Bcn::Bc3 | Bcn::Rxgb => bcdec_rs::bc3(block, out, pitch),
+            Bcn::Bc3 => bcdec_rs::bc3(block, out, pitch),
             Bcn::Bc4 { signed } => bcdec_rs::bc4(block, out, pitch, signed),
             Bcn::Bc5 { signed } => bcdec_rs::bc5(block, out, pitch, signed),
             Bcn::Bc7 => bcdec_rs::bc7(block, out, pitch),
@@ -107,7 +98,7 @@ fn check_bc(format: Bcn, tolerance: u8) {
         });
         let scalar = results.next().unwrap();
         for (i, (ours, theirs)) in scalar.iter().zip(&expected).enumerate() {
-            let block = i % (expected.len() / 4) / (4 * texel_bytes(format));
+            let block = i % (expected.len() / 4) / (4 * format.texel_bytes());
             let block = &src[block * format.block_bytes()..][..format.block_bytes()];
             assert!(
                 ours.abs_diff(*theirs) <= tolerance,
@@ -164,13 +155,8 @@ fn fields_widen_to_the_nearest_byte_whatever_the_length_of_the_row() {
     for level in levels() {
         for (bytes, masks) in cases {
             let kernel = Fields { bytes, fields: masks.map(Field::new), result: &[8; 4] }.kernel();
-            let converter = Converter {
-                block: Block::row(1, bytes as u32),
-                decode: Stage { kernel, texel_bytes: 4 },
-                adjust: Vec::new(),
-                palette: Vec::new(),
-                level,
-            };
+            let (block, decode) = (Block::row(1, bytes as u32), Stage { kernel, texel_bytes: 4 });
+            let converter = Converter { level, ..Converter::new(block, decode) };
             for width in (1..70).chain([5000]) {
                 let src = random_bytes(width as u64, width * bytes);
                 let mut texels = vec![0xaa; width * 4];

@@ -101,6 +101,7 @@ impl Masks {
             block: Block::row(1, bytes),
             compressed: None,
             kernel,
+            after: None,
             plain,
         };
         if let Some(&(.., format)) =

@@ -11,7 +11,7 @@ use wgpu_types::TextureFormat;
 
 use crate::{
     DdsError, DdsSettings,
-    decode::{Bcn, Block, Kernel},
+    decode::{Block, Kernel},
 };
 pub use masks::{MaskKind, Masks};
 use table::{A4B4G4R4, A8P8, DXGI, FOREIGN, LEGACY, Legacy, Meaning, P8};
@@ -45,6 +45,8 @@ pub struct Encoding {
     pub compressed: Option<TextureFormat>,
     /// Turns blocks into texels of `plain`.
     pub kernel: Kernel,
+    /// Where the channels of those texels stand for something else, turns them into colour.
+    pub after: Option<Kernel>,
     /// A linear wgpu format without compression.
     pub plain: TextureFormat,
 }
@@ -52,7 +54,7 @@ pub struct Encoding {
 impl Format {
     fn new(name: String, storage: Storage) -> Self {
         let is_vectors = match storage {
-            Storage::Fixed(encoding) => matches!(encoding.kernel, Kernel::Bc(Bcn::Rxgb)),
+            Storage::Fixed(encoding) => encoding.after.is_some(),
             Storage::Masks(masks) => matches!(masks.kind, MaskKind::Bump | MaskKind::BumpLuminance),
         };
         Self { is_srgb: name.ends_with("_SRGB"), name, dxgi: None, d3d: None, storage, is_vectors }

@@ -221,7 +221,7 @@ const A4R4G4B4: Storage = masks(Rgb, 2, [0xf00, 0xf0, 0xf, 0xf000]);
 const A8: Storage = masks(Rgb, 1, [0, 0, 0, 0xff]);
 pub const P8: Storage = convert(1, 1, Palette, T::Rgba8Unorm);
 pub const A8P8: Storage = convert(1, 2, Palette, T::Rgba8Unorm);
-const RXGB: Storage = blocks(4, 4, 16, Kernel::Bc(Bcn::Rxgb), None, T::Rgba8Unorm);
+const RXGB: Storage = bc3_then(Kernel::Shuffle(Shuffle::new(4, &[At(3), At(1), At(2), Is(0xff)])));
 
 const fn legacy(
     name: &'static str,
@@ -248,7 +248,8 @@ const fn blocks(
     compressed: Option<T>,
     plain: T,
 ) -> Storage {
-    Storage::Fixed(Encoding { block: Block { width, height, bytes }, compressed, kernel, plain })
+    let block = Block { width, height, bytes };
+    Storage::Fixed(Encoding { block, compressed, kernel, after: None, plain })
 }
 
 /// `kernel` makes `texels` of `plain` from each `bytes`.
@@ -262,6 +263,13 @@ const fn keep(bytes: u32, format: T) -> Storage {
 
 const fn bc(format: Bcn, compressed: T, plain: T) -> Storage {
     blocks(4, 4, format.block_bytes() as u32, Kernel::Bc(format), Some(compressed), plain)
+}
+
+/// BC3 whose channels a GPU would misread, and which `after` turns into colour.
+const fn bc3_then(after: Kernel) -> Storage {
+    let (block, kernel) = (Block { width: 4, height: 4, bytes: 16 }, Kernel::Bc(Bcn::Bc3));
+    let (after, plain) = (Some(after), T::Rgba8Unorm);
+    Storage::Fixed(Encoding { block, compressed: None, kernel, after, plain })
 }
 
 const fn astc(width: u32, height: u32, block: AstcBlock) -> Storage {

@@ -7,6 +7,7 @@ use super::Conversion;
 use crate::{
     DdsInfo, DdsSettings, DeviceSupport, NormalMap,
     decode::{Bcn, Byte::At, Kernel, RowFn, Shuffle, Stage, texel},
+    device::Gl,
     format::{Encoding, texel_bytes},
 };
 
@@ -70,7 +71,7 @@ impl Adjustments {
     ) -> Self {
         let mut this = Self { stages: Vec::new(), format: encoding.plain };
         if settings.normal_map == NormalMap::Dxt5nm
-            && matches!(encoding.kernel, Kernel::Bc(Bcn::Bc3))
+            && matches!((encoding.kernel, encoding.after), (Kernel::Bc(Bcn::Bc3), None))
         {
             this.push(Kernel::Shuffle(Shuffle::new(4, &[At(3), At(1)])), T::Rg8Unorm);
         } else if settings.normal_map != NormalMap::No {
@@ -97,6 +98,9 @@ impl Adjustments {
             && self.apply(FLOAT_TO_HALF)
         {
             Some(Conversion::UnfilterableFloat)
+        } else if device.gl == Some(Gl::Es) && self.format == T::Bgra8Unorm {
+            self.push(Kernel::Shuffle(Shuffle::new(4, &[2, 1, 0, 3].map(At))), T::Rgba8Unorm);
+            Some(Conversion::DeviceLacksFormat)
         } else {
             None
         }

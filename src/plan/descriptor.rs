@@ -1,17 +1,20 @@
 //! How the texture is described to wgpu: its dimension, view and colour space.
 
-use bevy::image::Image;
+use bevy::{image::Image, math::UVec3};
 use wgpu_types::{
     Extent3d, TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension,
 };
 
 use super::{Grid, Request, limits::within_device};
-use crate::{ColorSpace, DdsError, DdsInfo, DeviceSupport, NormalMap, Shape, layout::Layout};
+use crate::{
+    ColorSpace, DdsError, DdsInfo, DeviceSupport, NormalMap, Shape, device::Gl, layout::Layout,
+};
 
 /// Labels the textures that this crate makes, by which the plugin knows them when they change.
 pub const LABEL: Option<&str> = Some("DDS texture");
 
-/// The image without its data. `output` is within the limits, and `format` is linear.
+/// The image without its data, and how many spare layers it has after those of the file. `output`
+/// is within the limits, and `format` is linear.
 pub fn image(
     info: &DdsInfo,
     output: &Layout,
@@ -19,30 +22,35 @@ pub fn image(
     format: TextureFormat,
     request: &Request,
     device: &DeviceSupport,
-) -> Result<Image, DdsError> {
+) -> Result<(Image, u32), DdsError> {
     let (settings, tile, layers) =
         (&request.settings, grid.tile(output.size), output.layers * grid.tiles());
+    let could_be_cube = |face: UVec3| face.x == face.y && layers.is_multiple_of(6);
+    let is_cube = info.shape == Shape::Cube
+        || settings.six_layers_as_cube && could_be_cube(grid.tile(info.size()));
+    let spare_layers = u32::from(device.gl.is_some() && !is_cube && could_be_cube(tile));
+    let layers = layers.saturating_add(spare_layers);
+    within_device(layers.into(), device.max_layers, "layers")?;
+
     let size = Extent3d { width: tile.x, height: tile.y, depth_or_array_layers: tile.z * layers };
     let format = if is_srgb(info, request) { format.add_srgb_suffix() } else { format };
-    let mut image = Image::new_uninit(size, dimension(info), format, settings.asset_usage);
+    let mut image = Image::new_uninit(size, dimension(info, device), format, settings.asset_usage);
     image.texture_descriptor.label = LABEL;
     image.texture_descriptor.mip_level_count = output.mips;
     image.sampler = settings.sampler.clone();
-
-    let face = grid.tile(info.size());
-    let could_be_cube = face.x == face.y && layers.is_multiple_of(6);
-    let is_cube = info.shape == Shape::Cube || settings.six_layers_as_cube && could_be_cube;
     image.texture_view_descriptor = view(is_cube, layers, device)?
         .map(|view| TextureViewDescriptor { dimension: Some(view), ..Default::default() });
-    Ok(image)
+    Ok((image, spare_layers))
 }
 
-pub fn dimension(info: &DdsInfo) -> TextureDimension {
+pub fn dimension(info: &DdsInfo, device: &DeviceSupport) -> TextureDimension {
     let Layout { layers, mips, block, .. } = info.layout;
     match info.shape {
         Shape::Volume => TextureDimension::D3,
         // wgpu's 1D textures have no layers, mips or compression.
-        Shape::D1 if [layers, mips, block.height] == [1; 3] => TextureDimension::D1,
+        Shape::D1 if [layers, mips, block.height] == [1; 3] && device.gl != Some(Gl::Desktop) => {
+            TextureDimension::D1
+        }
         Shape::D1 | Shape::D2 | Shape::Cube => TextureDimension::D2,
     }
 }
@@ -54,7 +62,7 @@ fn view(
     device: &DeviceSupport,
 ) -> Result<Option<TextureViewDimension>, DdsError> {
     if is_cube && !device.has_cube_arrays {
-        within_device((layers / 6).into(), 1, "cubes")?;
+        within_device((layers / 6).into(), 1, DdsError::CUBES)?;
     }
     Ok(match layers {
         1 => None,

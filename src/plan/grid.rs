@@ -2,13 +2,13 @@
 
 use bevy::{image::ImageArrayLayout, math::UVec3};
 
-use crate::{DdsError, DdsInfo, Shape, decode::Block, layout::Layout, pixels};
+use crate::{DdsError, DdsInfo, Shape, decode::Block, layout::Layout};
 
 /// How many tiles a picture has across and down.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Grid {
-    columns: u32,
-    rows: u32,
+    pub columns: u32,
+    pub rows: u32,
 }
 
 impl Grid {
@@ -62,25 +62,8 @@ impl Grid {
         (first + 1..layout.mips).take_while(is_whole).last().unwrap_or(first)
     }
 
-    /// Rearranges the mips of a picture into those of each tile in turn, row by row.
-    pub fn cut(self, layout: &Layout, picture: Vec<u8>) -> Result<Vec<u8>, DdsError> {
-        if self == Self::WHOLE || self.columns == 1 && layout.mips == 1 {
-            return Ok(picture);
-        }
-        let mut tiles = pixels::with_capacity(picture.len())?;
-        let (columns, rows) = (self.columns as usize, self.rows as usize);
-        for tile in 0..columns * rows {
-            for mip in 0..layout.mips {
-                let level = layout.level(mip);
-                let (band, pitch) = (level.bytes as usize / rows, level.pitch as usize);
-                let start = layout.bytes_before(mip) as usize + tile / columns * band;
-                for row in picture[start..][..band].chunks(pitch) {
-                    tiles.extend_from_slice(
-                        &row[tile % columns * (pitch / columns)..][..pitch / columns],
-                    );
-                }
-            }
-        }
-        Ok(tiles)
+    /// Whether the mips of a picture are already those of each tile in turn.
+    pub fn is_in_order(self, layout: &Layout) -> bool {
+        self == Self::WHOLE || self.columns == 1 && layout.mips == 1
     }
 }

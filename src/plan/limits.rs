@@ -3,7 +3,7 @@
 use bevy::math::UVec3;
 
 use super::Grid;
-use crate::{DdsError, DdsLimits, DeviceSupport, layout::Layout};
+use crate::{DdsError, DdsLimits, layout::Layout};
 
 impl DdsLimits {
     pub(crate) fn check_side(&self, size: UVec3) -> Result<(), DdsError> {
@@ -30,20 +30,16 @@ pub fn within_device(found: u64, limit: u32, unit: &'static str) -> Result<(), D
     if found > limit { Err(DdsError::TooLargeForDevice { unit, found, limit }) } else { Ok(()) }
 }
 
-pub fn check_output(
-    output: &Layout,
-    grid: Grid,
-    limits: &DdsLimits,
-    device: &DeviceSupport,
-) -> Result<(), DdsError> {
+pub fn check_output(output: &Layout, grid: Grid, limits: &DdsLimits) -> Result<(), DdsError> {
     let (bytes, layers) = (output.bytes(), output.layers.saturating_mul(grid.tiles()));
     within_limit(layers.into(), limits.max_layers.into(), "layers", "max_layers")?;
     within_limit(bytes, limits.max_bytes, "bytes once loaded", "max_bytes")?;
-    within_device(layers.into(), device.max_layers, "layers")?;
     // wgpu counts the bytes of each upload in 32 bits.
     within_device(output.level(0).bytes, u32::MAX, "bytes in one level")?;
     // No row of blocks, stored or decoded, takes 64 bytes for each texel of width.
-    match isize::try_from(bytes.max(64 * u64::from(output.size.x))) {
+    // The image may also get a spare layer, where it has six or more.
+    let most = bytes.saturating_add(if layers < 6 { 0 } else { bytes / u64::from(layers) });
+    match isize::try_from(most.max(64 * u64::from(output.size.x))) {
         Ok(_) => Ok(()),
         Err(_) => Err(DdsError::OutOfMemory { bytes }),
     }

@@ -9,11 +9,10 @@ mod request;
 mod target;
 
 use bevy::image::Image;
-use fearless_simd::Level;
 
 use crate::{DdsError, DdsInfo, DeviceSupport, decode::Converter, layout::Layout};
 pub use descriptor::LABEL;
-use grid::Grid;
+pub use grid::Grid;
 use levels::Levels;
 pub use request::Request;
 pub use target::Conversion;
@@ -31,7 +30,9 @@ pub struct Plan {
     pub conversion: Option<Conversion>,
     /// What the device cannot have of the file.
     pub losses: Vec<String>,
-    grid: Grid,
+    pub grid: Grid,
+    /// The bytes of the image: those of `output`, then zeros for a spare layer if it has one.
+    pub len: usize,
     /// Complete but for its data.
     image: Image,
 }
@@ -46,30 +47,36 @@ impl Plan {
         settings.limits.check_side(source.size)?;
         let grid = Grid::new(request.array_layout, info)?;
         let encoding = request.reinterpret(info.format.encoding(settings))?;
-        let dimension = descriptor::dimension(info);
+        let dimension = descriptor::dimension(info, device);
         let levels = Levels::new(&source, grid, dimension, settings, device)?;
         let Target { format, block, mips, adjust, conversion, loss } =
             Target::choose(info, &encoding, &levels, settings, device);
 
         let output = Layout::single(block, source.level(mips.start).size);
         let output = Layout { layers: source.layers, mips: mips.end - mips.start, ..output };
-        limits::check_output(&output, grid, &settings.limits, device)?;
-        let image = descriptor::image(info, &output, grid, format, request, device)?;
+        limits::check_output(&output, grid, &settings.limits)?;
+        let (image, spare_layers) =
+            descriptor::image(info, &output, grid, format, request, device)?;
+        let spare_bytes = u64::from(spare_layers) * output.layer_bytes() / u64::from(grid.tiles());
+        let len = (output.bytes() + spare_bytes) as usize;
 
-        let converter = (conversion.is_some() || source.row_alignment > 1).then(|| Converter {
-            block: encoding.block,
-            decode: adjust::stage(encoding.kernel, encoding.plain),
-            adjust,
-            palette: info.palette.clone(),
-            level: Level::new(),
+        let converter = (conversion.is_some() || source.row_alignment > 1).then(|| {
+            let decode = adjust::stage(encoding.kernel, encoding.plain);
+            let after = encoding.after.map(|kernel| adjust::stage(kernel, encoding.plain));
+            Converter {
+                adjust: after.into_iter().chain(adjust).collect(),
+                palette: info.palette.clone(),
+                ..Converter::new(encoding.block, decode)
+            }
         });
         let losses = levels.loss().into_iter().chain(loss).collect();
         let first_mip = mips.start;
-        Ok(Self { source, first_mip, output, converter, conversion, losses, grid, image })
+        Ok(Self { source, first_mip, output, converter, conversion, losses, grid, len, image })
     }
 
-    /// The image, given the bytes of [`output`](Self::output).
-    pub fn into_image(self, pixels: Vec<u8>) -> Result<Image, DdsError> {
-        Ok(Image { data: Some(self.grid.cut(&self.output, pixels)?), ..self.image })
+    /// The image, given its bytes without those of a spare layer.
+    pub fn into_image(self, mut pixels: Vec<u8>) -> Image {
+        pixels.resize(self.len, 0);
+        Image { data: Some(pixels), ..self.image }
     }
 }

@@ -103,6 +103,6 @@ fn unsupported(format: TextureFormat, shape: Shape, device: &DeviceSupport) -> O
     if !device.features.contains(format.required_features()) {
         return Some(Conversion::DeviceLacksFormat);
     }
-    (shape == Shape::Volume && !device.features.contains(volumes))
+    (shape == Shape::Volume && (device.gl.is_some() || !device.features.contains(volumes)))
         .then_some(Conversion::DeviceLacksVolumes)
 }

@@ -10,6 +10,7 @@ use bevy::{
 };
 
 use super::{
+    frame_budget::Turn,
     registry::{Registry, Ticket},
     stream::{self, Source},
 };
@@ -19,7 +20,8 @@ use crate::{
     plan::{Plan, Request},
 };
 
-pub const EXTENSIONS: &[&str] = &["dds", "DDS"];
+/// Bevy tells extensions apart by case.
+pub const EXTENSIONS: &[&str] = &["dds", "DDS", "Dds", "dDs", "ddS", "DDs", "DdS", "dDS"];
 
 /// The loader of `.dds` files, which [`DdsPlugin`](crate::DdsPlugin) registers.
 ///
@@ -127,6 +129,7 @@ pub(super) async fn load_image(
     request: &Request,
     ticket: &Ticket,
 ) -> Result<Image, DdsError> {
+    let mut turn = Turn::take().await;
     let header = Header::read(&start)?;
     let claimed = header.claim.layout;
     request.settings.limits.check_side(claimed.size)?;
@@ -144,7 +147,7 @@ pub(super) async fn load_image(
         });
     }
     let plan = Plan::new(&info, request, &ticket.device)?;
-    let pixels = source.into_pixels(&plan).await?;
+    let pixels = source.into_pixels(&plan, &mut turn).await?;
 
     let path = &ticket.path;
     let mut losses = plan.losses.clone();
@@ -159,5 +162,5 @@ pub(super) async fn load_image(
         warn!("{path}: {}", losses.join("; "));
     }
     ticket.note_loaded(has_all_mips);
-    plan.into_image(pixels)
+    Ok(plan.into_image(pixels))
 }

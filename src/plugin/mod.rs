@@ -1,6 +1,7 @@
 //! Everything that touches the ECS: the plugin, its loaders, and reloading.
 
 mod config;
+mod frame_budget;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod gpu;
@@ -14,7 +15,6 @@ mod upload;
 use std::marker::PhantomData;
 
 use bevy::{
-    image::ImageLoader,
     log::tracing::subscriber::{NoSubscriber, with_default},
     prelude::*,
 };
@@ -95,8 +95,8 @@ fn start(world: &mut World) {
 
     server.register_loader(DdsSettingsLoader(registry.clone()));
     server.register_loader(DdsLoader(registry.clone()));
-    // The last loader to claim an extension gets it.
-    if unstarted.is_before_bevy && ImageLoader::SUPPORTED_FILE_EXTENSIONS.contains(&"dds") {
+    // The last image loader gets files with no known extension, and `.dds` if Bevy's claims it too.
+    if unstarted.is_before_bevy {
         quietly(|| server.register_loader(DdsLoader(registry.clone())));
     }
     #[cfg(feature = "gltf")]
@@ -105,6 +105,9 @@ fn start(world: &mut World) {
 
 /// One system, because each of these is quicker done than handed to another thread.
 fn maintain(world: &mut World) -> Result {
+    if frame_budget::IS_SHARED {
+        frame_budget::renew(world);
+    }
     world.run_system_cached(registry::track_images)?;
     world.run_system_cached(registry::replace_images)?;
     follow_changes(world)

@@ -12,7 +12,7 @@ use bevy::{
         io::{Reader, SeekableReader},
     },
     tasks::{
-        AsyncComputeTaskPool,
+        AsyncComputeTaskPool, TaskPool,
         futures_lite::{
             future::yield_now,
             io::{copy, sink},
@@ -21,6 +21,7 @@ use bevy::{
 };
 use bytes::{Bytes, BytesMut};
 
+use super::frame_budget::{self, Turn};
 use crate::{
     DdsError,
     decode::Converter,
@@ -99,23 +100,71 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// The bytes of the plan's output.
-    pub async fn into_pixels(mut self, plan: &Plan) -> Result<Vec<u8>, DdsError> {
-        let len = plan.output.bytes() as usize;
-        match (&mut self, &plan.converter) {
-            (Self::Buffered(data), None) if plan.source == plan.output => {
-                data.truncate(len);
+    /// The image's bytes.
+    pub async fn into_pixels(mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
+        let pool = AsyncComputeTaskPool::try_get().filter(|_| !frame_budget::IS_SHARED);
+        let picture = match (&mut self, &plan.converter, pool) {
+            (Self::Buffered(data), None, _) if plan.source == plan.output => {
+                data.truncate(plan.output.bytes() as usize);
                 data.shrink_to_fit();
-                Ok(std::mem::take(data))
+                std::mem::take(data)
             }
-            (Self::Buffered(data), _) if len <= SMALL => pixels::from_slice(plan, data),
-            (_, None) => {
-                let mut output = pixels::zeroed(len)?;
-                self.read(pixels::spans(plan), &mut output).await?;
-                Ok(output)
+            (_, None, _) => self.copy(plan, turn).await?,
+            (_, Some(converter), Some(pool)) if plan.len > SMALL => {
+                self.convert_on(pool, plan, Arc::new(converter.clone())).await?
             }
-            (_, Some(converter)) => self.convert(plan, Arc::new(converter.clone())).await,
+            (_, Some(converter), _) => self.convert_here(plan, converter, turn).await?,
+        };
+        let Some(rows) = pixels::tile_rows(plan) else { return Ok(picture) };
+        let mut tiles = pixels::with_capacity(plan.len)?;
+        for row in rows {
+            tiles.extend_from_slice(&picture[row.clone()]);
+            turn.wrote(row.len()).await;
         }
+        Ok(tiles)
+    }
+
+    /// Reads what needs no conversion straight into its place.
+    async fn copy(&mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
+        // WebAssembly's allocator clears memory by hand, so there that is done in steps as well.
+        let (mut picture, step) = match frame_budget::IS_SHARED {
+            true => (pixels::with_capacity(plan.len)?, SMALL),
+            false => (pixels::zeroed(plan.len)?, usize::MAX),
+        };
+        let mut end = 0;
+        for span in pixels::spans(plan, step) {
+            end += span.len;
+            picture.resize(picture.len().max(end), 0);
+            self.read([span].into_iter(), &mut picture[end - span.len..]).await?;
+            turn.wrote(span.len).await;
+        }
+        Ok(picture)
+    }
+
+    /// Converts on the loader's own thread.
+    async fn convert_here(
+        &mut self,
+        plan: &Plan,
+        converter: &Converter,
+        turn: &mut Turn,
+    ) -> Result<Vec<u8>, DdsError> {
+        let (mut picture, mut input) = (pixels::with_capacity(plan.len)?, Vec::new());
+        for piece in pixels::pieces(plan) {
+            self.read_pieces(&[piece], &mut input).await?;
+            for bytes in converter.append(piece.strip, &input, &mut picture) {
+                turn.wrote(bytes).await;
+            }
+        }
+        Ok(picture)
+    }
+
+    /// Puts the stored bytes of `pieces` at the start of `input`, which grows if it must.
+    async fn read_pieces(&mut self, pieces: &[Piece], input: &mut Vec<u8>) -> Result<(), DdsError> {
+        let len = pieces.iter().map(|piece| piece.source.len).sum();
+        if input.len() < len {
+            *input = pixels::zeroed(len)?;
+        }
+        self.read(pieces.iter().map(|piece| piece.source), input).await
     }
 
     /// Fills `buffer` with `spans`, one after the other.
@@ -150,45 +199,30 @@ impl<'a> Source<'a> {
     /// Reads batch after batch, while the pool converts those before straight into the output.
     ///
     /// Each task owns its part of the output, so no thread has to block as it would in a scope.
-    async fn convert(
+    async fn convert_on(
         &mut self,
+        pool: &TaskPool,
         plan: &Plan,
         converter: Arc<Converter>,
     ) -> Result<Vec<u8>, DdsError> {
-        let pool = AsyncComputeTaskPool::try_get().filter(|_| cfg!(not(target_family = "wasm")));
-        let most_running = pool.map_or(0, |pool| pool.thread_num() + 1);
-        let mut unconverted =
-            BytesMut::from(Bytes::from(pixels::zeroed(plan.output.bytes() as usize)?));
+        let mut unconverted = BytesMut::from(Bytes::from(pixels::zeroed(plan.len)?));
         let mut converted = unconverted.split_to(0);
         let mut running = VecDeque::new();
         let mut input = Vec::new();
 
         for batch in batches(pixels::pieces(plan)) {
-            let input_len = batch.iter().map(|piece| piece.source.len).sum();
-            if input.len() < input_len {
-                input = pixels::zeroed(input_len)?;
-            }
-            self.read(batch.iter().map(|piece| piece.source), &mut input).await?;
+            self.read_pieces(&batch, &mut input).await?;
             let mut output = unconverted.split_to(batch.iter().map(|piece| piece.output_len).sum());
             let (converter, stored) = (converter.clone(), std::mem::take(&mut input));
-            let work = async move {
+            running.push_back(pool.spawn(async move {
                 pixels::convert(&converter, &batch, &stored, &mut output);
                 // Lets whatever else waits for this thread go first.
                 yield_now().await;
                 (stored, output)
-            };
-            let finished = match pool {
-                None => Some(work.await),
-                Some(pool) => {
-                    running.push_back(pool.spawn(work));
-                    let is_full = running.len() > most_running;
-                    match running.pop_front_if(|_| is_full) {
-                        Some(oldest) => Some(oldest.await),
-                        None => None,
-                    }
-                }
-            };
-            if let Some((spare, output)) = finished {
+            }));
+            let is_full = running.len() > pool.thread_num() + 1;
+            if let Some(oldest) = running.pop_front_if(|_| is_full) {
+                let (spare, output) = oldest.await;
                 input = spare;
                 converted.unsplit(output);
             }
@@ -229,7 +263,9 @@ mod tests {
         let (info, data) = header::read(&file).unwrap();
         let plan =
             Plan::new(&info, &DdsSettings::default().into(), &DeviceSupport::MINIMAL).unwrap();
-        let streamed = bevy::tasks::block_on(Source::Buffered(data.to_vec()).into_pixels(&plan));
+        let streamed = bevy::tasks::block_on(async {
+            Source::Buffered(data.to_vec()).into_pixels(&plan, &mut Turn::take().await).await
+        });
         assert!(
             AsyncComputeTaskPool::try_get().is_none() && plan.output.bytes() > PIECE_BYTES as u64
         );

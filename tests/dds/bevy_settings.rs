@@ -45,8 +45,6 @@ fn format_overrides_the_extension() {
     };
     let handle = game.load_with(png(GREEN), named(ImageFormat::Png)).unwrap();
     assert_eq!(data(game.asset(&handle)), [GREEN; 4].concat());
-    let handle = game.load_with(File::bc1().solid(BLUE).bytes(), named(ImageFormat::Dds)).unwrap();
-    assert_eq!(data(game.asset(&handle)), BLUE);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The tests of what users see, in one binary so that Bevy is linked once.
 
+mod backends;
 mod bevy_settings;
 mod blocks;
 mod corpus;

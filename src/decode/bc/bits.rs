@@ -1,60 +1,45 @@
-//! Reading 32 bit fields from a block at once, wherever a table says they are.
-//!
-//! BC6H and BC7 lay a block out differently in each mode, and real textures change mode from one
-//! block to the next. Looking the layout up costs less than the branches would.
+//! Reading eight bit fields from a block at once, wherever a table says they are.
 
-use fearless_simd::{prelude::*, u8x64, u16x32};
+use fearless_simd::prelude::*;
 
-/// An array that is loaded as one vector, and so lies in one cache line.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub struct Vector<T>(pub T);
+use crate::decode::lanes::{gather, shuffle};
 
-pub type ByteTable = Vector<[u8; 64]>;
-pub type WordTable = Vector<[u16; 32]>;
-
-impl ByteTable {
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> u8x64<S> {
-        u8x64::load_array_ref(simd, &self.0)
-    }
-}
-
-impl WordTable {
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> u16x32<S> {
-        u16x32::load_array_ref(simd, &self.0)
-    }
-}
-
-/// Where each of 32 words finds its bits in a block. A word that was never placed reads 0.
-#[derive(Clone, Copy)]
+/// Where each of eight words finds its bits in a block. A word that was never placed reads 0.
+#[derive(Clone, Copy, Default)]
+#[repr(align(16))]
 pub struct BitFields {
-    bytes: ByteTable,
-    factors: WordTable,
-    masks: WordTable,
+    /// The two bytes that hold each field.
+    windows: [u8; 16],
+    /// Words that shift each window by multiplying it.
+    factors: [u8; 16],
+    masks: [u8; 16],
 }
 
 impl BitFields {
-    pub const EMPTY: Self =
-        Self { bytes: Vector([0; 64]), factors: Vector([0; 32]), masks: Vector([0; 32]) };
-
     /// Makes `word` read `len` bits from bit `from` of the block into its bit `to`, which is 8 or
     /// more, so that they always move upwards.
     pub fn place(&mut self, word: usize, from: usize, len: usize, to: usize) {
         if len > 0 {
-            self.bytes.0[2 * word] = (from / 8) as u8;
-            self.bytes.0[2 * word + 1] = (from / 8 + 1).min(15) as u8;
-            self.factors.0[word] = 1 << (to - from % 8);
-            self.masks.0[word] = ((1 << len) - 1) << to;
+            let window = [from / 8, (from / 8 + 1).min(15)].map(|byte| byte as u8);
+            self.windows.as_chunks_mut().0[word] = window;
+            self.factors.as_chunks_mut().0[word] = (1u16 << (to - from % 8)).to_le_bytes();
+            self.masks.as_chunks_mut().0[word] = (((1u16 << len) - 1) << to).to_le_bytes();
         }
     }
 
-    /// Reads the fields, given the block in every lane.
+    /// Reads the same fields from the block in each lane.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, block: u8x64<S>) -> u16x32<S> {
-        let simd = block.simd;
-        let windows: u16x32<S> = block.swizzle_dyn_within_blocks(self.bytes.load(simd)).bitcast();
-        (windows * self.factors.load(simd)) & self.masks.load(simd)
+    pub fn read<S: Simd>(&self, blocks: S::u8s) -> S::u16s {
+        Self::read_each::<S>(blocks, |_| self)
+    }
+
+    /// Reads from the block in each lane the fields that `of_lane` gives for that lane.
+    #[inline(always)]
+    pub fn read_each<'a, S: Simd>(blocks: S::u8s, of_lane: impl Fn(usize) -> &'a Self) -> S::u16s {
+        let simd = blocks.token();
+        let windows = shuffle::<S>(blocks, gather(simd, |lane| &of_lane(lane).windows));
+        let factors = gather(simd, |lane| &of_lane(lane).factors);
+        let masks = gather(simd, |lane| &of_lane(lane).masks);
+        (S::u16s::from_bytes(windows) * S::u16s::from_bytes(factors)) & S::u16s::from_bytes(masks)
     }
 }

@@ -1,7 +1,5 @@
 //! What BC6H and BC7 share: how a block's texels fall into subsets, and how they are weighted.
 
-use super::bits::BitFields;
-
 /// The partitions in two: one bit a texel for its subset, and the second subset's anchor.
 #[rustfmt::skip]
 const HALVES: [(u16, u8); 64] = [
@@ -52,6 +50,7 @@ pub struct Partition {
 }
 
 impl Partition {
+    #[inline(always)]
     pub fn subset_of(self, texel: usize) -> u8 {
         match self.subsets {
             2 => (HALVES[self.number].0 >> texel & 1) as u8,
@@ -60,35 +59,40 @@ impl Partition {
         }
     }
 
-    /// Each subset has one texel whose index is stored without its top bit, which is 0.
-    fn is_anchor(self, texel: u8) -> bool {
-        let ((_, half), (_, second, third)) = (HALVES[self.number], THIRDS[self.number]);
+    /// Each subset has one texel, its anchor, whose index is stored without its top bit, which is
+    /// 0. These are the anchors in ascending order, and then zeros.
+    #[inline(always)]
+    fn anchors(self) -> [u8; 3] {
         match self.subsets {
-            2 => [0, half].contains(&texel),
-            3 => [0, second, third].contains(&texel),
-            _ => texel == 0,
+            2 => [0, HALVES[self.number].1, 0],
+            3 => {
+                let (_, second, third) = THIRDS[self.number];
+                [0, second.min(third), second.max(third)]
+            }
+            _ => [0; 3],
         }
     }
 
-    /// Places 16 indices of `bits` bits, stored from bit `from` on, at the top of every second
-    /// word from `first_word` on.
-    pub fn place_indices(
-        self,
-        fields: &mut BitFields,
-        first_word: usize,
-        mut from: usize,
-        bits: usize,
-    ) {
-        for texel in 0..16 {
-            let len = bits - usize::from(self.is_anchor(texel));
-            fields.place(first_word + 2 * usize::from(texel), from, len, 16 - bits);
-            from += len;
+    pub fn is_anchor(self, texel: usize) -> bool {
+        self.anchors().contains(&(texel as u8))
+    }
+
+    /// Puts the anchors' top bits back into stored indices, so that each has `bits` bits.
+    #[inline(always)]
+    pub fn evenly_spaced(self, mut indices: u64, bits: usize) -> u64 {
+        for &anchor in &self.anchors()[..self.subsets] {
+            let above = u64::MAX << (usize::from(anchor) * bits + bits - 1);
+            indices = indices.wrapping_add(indices & above);
         }
+        indices
     }
 }
 
-/// The weight of the second endpoint, in 64ths, for the index of `bits` bits at the top of `nibble`.
-pub fn weight(nibble: usize, bits: usize) -> u8 {
-    let (index, max) = (nibble >> (4 - bits), (1 << bits) - 1);
-    ((64 * index + max / 2) / max) as u8
-}
+/// The weight of the second endpoint in 64ths, by the bits of an index and by the index.
+pub const WEIGHTS: [[u8; 16]; 5] = [
+    [0; 16],
+    [0; 16],
+    [0, 21, 43, 64, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+    [0, 9, 18, 27, 37, 46, 55, 64, 0, 0, 0, 0, 0, 0, 0, 0],
+    [0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64],
+];

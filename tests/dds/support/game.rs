@@ -22,9 +22,9 @@ use bevy::{
 };
 use bevy_dds::{DdsConfig, DdsPlugin, DdsSettings};
 use tempfile::TempDir;
-use wgpu::Features;
+use wgpu::{Backends, Features};
 
-use super::{File, logs};
+use super::{File, expected::Verdict, logs};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gpu {
@@ -35,6 +35,8 @@ pub enum Gpu {
     Weak,
     /// With no more than this many texels on a side.
     Small(u32),
+    /// OpenGL, through EGL.
+    Gl,
 }
 
 impl Gpu {
@@ -47,10 +49,11 @@ impl Gpu {
             watch_for_changes_override: Some(false),
             ..default()
         };
-        let mut gpu = WgpuSettings::default();
+        let backends = if self == Self::Gl { Backends::GL } else { Backends::PRIMARY };
+        let mut gpu = WgpuSettings { backends: Some(backends), ..default() };
         match self {
             Self::None => return MinimalPlugins.build().add(assets).add(ImagePlugin::default()),
-            Self::Full => {}
+            Self::Full | Self::Gl => {}
             Self::Weak => {
                 gpu.disabled_features = Some(
                     Features::TEXTURE_COMPRESSION_BC
@@ -66,7 +69,7 @@ impl Gpu {
                     Some(wgpu::Limits { max_texture_dimension_2d: side, ..default() })
             }
         }
-        DefaultPlugins
+        let plugins = DefaultPlugins
             .set(assets)
             .set(WindowPlugin {
                 primary_window: None,
@@ -80,7 +83,9 @@ impl Gpu {
             })
             .disable::<WinitPlugin>()
             .disable::<LogPlugin>()
-            .disable::<PipelinedRenderingPlugin>()
+            .disable::<PipelinedRenderingPlugin>();
+        // One of its shaders does not compile for desktop GL.
+        if self == Self::Gl { plugins.disable::<bevy::pbr::PbrPlugin>() } else { plugins }
     }
 }
 
@@ -175,7 +180,11 @@ impl Game {
     /// Runs frames until `is_done`. The deadline only keeps a failure from hanging.
     #[track_caller]
     pub fn until(&mut self, what: &str, mut is_done: impl FnMut(&mut Self) -> bool) {
-        let deadline = Instant::now() + Duration::from_secs(120);
+        let deadline =
+            Instant::now()
+                + Duration::from_secs(
+                    if std::env::var_os("QUICK").is_some_and(|v| !v.is_empty()) { 20 } else { 120 },
+                );
         while !is_done(self) {
             assert!(
                 Instant::now() < deadline,
@@ -185,6 +194,12 @@ impl Game {
             std::thread::sleep(Duration::from_millis(1));
             self.update();
         }
+    }
+
+    /// Waits for the end of what `check_lines` began.
+    pub fn verdict(&mut self) -> &Verdict {
+        self.until("the verdict", |game| game.app.world().contains_resource::<Verdict>());
+        self.app.world().resource()
     }
 
     /// Waits for an asset and all that it needs.

@@ -1,5 +1,6 @@
 //! Files to load, games to load them in, and ways to look at the result.
 
+pub mod expected;
 pub mod file;
 mod game;
 pub mod generate;
@@ -7,11 +8,13 @@ pub mod logs;
 mod readback;
 mod scene;
 pub mod source;
+mod texels;
 
 use bevy::prelude::*;
 use bevy_dds::{DdsError, DdsSettings, DeviceSupport, decode_image};
 use wgpu::Features;
 
+pub use expected::is_near;
 pub use file::*;
 pub use game::{Game, Gpu};
 
@@ -34,14 +37,6 @@ pub fn data(image: &Image) -> &[u8] {
 
 pub fn view_of(image: &Image) -> Option<wgpu::TextureViewDimension> {
     image.texture_view_descriptor.as_ref().and_then(|view| view.dimension)
-}
-
-/// Whether each channel is within `tolerance`, which is relative above 1.
-pub fn is_near(found: [f32; 4], expected: [f32; 4], tolerance: f32) -> bool {
-    found
-        .iter()
-        .zip(expected)
-        .all(|(found, expected)| (found - expected).abs() <= tolerance * expected.abs().max(1.0))
 }
 
 #[track_caller]

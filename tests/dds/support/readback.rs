@@ -9,11 +9,9 @@ use bevy::{
         texture::GpuImage,
     },
 };
-use wgpu::{
-    BufferUsages, TextureDimension, TextureSampleType, TextureUsages, TextureViewDimension,
-};
+use wgpu::{TextureDimension, TextureUsages, TextureViewDimension};
 
-use super::Game;
+use super::{Game, texels::TexelReader};
 
 /// One mip of every layer or slice.
 #[derive(Debug, PartialEq)]
@@ -33,9 +31,8 @@ impl Level {
     }
 }
 
-/// The pipelines made so far, by their source.
 #[derive(Resource, Default)]
-struct Pipelines(std::collections::HashMap<String, wgpu::ComputePipeline>);
+struct Reader(TexelReader);
 
 impl Game {
     fn gpu_image(&self, handle: &Handle<Image>) -> Option<GpuImage> {
@@ -60,145 +57,38 @@ impl Game {
         let descriptor = &image.texture_descriptor;
         let device = self.app.world().resource::<RenderDevice>().wgpu_device().clone();
         let queue = self.app.world().resource::<RenderQueue>().clone();
-        let (source, entries, view_dimension) = shader(descriptor.dimension, descriptor.format);
-        let mut pipelines = self.app.world_mut().get_resource_or_init::<Pipelines>();
-        let pipeline = pipelines
-            .0
-            .entry(source)
-            .or_insert_with_key(|source| pipeline(&device, source, &entries))
-            .clone();
-
+        let format = descriptor.format.remove_srgb_suffix();
         let linear = device.create_texture(&wgpu::TextureDescriptor {
-            format: descriptor.format.remove_srgb_suffix(),
+            format,
             usage: TextureUsages::COPY_DST | TextureUsages::TEXTURE_BINDING,
             ..descriptor.clone()
         });
+        let dimension = match descriptor.dimension {
+            TextureDimension::D1 => TextureViewDimension::D1,
+            TextureDimension::D2 => TextureViewDimension::D2Array,
+            TextureDimension::D3 => TextureViewDimension::D3,
+        };
+        let view = linear
+            .create_view(&wgpu::TextureViewDescriptor { dimension: Some(dimension), ..default() });
         let levels = (0..descriptor.mip_level_count).map(|mip_level| {
             let extent = descriptor.size.mip_level_size(mip_level, descriptor.dimension);
-            let size = uvec3(extent.width, extent.height, extent.depth_or_array_layers);
-            let bytes = 16 * u64::from(size.element_product());
-            let [written, mapped] = [
-                BufferUsages::STORAGE | BufferUsages::COPY_SRC,
-                BufferUsages::COPY_DST | BufferUsages::MAP_READ,
-            ]
-            .map(|usage| {
-                device.create_buffer(&wgpu::BufferDescriptor {
-                    label: None,
-                    size: bytes,
-                    usage,
-                    mapped_at_creation: false,
-                })
-            });
-            let view = linear.create_view(&wgpu::TextureViewDescriptor {
-                dimension: Some(view_dimension),
-                base_mip_level: mip_level,
-                mip_level_count: Some(1),
-                ..default()
-            });
-            let bindings = device.create_bind_group(&wgpu::BindGroupDescriptor {
-                label: None,
-                layout: &pipeline.get_bind_group_layout(0),
-                entries: &[
-                    wgpu::BindGroupEntry {
-                        binding: 0,
-                        resource: wgpu::BindingResource::TextureView(&view),
-                    },
-                    wgpu::BindGroupEntry { binding: 1, resource: written.as_entire_binding() },
-                ],
-            });
-
             let mut encoder = device.create_command_encoder(&default());
             encoder.copy_texture_to_texture(
                 wgpu::TexelCopyTextureInfo { mip_level, ..image.texture.as_image_copy() },
                 wgpu::TexelCopyTextureInfo { mip_level, ..linear.as_image_copy() },
-                extent.physical_size(descriptor.format),
+                extent.physical_size(format),
             );
-            let mut pass = encoder.begin_compute_pass(&default());
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &bindings, &[]);
-            pass.dispatch_workgroups(size.x.div_ceil(8), size.y.div_ceil(8), size.z);
-            drop(pass);
-            encoder.copy_buffer_to_buffer(&written, 0, &mapped, 0, bytes);
             queue.submit([encoder.finish()]);
-            self.assert_healthy();
 
-            mapped.map_async(wgpu::MapMode::Read, .., Result::unwrap);
+            let size = uvec3(extent.width, extent.height, extent.depth_or_array_layers);
+            let place = |i| [i % size.x, i / size.x % size.y, i / size.x / size.y, mip_level];
+            let places: Vec<_> = (0..size.element_product()).map(place).collect();
+            let mut reader = self.app.world_mut().get_resource_or_init::<Reader>();
+            let reading = reader.0.read((&device, &queue), (&view, dimension, format), &places);
+            self.assert_healthy();
             device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
-            Level { size, texels: bytemuck::pod_collect_to_vec(&mapped.get_mapped_range(..)) }
+            Level { size, texels: reading.texels().expect("the device is idle") }
         });
         levels.collect()
     }
-}
-
-fn shader(
-    dimension: TextureDimension,
-    format: wgpu::TextureFormat,
-) -> (String, [wgpu::BindGroupLayoutEntry; 2], TextureViewDimension) {
-    let (scalar, sample_type) = match format.sample_type(None, None) {
-        Some(TextureSampleType::Uint) => ("u32", TextureSampleType::Uint),
-        Some(TextureSampleType::Sint) => ("i32", TextureSampleType::Sint),
-        _ => ("f32", TextureSampleType::Float { filterable: false }),
-    };
-    let (kind, size, place, view_dimension) = match dimension {
-        TextureDimension::D1 => {
-            ("1d", "vec2(textureDimensions(image), 1u)", "id.x", TextureViewDimension::D1)
-        }
-        TextureDimension::D2 => {
-            ("2d_array", "textureDimensions(image)", "id.xy, id.z", TextureViewDimension::D2Array)
-        }
-        TextureDimension::D3 => {
-            ("3d", "textureDimensions(image).xy", "id", TextureViewDimension::D3)
-        }
-    };
-    let source = format!(
-        "@group(0) @binding(0) var image: texture_{kind}<{scalar}>;
-        @group(0) @binding(1) var<storage, read_write> texels: array<vec4<f32>>;
-        @compute @workgroup_size(8, 8) fn main(@builtin(global_invocation_id) id: vec3<u32>) {{
-            let size = {size};
-            if all(id.xy < size) {{
-                texels[(id.z * size.y + id.y) * size.x + id.x] = vec4<f32>(textureLoad(image, {place}, 0));
-            }}
-        }}"
-    );
-    let storage = wgpu::BufferBindingType::Storage { read_only: false };
-    let entries = [
-        (0, wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false }),
-        (
-            1,
-            wgpu::BindingType::Buffer {
-                ty: storage,
-                has_dynamic_offset: false,
-                min_binding_size: None,
-            },
-        ),
-    ]
-    .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
-        binding,
-        visibility: wgpu::ShaderStages::COMPUTE,
-        ty,
-        count: None,
-    });
-    (source, entries, view_dimension)
-}
-
-fn pipeline(
-    device: &wgpu::Device,
-    source: &str,
-    entries: &[wgpu::BindGroupLayoutEntry],
-) -> wgpu::ComputePipeline {
-    let group =
-        device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries });
-    let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-        bind_group_layouts: &[Some(&group)],
-        ..default()
-    });
-    let source = wgpu::ShaderSource::Wgsl(source.into());
-    device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label: None,
-        layout: Some(&layout),
-        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
-        entry_point: None,
-        compilation_options: default(),
-        cache: None,
-    })
 }

@@ -2,6 +2,9 @@
 
 use Endpoint::*;
 
+/// The alpha of every texel: 1.0 as a 16-bit float.
+pub const OPAQUE: u16 = 0x3c00;
+
 /// A channel of an endpoint. Endpoints 0 and 1 belong to the first subset, 2 and 3 to the second.
 #[derive(Clone, Copy)]
 #[rustfmt::skip]
@@ -21,6 +24,16 @@ pub struct Mode {
 impl Mode {
     /// A block with an unassigned code is black.
     pub const RESERVED: Self = Self { code: 0b11111, bits: 16, deltas: &[], fields: &[] };
+
+    /// The place in [`MODES`] of the mode of a block that starts with `byte`, or one past its end.
+    pub fn number_of(byte: u8) -> usize {
+        let (high, low) = (usize::from(byte >> 2 & 7), usize::from(byte & 3));
+        match low {
+            0 | 1 => low,
+            2 => 2 + high,
+            _ => (10 + high).min(MODES.len()),
+        }
+    }
 
     pub fn code_bits(&self) -> usize {
         if self.code < 2 { 2 } else { 5 }

@@ -1,0 +1,61 @@
+//! This crate's kernels beside its peers, natively at any SIMD level and as WebAssembly.
+
+#[path = "../../../src/decode/mod.rs"]
+#[expect(dead_code, unused_imports, reason = "only the kernels for BC are measured")]
+mod decode;
+mod peers;
+mod texture;
+mod timing;
+
+use fearless_simd::Level;
+
+use decode::{Block, Converter, Kernel, Stage, Strip};
+pub use texture::Texture;
+
+/// The head of the table whose rows [`decode_row`] gives.
+pub const DECODE_HEADING: &str = "| Input | bevy_dds (ms) | Fastest peer | Its ms | Times as fast | Filling the output (ms) |\n\
+    |---|--:|---|--:|--:|--:|";
+
+/// Races the decoders on 1024x1024 texels of a texture, and returns a row of a Markdown table.
+pub fn decode_row(name: &str, texture: &Texture, level: Level) -> String {
+    let texture = &texture.squared(1024);
+    let converter = decoder(texture, level);
+    let mut contenders = peers::decoders(texture);
+    contenders.push(("bevy_dds", Box::new(|| convert(&converter, texture, texture.decoded_len()))));
+    contenders.push(("fill", Box::new(|| vec![std::hint::black_box(1); texture.decoded_len()])));
+    let mut times = timing::race(31, contenders);
+    let (_, fill) = times.pop().expect("filling takes part");
+    let (_, ours) = times.pop().expect("so does this crate");
+    let (peer, theirs) = times.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("and a peer");
+    format!("| {name} | {ours:.2} | {peer} | {theirs:.2} | {:.1} | {fill:.2} |", theirs / ours)
+}
+
+fn decoder(texture: &Texture, level: Level) -> Converter {
+    let format = texture.format;
+    let block = Block { width: 4, height: 4, bytes: format.block_bytes() as u32 };
+    let decode = Stage { kernel: Kernel::Bc(format), texel_bytes: format.texel_bytes() };
+    Converter { level, ..Converter::new(block, decode) }
+}
+
+/// What `decode_image` does once it has read the header.
+fn convert(converter: &Converter, texture: &Texture, len: usize) -> Vec<u8> {
+    let Texture { width, height, format, .. } = *texture;
+    let strip = Strip { width, height, pitch: width / 4 * format.block_bytes() };
+    let mut output = Vec::with_capacity(len);
+    converter.append(strip, texture.blocks(), &mut output).for_each(drop);
+    output
+}
+
+/// The entry for `run.mjs`.
+#[cfg(target_family = "wasm")]
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn wasm_decode_row(name: &str, file: &[u8]) -> Option<String> {
+    Some(decode_row(name, &Texture::read(file)?, Level::new()))
+}
+
+/// The entry for `run.mjs`.
+#[cfg(target_family = "wasm")]
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn wasm_decode_heading() -> String {
+    DECODE_HEADING.into()
+}

@@ -1,0 +1,56 @@
+//! `kernels draw FOLDER` writes the benchmark's own inputs.
+//! `kernels decode LEVEL FILE...` races the decoders, with this crate's at a level of SIMD.
+
+#[path = "../../../examples/make_assets/noise.rs"]
+mod noise;
+mod picture;
+
+// `noise.rs` takes its vectors from `bevy::math`, which are those of `glam`.
+extern crate self as bevy;
+use glam as math;
+
+use std::{env, error::Error, fs, path::Path};
+
+use bevy_dds_kernels::{DECODE_HEADING, Texture, decode_row};
+use fearless_simd::Level;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    match &arguments[..] {
+        [command, folder] if command == "draw" => {
+            for (name, texture) in picture::encoded() {
+                fs::write(Path::new(folder).join(name).with_extension("dds"), texture.file)?;
+            }
+        }
+        [command, level, files @ ..] if command == "decode" => {
+            let Some(level) = level_named(level) else {
+                println!("This machine does not have it.");
+                return Ok(());
+            };
+            println!("{DECODE_HEADING}");
+            for path in files.iter().map(Path::new) {
+                let name = path.file_stem().unwrap_or_default().to_string_lossy();
+                if let Some(texture) = Texture::read(&fs::read(path)?) {
+                    println!("{}", decode_row(&name, &texture, level));
+                }
+            }
+        }
+        _ => return Err("see scripts/bench for the arguments".into()),
+    }
+    Ok(())
+}
+
+fn level_named(name: &str) -> Option<Level> {
+    match name {
+        "none" => Some(Level::fallback()),
+        #[cfg(target_arch = "x86_64")]
+        "SSE4.2" => Level::new().as_sse4_2().map(Level::Sse4_2),
+        #[cfg(target_arch = "x86_64")]
+        "AVX2" => Level::new().as_avx2().map(Level::Avx2),
+        #[cfg(target_arch = "x86_64")]
+        "AVX-512" => Level::new().as_avx512().map(Level::Avx512),
+        #[cfg(target_arch = "aarch64")]
+        "NEON" => Level::new().as_neon().map(Level::Neon),
+        _ => None,
+    }
+}

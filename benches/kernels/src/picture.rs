@@ -1,0 +1,47 @@
+//! The benchmark's own picture, in each BC format.
+
+use bevy_dds_kernels::Texture;
+use block_compression::{BC6HSettings, BC7Settings, CompressionVariant as Variant, encode};
+use dds::Format;
+use glam::{Vec2, Vec4, vec2, vec4};
+use half::f16;
+
+use crate::noise::{random, rough, smooth};
+
+const SIDE: u32 = 1024;
+
+/// Patches of colour with hard edges, grain of varying strength, and holes in alpha.
+fn detail(place: Vec2) -> Vec4 {
+    let patch = (Vec2::new(rough(place, 9), rough(place + 0.3, 7)) * 40.0).as_ivec2();
+    let tint =
+        |channel: i32| 0.6 * random(patch + 100 * channel) + 0.4 * rough(place, 40 + channel);
+    let grain = (random((place * 1024.0).as_ivec2()) - 0.5) * smooth(place, 12).powi(3) * 0.5;
+    let alpha = 4.0 * rough(place + 0.6, 30) - 0.6;
+    vec4(tint(0) + grain, tint(1) + grain, tint(2) + grain, alpha).clamp(Vec4::ZERO, Vec4::ONE)
+}
+
+pub fn encoded() -> [(&'static str, Texture); 7] {
+    let centre = |i| (vec2((i % SIDE) as f32, (i / SIDE) as f32) + 0.5) / SIDE as f32;
+    let channels: Vec<_> = (0..SIDE * SIDE).flat_map(|i| detail(centre(i)).to_array()).collect();
+    let bytes: Vec<_> = channels.iter().map(|channel| (channel * 255.0).round() as u8).collect();
+    let bright: Vec<_> =
+        channels.iter().map(|channel| f16::from_f32((4.0 * channel - 2.0).exp())).collect();
+    let formats = [
+        ("BC1", Format::BC1_UNORM, Variant::BC1),
+        ("BC2", Format::BC2_UNORM, Variant::BC2),
+        ("BC3", Format::BC3_UNORM, Variant::BC3),
+        ("BC4", Format::BC4_UNORM, Variant::BC4),
+        ("BC5", Format::BC5_UNORM, Variant::BC5),
+        ("BC6H", Format::BC6H_UF16, Variant::BC6H(BC6HSettings::basic())),
+        ("BC7", Format::BC7_UNORM, Variant::BC7(BC7Settings::alpha_basic())),
+    ];
+    formats.map(|(name, format, variant)| {
+        let mut blocks = vec![0; variant.blocks_byte_size(SIDE, SIDE)];
+        if format == Format::BC6H_UF16 {
+            encode::compress_rgba16(variant, &bright, &mut blocks, SIDE, SIDE, 4 * SIDE);
+        } else {
+            encode::compress_rgba8(variant, &bytes, &mut blocks, SIDE, SIDE, 4 * SIDE);
+        }
+        (name, Texture::new(format, SIDE, SIDE, &blocks).expect("the format is known"))
+    })
+}

@@ -1,0 +1,36 @@
+// `node check.mjs gl|webgpu FOLDER SCREENSHOTS LINES...` checks the pages built in FOLDER, as a
+// desktop and as a phone. Each of LINES is a folder with an `expected.jsonl`.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { bc7File, probe, visit } from "./browser.mjs";
+
+const [backend, folder, screenshots, ...corpora] = process.argv.slice(2);
+
+for (const [device, isPhone] of [["desktop", false], ["phone", true]]) {
+    for (const corpus of corpora) {
+        const lines = fs.readFileSync(`${corpus}/expected.jsonl`, "utf8");
+        const result = await probe(folder, corpus, { isPhone, job: { check: lines } });
+        const isRefusal = (error) => error.includes("Failed to load asset") && result.refused.some((file) => error.includes(file));
+        assert.deepEqual([...result.faults, ...result.errors.filter((error) => !isRefusal(error))], []);
+        assert.deepEqual([result.backend, result.has_bc, result.held], [backend, !isPhone, lines.trim().split("\n").length]);
+        console.log(`ok: ${result.held} lines of ${corpus} on ${backend} as a ${device}`);
+    }
+}
+
+const large = bc7File(fs.readFileSync("assets/bricks.dds"), 4096);
+const loading = await probe(folder, () => large, { isPhone: true, job: { load: ["large.dds"] } });
+assert.deepEqual(loading.errors, []);
+console.log(`ok: a large file is decoded on ${backend}, over ${loading.frames} frames`);
+
+const site = { program: "gallery", folder, assets: "assets" };
+for (const [name, isPhone, query, format] of [
+    ["desktop", false, "", "Bc7RgbaUnormSrgb"],
+    ["forced", false, "?no-bc", "Rgba8UnormSrgb"],
+    ["phone", true, "", "Rgba8UnormSrgb"],
+]) {
+    const screenshot = `${screenshots}/${backend}-${name}.png`;
+    const { match, errors } = await visit({ site, query, isPhone, screenshot, until: /The scene is complete.*/s });
+    assert.deepEqual(errors, []);
+    assert.match(match[0], new RegExp(`bricks.dds +${format}`));
+    console.log(`ok: the gallery on ${backend}, ${name}`);
+}
