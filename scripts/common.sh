@@ -19,8 +19,9 @@ need() {
 }
 
 # A linker, and drivers for Vulkan and GL: Mesa's have software devices for machines without a GPU.
+# Chromium's has a phone's formats.
 need_gpu() {
-    need gcc libc6-dev libvulkan1 libegl1 libgl1-mesa-dri
+    need gcc libc6-dev libvulkan1 libegl1 libgl1-mesa-dri chromium-common
     compgen -G '/usr/share/vulkan/icd.d/*.json' >/dev/null || compgen -G '/etc/vulkan/icd.d/*.json' >/dev/null ||
         need mesa-vulkan-drivers
 }

@@ -1,7 +1,7 @@
 //! What a GPU can hold.
 
 use bevy::{ecs::resource::Resource, image::CompressedImageFormats};
-use wgpu_types::{Backend, Features, Limits};
+use wgpu_types::{Backend, Features, Limits, TextureFormat};
 
 /// The features, limits and backend of a GPU that decide what a file becomes.
 ///
@@ -76,6 +76,18 @@ impl DeviceSupport {
     pub const fn with_backend(self, backend: Backend) -> Self {
         let is_gl = matches!(backend, Backend::Gl);
         Self { has_cube_arrays: !is_gl, gl: if is_gl { Some(Gl::Es) } else { None }, ..self }
+    }
+}
+
+impl DeviceSupport {
+    /// Whether a volume can stay in a compressed format that the device has.
+    pub(crate) fn has_volumes_of(&self, format: TextureFormat) -> bool {
+        let needed = match format {
+            TextureFormat::Astc { .. } => Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D,
+            _ if format.is_bcn() => Features::TEXTURE_COMPRESSION_BC_SLICED_3D,
+            _ => return false,
+        };
+        self.gl.is_none() && self.features.contains(needed)
     }
 }
 

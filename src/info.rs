@@ -85,6 +85,10 @@ impl DdsInfo {
         self.layout.mips
     }
 
+    pub(crate) fn has_all_mips(&self) -> bool {
+        !self.repairs.iter().any(|repair| matches!(repair, Repair::MissingMips { .. }))
+    }
+
     /// Each way in which the file departs from the specification.
     pub fn repairs(&self) -> &[Repair] {
         &self.repairs

@@ -54,7 +54,9 @@ pub use error::DdsError;
 pub use header::Repair;
 pub use info::{DdsInfo, Shape};
 pub use plan::Conversion;
-pub use plugin::{DdsConfig, DdsLoader, DdsPlugin, DdsSettingsLoader, refresh_materials};
+pub use plugin::{
+    DdsConfig, DdsLoader, DdsPlugin, DdsReloads, DdsSettingsLoader, refresh_materials,
+};
 pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
 
 /// Turns the bytes of a DDS file into an [`Image`] that `device` accepts, on the calling thread.
@@ -79,7 +81,7 @@ pub fn decode_image(
     let (info, data) = header::read(bytes)?;
     let plan = plan::Plan::new(&info, &settings.clone().into(), device)?;
     let pixels = pixels::from_slice(&plan, data)?;
-    Ok(plan.into_image(pixels))
+    Ok(plan.image_with(pixels))
 }
 
 /// Describes a DDS file without decoding it. `bytes` is the whole file, since its length counts.

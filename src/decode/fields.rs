@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch, prelude::*, u8x32, u8x64, u16x32};
 use super::{Byte, Kernel, Shuffle};
 
 /// One channel's bits in a stored texel. With no bits, colour reads 0 and alpha 1.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Field {
     pub shift: u32,
     pub bits: u32,
@@ -25,7 +25,7 @@ impl Field {
 }
 
 /// Scales each field of a texel to the full range of a result channel.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fields {
     /// The size of a stored texel, 1 to 4.
     pub bytes: usize,

@@ -37,7 +37,11 @@ impl Block {
 pub type RowFn = fn(&[u8], &mut [u8]);
 
 /// A way to turn one row of blocks into rows of texels.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(
+    unpredictable_function_pointer_comparisons,
+    reason = "at worst, a file is reloaded needlessly"
+)]
 pub enum Kernel {
     Copy,
     Bc(Bcn),
@@ -52,7 +56,7 @@ pub enum Kernel {
 }
 
 /// A kernel, and the size of each texel that it writes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stage {
     pub kernel: Kernel,
     pub texel_bytes: usize,
@@ -79,6 +83,15 @@ pub struct Converter {
     pub adjust: Vec<Stage>,
     pub palette: Vec<[u8; 4]>,
     pub level: Level,
+}
+
+/// Every level gives the same result.
+impl PartialEq for Converter {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { block, decode, adjust, palette, level: _ } = self;
+        (block, decode, adjust, palette)
+            == (&other.block, &other.decode, &other.adjust, &other.palette)
+    }
 }
 
 /// Buffers for the steps between stored blocks and the result, kept from row to row.

@@ -14,7 +14,7 @@ pub enum Byte {
 }
 
 /// A byte shuffle, spelled out for as many texels as fit in 16 bytes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shuffle {
     from: usize,
     to: usize,

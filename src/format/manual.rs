@@ -30,7 +30,7 @@ fn outcomes(format: Format) -> String {
         let device = DeviceSupport::MINIMAL.with_features(features);
         let plan = Plan::new(&info, &DdsSettings::default().into(), &device).unwrap();
         let mark = if plan.conversion.is_some() { " *" } else { "" };
-        let format = plan.into_image(Vec::new()).texture_descriptor.format;
+        let format = plan.image_with(Vec::new()).texture_descriptor.format;
         format!("`{format:?}`{mark}")
     });
     cells.join(" | ")

@@ -68,7 +68,7 @@ impl Header {
     }
 
     /// Data beyond this length changes nothing that [`fit`](Self::fit) finds.
-    pub fn telling_len(&self) -> u64 {
+    pub fn most_data_of_use(&self) -> u64 {
         Layout { row_alignment: 4, missing_faces: 0, ..self.claim.layout }.bytes().saturating_add(1)
     }
 

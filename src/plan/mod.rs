@@ -8,13 +8,13 @@ mod limits;
 mod request;
 mod target;
 
-use bevy::image::Image;
+use bevy::image::{Image, ImageSampler};
 
 use crate::{DdsError, DdsInfo, DeviceSupport, decode::Converter, layout::Layout};
 pub use descriptor::LABEL;
 pub use grid::Grid;
 use levels::Levels;
-pub use request::Request;
+pub use request::{NormalUse, Request};
 pub use target::Conversion;
 use target::Target;
 
@@ -75,8 +75,23 @@ impl Plan {
     }
 
     /// The image, given its bytes without those of a spare layer.
-    pub fn into_image(self, mut pixels: Vec<u8>) -> Image {
+    pub fn image_with(&self, mut pixels: Vec<u8>) -> Image {
         pixels.resize(self.len, 0);
-        Image { data: Some(pixels), ..self.image }
+        Image { data: Some(pixels), ..self.image.clone() }
+    }
+
+    pub fn sampler(&self) -> &ImageSampler {
+        &self.image.sampler
+    }
+
+    /// Whether both plans make the same image of a file, but for its sampler.
+    pub fn makes_same_texture(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.image, &other.image);
+        (self.source, self.first_mip, self.output, self.grid)
+            == (other.source, other.first_mip, other.output, other.grid)
+            && self.converter == other.converter
+            && ours.texture_descriptor == theirs.texture_descriptor
+            && ours.texture_view_descriptor == theirs.texture_view_descriptor
+            && ours.asset_usage == theirs.asset_usage
     }
 }

@@ -7,7 +7,7 @@ use bevy::{
 use wgpu_types::{Features, TextureFormat};
 
 use crate::{
-    ColorSpace, DdsError, DdsSettings,
+    ColorSpace, DdsError, DdsSettings, NormalMap,
     format::{Encoding, texel_bytes},
 };
 
@@ -15,11 +15,24 @@ pub struct Request {
     pub settings: DdsSettings,
     pub texture_format: Option<TextureFormat>,
     pub array_layout: Option<ImageArrayLayout>,
+    /// A normal map must have all three channels.
+    pub needs_z: bool,
+}
+
+/// What a glTF material uses a texture for. Each also serves for the ones before it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(not(feature = "gltf"), expect(dead_code))]
+pub enum NormalUse {
+    #[default]
+    None,
+    Base,
+    /// Bevy rebuilds Z for this one only if the base normal map happens to have two channels too.
+    Clearcoat,
 }
 
 impl From<DdsSettings> for Request {
     fn from(settings: DdsSettings) -> Self {
-        Self { settings, texture_format: None, array_layout: None }
+        Self { settings, texture_format: None, array_layout: None, needs_z: false }
     }
 }
 
@@ -35,7 +48,19 @@ impl Request {
         if bevy.asset_usage != RenderAssetUsages::default() {
             settings.asset_usage = bevy.asset_usage;
         }
-        Self { settings, texture_format: bevy.texture_format, array_layout: bevy.array_layout }
+        Self {
+            settings,
+            texture_format: bevy.texture_format,
+            array_layout: bevy.array_layout,
+            needs_z: false,
+        }
+    }
+
+    pub fn used_as(mut self, normal: NormalUse) -> Self {
+        if normal != NormalUse::None && self.settings.normal_map == NormalMap::No {
+            self.settings.normal_map = NormalMap::Standard;
+        }
+        Self { needs_z: normal == NormalUse::Clearcoat, ..self }
     }
 
     /// Relabels the stored blocks or the decoded texels as `texture_format`. Doing so before the

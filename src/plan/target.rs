@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::Range};
 
-use wgpu_types::{Features, TextureFormat};
+use wgpu_types::TextureFormat;
 
 use super::{Levels, adjust::Adjustments};
 use crate::{
@@ -95,14 +95,9 @@ impl Target {
 
 /// Why the device cannot take a texture in a compressed format, if it cannot.
 fn unsupported(format: TextureFormat, shape: Shape, device: &DeviceSupport) -> Option<Conversion> {
-    let volumes = if format.is_bcn() {
-        Features::TEXTURE_COMPRESSION_BC_SLICED_3D
-    } else {
-        Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D
-    };
     if !device.features.contains(format.required_features()) {
         return Some(Conversion::DeviceLacksFormat);
     }
-    (shape == Shape::Volume && (device.gl.is_some() || !device.features.contains(volumes)))
+    (shape == Shape::Volume && !device.has_volumes_of(format))
         .then_some(Conversion::DeviceLacksVolumes)
 }

@@ -1,16 +1,13 @@
 //! Claims that are too large for the file, the settings or the device.
 
 use bevy::prelude::*;
-use bevy_dds::{DdsError, DdsPlugin, DeviceSupport, decode_image, inspect};
+use bevy_dds::{DdsError, DeviceSupport, decode_image, inspect};
 
 use crate::support::*;
 
 #[test]
 fn a_small_file_with_a_huge_claim_is_refused_before_memory_is_reserved() {
-    let mut game = Game::build(|app, folder| {
-        source::add_stream(app, folder);
-        app.add_plugins((Gpu::None.plugins(folder), DdsPlugin));
-    });
+    let (mut game, _) = Game::streaming(Gpu::None);
     let generous = settings(|settings| settings.limits.max_bytes = u64::MAX);
     game.configure(generous.clone());
     // Each is within those limits, and more than this binary's allocator gives.

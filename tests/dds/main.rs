@@ -3,11 +3,14 @@
 mod backends;
 mod bevy_settings;
 mod blocks;
+mod churn;
 mod corpus;
 mod errors;
 mod formats;
 mod gltf;
+mod holders;
 mod limits;
+mod live;
 mod plugin;
 mod properties;
 mod reload;

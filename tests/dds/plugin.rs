@@ -1,4 +1,4 @@
-//! Living with the rest of Bevy. Its own `dds` feature is on in all of these tests.
+//! Living with the rest of Bevy. Its own `dds` feature is off, but for `scripts/check-beside-bevy`.
 
 use std::{fs, path::Path};
 

@@ -13,10 +13,6 @@ use crate::{
     support::*,
 };
 
-fn unlit(texture: &Handle<Image>) -> StandardMaterial {
-    StandardMaterial { base_color_texture: Some(texture.clone()), unlit: true, ..default() }
-}
-
 #[test]
 fn an_edit_reaches_every_layer_and_mip() {
     let edited = |layer, mip| mark(11 - layer, 5 - mip);
@@ -61,7 +57,7 @@ fn an_edit_shows_on_materials_sprites_and_skyboxes_whatever_its_size_and_format(
             MeshMaterial2d(game.add(ColorMaterial::from(flat.clone()))),
         );
         let pictures = [
-            game.film_material(unlit(&flat)),
+            game.film_unlit(&flat),
             game.film_sprite(&flat),
             game.film(Camera2d, square),
             game.film(
@@ -106,7 +102,7 @@ fn a_half_written_file_keeps_the_old_picture_until_the_save_is_finished() {
     let mut game = Game::watching(Gpu::Full);
     let file = File::bc1().size(16, 16).mips(5);
     let handle = game.load_as("saving.dds", &file.clone().solid(RED));
-    let pictures = [game.film_sprite(&handle), game.film_material(unlit(&handle))];
+    let pictures = [game.film_sprite(&handle), game.film_unlit(&handle)];
     pictures.iter().for_each(|picture| game.until_shown(picture, RED));
 
     let saved = file.solid(GREEN).bytes();

@@ -336,22 +336,18 @@ fn changing_the_config_reloads_the_files_that_it_affects_and_no_others() {
 
 #[test]
 fn a_change_during_a_load_is_not_lost() {
-    let mut is_stalled = default();
-    let mut game = Game::build(|app, folder| {
-        is_stalled = source::add_stream(app, folder);
-        app.add_plugins((Gpu::None.plugins(folder), DdsPlugin));
-    });
+    let (mut game, source) = Game::streaming(Gpu::None);
     // The rule runs as the load takes its settings.
     let (sender, has_begun) = std::sync::mpsc::channel();
     game.config().add_rule("*", move |_| _ = sender.send(()));
     game.update();
-    is_stalled.store(true, Ordering::Relaxed);
+    source.is_stalled.store(true, Ordering::Relaxed);
     let name = game.store(File::rgba8().size(64, 64).mips(2).solid(RED).bytes());
     let handle = game.server().load(format!("stream://{name}"));
     game.until("the load to begin", |_| has_begun.try_recv().is_ok());
 
     game.configure(settings(|settings| settings.skip_mips = 1));
-    is_stalled.store(false, Ordering::Relaxed);
+    source.is_stalled.store(false, Ordering::Relaxed);
     let handle: Handle<Image> = game.wait(handle).unwrap();
     game.until("the new size", |game| game.asset(&handle).width() == 32);
 }

@@ -1,102 +1,97 @@
-//! Loading the DDS images inside a glTF file, with the model or again on their own.
+//! The bytes of the images inside a glTF file or its buffers, and loading those that are DDS.
 
-use std::sync::Arc;
+use std::{borrow::Cow, collections::HashMap};
 
+use base64::{Engine, prelude::BASE64_STANDARD};
 use bevy::{
-    asset::{AssetPath, AssetServerMode, LoadContext, io::SliceReader},
-    image::ImageLoaderSettings,
+    asset::{AssetPath, io::SliceReader},
     prelude::*,
-    tasks::IoTaskPool,
 };
+use percent_encoding::percent_decode_str;
 
-use super::document::{Document, Embedded, Error};
+use super::{
+    document::{Document, Error, data_uri, index, resolve},
+    files::Files,
+};
 use crate::{
-    NormalMap,
-    plan::Request,
-    plugin::{loader::load_image, registry::Ticket, stream},
+    header::MAGIC,
+    plugin::load::{LoadInputs, Overrides, load_image, read_start},
 };
 
-/// A way to read files, inside a load or outside one.
-pub enum Files<'a, 'b> {
-    Context(&'a mut LoadContext<'b>),
-    Server(&'a AssetServer),
+pub struct Images<'a> {
+    document: &'a Document<'a>,
+    /// The document's own.
+    path: &'a AssetPath<'a>,
+    /// The bytes of each URI that has been read.
+    contents: HashMap<&'a str, Vec<u8>>,
 }
 
-impl Files<'_, '_> {
-    pub async fn read(&mut self, path: &AssetPath<'_>) -> Result<Vec<u8>, Error> {
-        let server = match self {
-            Self::Context(context) => return Ok(context.read_asset_bytes(path).await?),
-            Self::Server(server) => server,
+impl<'a> Images<'a> {
+    pub fn new(document: &'a Document, path: &'a AssetPath) -> Self {
+        Self { document, path, contents: HashMap::new() }
+    }
+
+    /// Loads the image that `overrides` names.
+    pub async fn load(
+        &mut self,
+        inputs: &LoadInputs,
+        overrides: Overrides,
+        files: &mut Files<'_, '_>,
+    ) -> Result<Image, Error> {
+        let Overrides::Embedded { image, .. } = overrides else {
+            return Err("it is not embedded".into());
         };
-        let source = server.get_source(path.source())?;
-        let reader = match server.mode() {
-            AssetServerMode::Unprocessed => source.reader(),
-            AssetServerMode::Processed => source.processed_reader()?,
-        };
-        let mut bytes = Vec::new();
-        reader.read(path.path()).await?.read_to_end(&mut bytes).await?;
-        Ok(bytes)
+        let mut reader = SliceReader::new(self.bytes(image, files).await?);
+        let start = read_start(&mut reader).await?;
+        Ok(load_image(start, &mut reader, inputs, overrides).await?)
     }
-}
 
-/// `chosen` is what Bevy's glTF loader chose for the texture.
-pub async fn load(
-    document: &mut Document<'_>,
-    embedded: &Embedded,
-    chosen: &ImageLoaderSettings,
-    ticket: &Ticket,
-    files: &mut Files<'_, '_>,
-) -> Result<Image, Error> {
-    let mut request = Request::new(ticket.settings.clone(), chosen);
-    // A rule for the whole file cannot mean its other textures.
-    if !embedded.is_normal_map {
-        request.settings.normal_map = NormalMap::No;
-    }
-    let image = async {
-        let mut reader =
-            SliceReader::new(document.image_bytes(&embedded.image, &ticket.path, files).await?);
-        let start = stream::read_start(&mut reader).await?;
-        Ok(load_image(start, &mut reader, &request, ticket).await?)
-    };
-    image.await.map_err(|error: Error| {
-        format!("the DDS image of texture {}: {error}", embedded.texture).into()
-    })
-}
-
-/// An image that [`load`] has made.
-pub struct Target {
-    pub texture: usize,
-    pub chosen: ImageLoaderSettings,
-    pub id: AssetId<Image>,
-}
-
-/// Loads only the images again. Reloading the file would respawn its scenes in the middle of a game.
-pub fn reload(server: &AssetServer, ticket: Ticket, targets: &Arc<[Target]>) {
-    if !targets.iter().any(|target| server.is_managed(target.id)) {
-        return;
-    }
-    let (server, targets) = (server.clone(), targets.clone());
-    let task = async move {
-        if let Err(error) = replace_all(&server, &ticket, &targets).await {
-            error!("{}: {error}", ticket.path);
-        }
-    };
-    IoTaskPool::get().spawn(task).detach();
-}
-
-async fn replace_all(
-    server: &AssetServer,
-    ticket: &Ticket,
-    targets: &[Target],
-) -> Result<(), Error> {
-    let mut files = Files::Server(server);
-    let bytes = files.read(&ticket.path).await?;
-    let Some(mut document) = Document::with_dds(&bytes) else { return Ok(()) };
-    for embedded in document.rewrite() {
-        if let Some(target) = targets.iter().find(|target| target.texture == embedded.texture) {
-            let image = load(&mut document, &embedded, &target.chosen, ticket, &mut files).await?;
-            ticket.registry.replace(target.id, image);
+    /// Whether an image starts as a DDS file does. Its `mimeType` is too often wrong to go by.
+    pub async fn is_dds(&mut self, image: usize, files: &mut Files<'_, '_>) -> bool {
+        match self.document.json["images"][image]["uri"].as_str().and_then(data_uri) {
+            // The magic in Base64, which spares decoding a large PNG.
+            Some((kind, data)) if kind.ends_with(";base64") => data.starts_with("RERTI"),
+            _ => self.bytes(image, files).await.is_ok_and(|bytes| bytes.starts_with(MAGIC)),
         }
     }
-    Ok(())
+
+    pub async fn bytes(&mut self, image: usize, files: &mut Files<'_, '_>) -> Result<&[u8], Error> {
+        let document = self.document;
+        let image = document.list("images").get(image).ok_or("it does not exist")?;
+        if let Some(uri) = image["uri"].as_str() {
+            return self.content(uri, files).await;
+        }
+        let view = document
+            .item("bufferViews", &image["bufferView"])
+            .ok_or("its buffer view does not exist")?;
+        let buffer =
+            document.item("buffers", &view["buffer"]).ok_or("its buffer does not exist")?;
+        let (offset, len) =
+            (index(&view["byteOffset"]).unwrap_or(0), index(&view["byteLength"]).unwrap_or(0));
+        let bytes = match buffer["uri"].as_str() {
+            Some(uri) => self.content(uri, files).await?,
+            None => document.binary_chunk(),
+        };
+        Ok(bytes
+            .get(offset..offset.saturating_add(len))
+            .ok_or("its buffer view reaches beyond the buffer")?)
+    }
+
+    async fn content(&mut self, uri: &'a str, files: &mut Files<'_, '_>) -> Result<&[u8], Error> {
+        if !self.contents.contains_key(uri) {
+            let bytes = match data_uri(uri) {
+                Some((kind, data)) => {
+                    let data = Cow::from(percent_decode_str(data));
+                    if kind.ends_with(";base64") {
+                        BASE64_STANDARD.decode(data)?
+                    } else {
+                        data.into_owned()
+                    }
+                }
+                None => files.read(&resolve(self.path, uri)?).await?,
+            };
+            self.contents.insert(uri, bytes);
+        }
+        Ok(&self.contents[uri])
+    }
 }

@@ -8,86 +8,18 @@ use std::{
 };
 
 use bevy::{
-    app::PluginGroupBuilder,
     asset::{LoadState, RecursiveDependencyLoadState},
     image::ImageLoaderSettings,
-    log::LogPlugin,
     prelude::*,
     render::{
-        RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin, renderer::RenderDevice,
-        settings::WgpuSettings,
+        error_handler::{RenderErrorHandler, RenderErrorPolicy},
+        renderer::RenderDevice,
     },
-    window::ExitCondition,
-    winit::WinitPlugin,
 };
 use bevy_dds::{DdsConfig, DdsPlugin, DdsSettings};
 use tempfile::TempDir;
-use wgpu::{Backends, Features};
 
-use super::{File, expected::Verdict, logs};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Gpu {
-    /// No renderer at all, as on a server.
-    None,
-    Full,
-    /// Without compression, 16-bit norm and float filtering.
-    Weak,
-    /// With no more than this many texels on a side.
-    Small(u32),
-    /// OpenGL, through EGL.
-    Gl,
-}
-
-impl Gpu {
-    pub const BOTH: [Self; 2] = [Self::Full, Self::Weak];
-
-    /// Bevy's plugins for this device, with the asset folder `folder`.
-    pub fn plugins(self, folder: &Path) -> PluginGroupBuilder {
-        let assets = AssetPlugin {
-            file_path: folder.display().to_string(),
-            watch_for_changes_override: Some(false),
-            ..default()
-        };
-        let backends = if self == Self::Gl { Backends::GL } else { Backends::PRIMARY };
-        let mut gpu = WgpuSettings { backends: Some(backends), ..default() };
-        match self {
-            Self::None => return MinimalPlugins.build().add(assets).add(ImagePlugin::default()),
-            Self::Full | Self::Gl => {}
-            Self::Weak => {
-                gpu.disabled_features = Some(
-                    Features::TEXTURE_COMPRESSION_BC
-                        | Features::TEXTURE_COMPRESSION_BC_SLICED_3D
-                        | Features::TEXTURE_COMPRESSION_ASTC
-                        | Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D
-                        | Features::TEXTURE_FORMAT_16BIT_NORM
-                        | Features::FLOAT32_FILTERABLE,
-                );
-            }
-            Self::Small(side) => {
-                gpu.constrained_limits =
-                    Some(wgpu::Limits { max_texture_dimension_2d: side, ..default() })
-            }
-        }
-        let plugins = DefaultPlugins
-            .set(assets)
-            .set(WindowPlugin {
-                primary_window: None,
-                exit_condition: ExitCondition::DontExit,
-                ..default()
-            })
-            .set(RenderPlugin {
-                render_creation: gpu.into(),
-                synchronous_pipeline_compilation: true,
-                ..default()
-            })
-            .disable::<WinitPlugin>()
-            .disable::<LogPlugin>()
-            .disable::<PipelinedRenderingPlugin>();
-        // One of its shaders does not compile for desktop GL.
-        if self == Self::Gl { plugins.disable::<bevy::pbr::PbrPlugin>() } else { plugins }
-    }
-}
+use super::{File, Gpu, expected::Verdict, logs, readback::Reader, source};
 
 pub struct Game {
     pub app: App,
@@ -109,6 +41,16 @@ impl Game {
         })
     }
 
+    /// With the folder also served as `stream://`.
+    pub fn streaming(gpu: Gpu) -> (Self, Arc<source::Controls>) {
+        let mut controls = default();
+        let game = Self::build(|app, folder| {
+            controls = source::add_stream(app, folder);
+            app.add_plugins((gpu.plugins(folder), DdsPlugin));
+        });
+        (game, controls)
+    }
+
     /// Panics if `setup` adds a renderer and there is no GPU.
     pub fn build(setup: impl FnOnce(&mut App, &Path)) -> Self {
         logs::record();
@@ -120,14 +62,37 @@ impl Game {
         app.finish();
         app.cleanup();
         app.update();
-        let gpu_errors = Arc::new(Mutex::new(Vec::new()));
-        if let Some(device) = app.world().get_resource::<RenderDevice>() {
-            let errors = gpu_errors.clone();
+        let game = Self { app, folder, gpu_errors: default(), files: 0 };
+        game.record_gpu_errors();
+        game
+    }
+
+    fn record_gpu_errors(&self) {
+        if let Some(device) = self.app.world().get_resource::<RenderDevice>() {
+            let errors = self.gpu_errors.clone();
             device.wgpu_device().on_uncaptured_error(Arc::new(move |error| {
                 errors.lock().unwrap().push(error.to_string())
             }));
         }
-        Self { app, folder, gpu_errors, files: 0 }
+    }
+
+    /// Destroys the device, and waits for Bevy to recover with another.
+    pub fn lose_device(&mut self, next: Gpu) {
+        #[derive(Resource)]
+        struct Next(Gpu);
+        self.app.insert_resource(Next(next)).insert_resource(RenderErrorHandler(|_, world, _| {
+            RenderErrorPolicy::Recover(world.resource::<Next>().0.settings().into())
+        }));
+        let changed_at =
+            |game: &Self| game.app.world().resource_ref::<RenderDevice>().last_changed();
+        let (device, before) =
+            (self.app.world().resource::<RenderDevice>().wgpu_device(), changed_at(self));
+        device.destroy();
+        device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        self.until("another device", |game| changed_at(game) != before);
+        self.app.world_mut().remove_resource::<Reader>();
+        self.record_gpu_errors();
+        self.update();
     }
 
     pub fn server(&self) -> AssetServer {
@@ -148,6 +113,12 @@ impl Game {
         let path = self.folder.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, bytes).unwrap();
+    }
+
+    /// Writes a file, and does at once what Bevy's file watcher would.
+    pub fn save(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        self.write(name, bytes);
+        self.server().reload(name.to_owned());
     }
 
     pub fn write_meta(&self, name: &str, loader: &str, settings: &str) {
@@ -235,6 +206,13 @@ impl Game {
         self.load_path(&name).unwrap()
     }
 
+    /// Loads a file through the source of [`streaming`](Self::streaming).
+    #[track_caller]
+    pub fn stream(&mut self, file: &File) -> Handle<Image> {
+        let name = self.store(file.bytes());
+        self.load_path(&format!("stream://{name}")).unwrap()
+    }
+
     #[track_caller]
     pub fn load_with(
         &mut self,
@@ -259,6 +237,11 @@ impl Game {
 
     pub fn asset<A: Asset>(&self, handle: &Handle<A>) -> &A {
         self.app.world().resource::<Assets<A>>().get(handle).expect("the asset is loaded")
+    }
+
+    pub fn edit(&mut self, handle: &Handle<Image>, change: impl FnOnce(&mut Image)) {
+        change(&mut self.app.world_mut().resource_mut::<Assets<Image>>().get_mut(handle).unwrap());
+        self.update();
     }
 
     pub fn add<A: Asset>(&mut self, asset: A) -> Handle<A> {

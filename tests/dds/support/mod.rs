@@ -4,6 +4,7 @@ pub mod expected;
 pub mod file;
 mod game;
 pub mod generate;
+mod gpu;
 pub mod logs;
 mod readback;
 mod scene;
@@ -16,7 +17,9 @@ use wgpu::Features;
 
 pub use expected::is_near;
 pub use file::*;
-pub use game::{Game, Gpu};
+pub use game::Game;
+pub use gpu::Gpu;
+pub use scene::unlit;
 
 /// A device with every feature, for the tests that need no real one.
 pub const EVERYTHING: DeviceSupport = DeviceSupport::MINIMAL.with_features(Features::all());

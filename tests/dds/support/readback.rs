@@ -32,7 +32,7 @@ impl Level {
 }
 
 #[derive(Resource, Default)]
-struct Reader(TexelReader);
+pub(super) struct Reader(TexelReader);
 
 impl Game {
     fn gpu_image(&self, handle: &Handle<Image>) -> Option<GpuImage> {

@@ -10,6 +10,10 @@ use super::{Game, is_near};
 
 const SIDE: u32 = 16;
 
+pub fn unlit(texture: &Handle<Image>) -> StandardMaterial {
+    StandardMaterial { base_color_texture: Some(texture.clone()), unlit: true, ..default() }
+}
+
 impl Game {
     /// Adds a camera that looks along -Z and sees only `subject`, and returns its picture.
     pub fn film(&mut self, camera: impl Bundle, subject: impl Bundle) -> Handle<Image> {
@@ -48,12 +52,29 @@ impl Game {
         self.film(Camera3d::default(), subject)
     }
 
+    pub fn film_unlit(&mut self, image: &Handle<Image>) -> Handle<Image> {
+        self.film_material(unlit(image))
+    }
+
     pub fn centre(&mut self, picture: &Handle<Image>) -> [f32; 4] {
-        self.read(picture)[0].at(SIDE / 2, SIDE / 2, 0)
+        let top = self.read(picture).swap_remove(0);
+        top.at(top.size.x / 2, top.size.y / 2, 0)
     }
 
     pub fn shows(&mut self, picture: &Handle<Image>, color: [u8; 4]) -> bool {
         is_near(self.centre(picture), color.map(|channel| f32::from(channel) / 255.0), 0.02)
+    }
+
+    /// Whether the one channel that `color` has is by far the brightest.
+    pub fn is_tinted(&mut self, picture: &Handle<Image>, color: [u8; 4]) -> bool {
+        let found = self.centre(picture);
+        let own = (0..3).find(|&channel| color[channel] > 0).unwrap();
+        found[own] > 0.2 && (0..3).all(|other| other == own || found[other] < found[own] / 2.0)
+    }
+
+    #[track_caller]
+    pub fn until_tinted(&mut self, picture: &Handle<Image>, color: [u8; 4]) {
+        self.until(&format!("a tint of {color:?}"), |game| game.is_tinted(picture, color));
     }
 
     #[track_caller]

@@ -6,7 +6,7 @@ use std::{
     pin::Pin,
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering},
     },
     task::{Context, Poll},
 };
@@ -20,25 +20,34 @@ use bevy::{
     tasks::futures_lite::AsyncRead,
 };
 
-/// Serves `folder` as `stream://`. While the returned flag is set, no file comes to its end.
-pub fn add_stream(app: &mut App, folder: &Path) -> Arc<AtomicBool> {
-    let is_stalled = Arc::new(AtomicBool::new(false));
-    let (folder, flag) = (folder.to_owned(), is_stalled.clone());
+#[derive(Default)]
+pub struct Controls {
+    /// While this is set, no file comes to its end.
+    pub is_stalled: AtomicBool,
+    /// How often a file was opened.
+    pub opened: AtomicUsize,
+}
+
+/// Serves `folder` as `stream://`.
+pub fn add_stream(app: &mut App, folder: &Path) -> Arc<Controls> {
+    let controls = Arc::<Controls>::default();
+    let (folder, shared) = (folder.to_owned(), controls.clone());
     app.register_asset_source(
         "stream",
         AssetSourceBuilder::new(move || {
-            Box::new(Streams(FileAssetReader::new(&folder), flag.clone()))
+            Box::new(Streams(FileAssetReader::new(&folder), shared.clone()))
         }),
     );
-    is_stalled
+    controls
 }
 
-struct Streams(FileAssetReader, Arc<AtomicBool>);
+struct Streams(FileAssetReader, Arc<Controls>);
 
 impl AssetReader for Streams {
     async fn read<'a>(&'a self, path: &'a Path) -> Result<impl Reader + 'a, AssetReaderError> {
         let bytes = std::fs::read(self.0.root_path().join(path))?;
-        Ok(Stream { bytes, position: 0, is_stalled: self.1.clone() })
+        self.1.opened.fetch_add(1, Ordering::Relaxed);
+        Ok(Stream { bytes, position: 0, controls: self.1.clone() })
     }
 
     async fn read_meta<'a>(&'a self, path: &'a Path) -> Result<impl Reader + 'a, AssetReaderError> {
@@ -60,7 +69,7 @@ impl AssetReader for Streams {
 struct Stream {
     bytes: Vec<u8>,
     position: usize,
-    is_stalled: Arc<AtomicBool>,
+    controls: Arc<Controls>,
 }
 
 impl AsyncRead for Stream {
@@ -70,7 +79,7 @@ impl AsyncRead for Stream {
         buffer: &mut [u8],
     ) -> Poll<io::Result<usize>> {
         let rest = &self.bytes[self.position..];
-        if rest.is_empty() && self.is_stalled.load(Ordering::Relaxed) {
+        if rest.is_empty() && self.controls.is_stalled.load(Ordering::Relaxed) {
             context.waker().wake_by_ref();
             return Poll::Pending;
         }

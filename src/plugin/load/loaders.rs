@@ -9,16 +9,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::{
-    frame_budget::Turn,
-    registry::{Registry, Ticket},
-    stream::{self, Source},
-};
-use crate::{
-    DdsError, DdsSettings,
-    header::{Header, MAGIC},
-    plan::{Plan, Request},
-};
+use super::{LoaderLink, Overrides, load_image, read_start};
+use crate::{DdsError, DdsSettings, header::MAGIC};
 
 /// Bevy tells extensions apart by case.
 pub const EXTENSIONS: &[&str] = &["dds", "DDS", "Dds", "dDs", "ddS", "DDs", "DdS", "dDS"];
@@ -41,7 +33,7 @@ pub const EXTENSIONS: &[&str] = &["dds", "DDS", "Dds", "dDs", "ddS", "DDs", "DdS
 #[derive(TypePath)]
 // `.meta` files store this name.
 #[type_path = "bevy_dds"]
-pub struct DdsLoader(pub(super) Registry);
+pub struct DdsLoader(pub(in crate::plugin) LoaderLink);
 
 impl AssetLoader for DdsLoader {
     type Asset = Image;
@@ -54,17 +46,16 @@ impl AssetLoader for DdsLoader {
         settings: &ImageLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
-        let mut start = stream::read_start(reader).await?;
+        let inputs = self.0.inputs_for(context);
+        let mut start = read_start(reader).await?;
         if is_for_bevy(&start, settings, context) {
             reader.read_to_end(&mut start).await?;
             let loader =
-                ImageLoader::new(CompressedImageFormats::from_features(self.0.device().features));
+                ImageLoader::new(CompressedImageFormats::from_features(inputs.device().features));
             let loaded = loader.load(&mut VecReader::new(start), settings, context).await;
             return loaded.map_err(|error| DdsError::OtherImage(error.into()));
         }
-        let ticket = self.0.begin(context, None);
-        let request = Request::new(ticket.settings.clone(), settings);
-        load_image(start, reader, &request, &ticket).await
+        load_image(start, reader, &inputs, Overrides::Bevy(settings.clone())).await
     }
 
     fn extensions(&self) -> &[&str] {
@@ -103,7 +94,7 @@ fn is_for_bevy(start: &[u8], settings: &ImageLoaderSettings, context: &LoadConte
 #[derive(TypePath)]
 // `.meta` files store this name.
 #[type_path = "bevy_dds"]
-pub struct DdsSettingsLoader(pub(super) Registry);
+pub struct DdsSettingsLoader(pub(in crate::plugin) LoaderLink);
 
 impl AssetLoader for DdsSettingsLoader {
     type Asset = Image;
@@ -116,51 +107,8 @@ impl AssetLoader for DdsSettingsLoader {
         settings: &DdsSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
-        let ticket = self.0.begin(context, Some(settings));
-        let start = stream::read_start(reader).await?;
-        load_image(start, reader, &settings.clone().into(), &ticket).await
+        let inputs = self.0.inputs_for(context);
+        let start = read_start(reader).await?;
+        load_image(start, reader, &inputs, Overrides::Meta(settings.clone())).await
     }
-}
-
-/// Loads the file that begins with `start` and goes on in `reader`.
-pub(super) async fn load_image(
-    mut start: Vec<u8>,
-    reader: &mut dyn Reader,
-    request: &Request,
-    ticket: &Ticket,
-) -> Result<Image, DdsError> {
-    let mut turn = Turn::take().await;
-    let header = Header::read(&start)?;
-    let claimed = header.claim.layout;
-    request.settings.limits.check_side(claimed.size)?;
-    start.drain(..header.len);
-    let source = Source::open(start, reader, header.telling_len()).await?;
-    let info = header.fit(source.len())?;
-
-    // Most likely, an editor is still saving it.
-    let has_all_mips = info.mips() == claimed.mips;
-    if ticket.replaces_whole_image && !has_all_mips {
-        return Err(DdsError::DataCut {
-            part: "the chain of mips",
-            expected: claimed.bytes(),
-            found: source.len(),
-        });
-    }
-    let plan = Plan::new(&info, request, &ticket.device)?;
-    let pixels = source.into_pixels(&plan, &mut turn).await?;
-
-    let path = &ticket.path;
-    let mut losses = plan.losses.clone();
-    for repair in info.repairs() {
-        if repair.is_lossy() {
-            losses.push(repair.to_string());
-        } else {
-            debug!("{path}: {repair}");
-        }
-    }
-    if !losses.is_empty() {
-        warn!("{path}: {}", losses.join("; "));
-    }
-    ticket.note_loaded(has_all_mips);
-    Ok(plan.into_image(pixels))
 }

@@ -1,10 +1,6 @@
 //! Carrying out a plan on a [`Reader`], without holding the file in memory or a thread for long.
 
-use std::{
-    collections::VecDeque,
-    io::{ErrorKind, SeekFrom},
-    sync::Arc,
-};
+use std::io::{ErrorKind, SeekFrom};
 
 use bevy::{
     asset::{
@@ -13,20 +9,19 @@ use bevy::{
     },
     tasks::{
         AsyncComputeTaskPool, TaskPool,
-        futures_lite::{
-            future::yield_now,
-            io::{copy, sink},
-        },
+        futures_lite::io::{copy, sink},
     },
 };
-use bytes::{Bytes, BytesMut};
 
-use super::frame_budget::{self, Turn};
+use super::{
+    browser_thread::{self, Turn},
+    parallel::{ParallelConversion, batches},
+};
 use crate::{
     DdsError,
     decode::Converter,
     header,
-    pixels::{self, PIECE_BYTES, Piece, Span},
+    pixels::{self, Piece, Span},
     plan::Plan,
 };
 
@@ -102,7 +97,7 @@ impl<'a> Source<'a> {
 
     /// The image's bytes.
     pub async fn into_pixels(mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
-        let pool = AsyncComputeTaskPool::try_get().filter(|_| !frame_budget::IS_SHARED);
+        let pool = AsyncComputeTaskPool::try_get().filter(|_| !browser_thread::IS_SHARED);
         let picture = match (&mut self, &plan.converter, pool) {
             (Self::Buffered(data), None, _) if plan.source == plan.output => {
                 data.truncate(plan.output.bytes() as usize);
@@ -111,7 +106,7 @@ impl<'a> Source<'a> {
             }
             (_, None, _) => self.copy(plan, turn).await?,
             (_, Some(converter), Some(pool)) if plan.len > SMALL => {
-                self.convert_on(pool, plan, Arc::new(converter.clone())).await?
+                self.convert_on(pool, plan, converter).await?
             }
             (_, Some(converter), _) => self.convert_here(plan, converter, turn).await?,
         };
@@ -127,7 +122,7 @@ impl<'a> Source<'a> {
     /// Reads what needs no conversion straight into its place.
     async fn copy(&mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
         // WebAssembly's allocator clears memory by hand, so there that is done in steps as well.
-        let (mut picture, step) = match frame_budget::IS_SHARED {
+        let (mut picture, step) = match browser_thread::IS_SHARED {
             true => (pixels::with_capacity(plan.len)?, SMALL),
             false => (pixels::zeroed(plan.len)?, usize::MAX),
         };
@@ -197,78 +192,18 @@ impl<'a> Source<'a> {
     }
 
     /// Reads batch after batch, while the pool converts those before straight into the output.
-    ///
-    /// Each task owns its part of the output, so no thread has to block as it would in a scope.
     async fn convert_on(
         &mut self,
         pool: &TaskPool,
         plan: &Plan,
-        converter: Arc<Converter>,
+        converter: &Converter,
     ) -> Result<Vec<u8>, DdsError> {
-        let mut unconverted = BytesMut::from(Bytes::from(pixels::zeroed(plan.len)?));
-        let mut converted = unconverted.split_to(0);
-        let mut running = VecDeque::new();
+        let mut conversion = ParallelConversion::new(pool, converter, pixels::zeroed(plan.len)?);
         let mut input = Vec::new();
-
         for batch in batches(pixels::pieces(plan)) {
             self.read_pieces(&batch, &mut input).await?;
-            let mut output = unconverted.split_to(batch.iter().map(|piece| piece.output_len).sum());
-            let (converter, stored) = (converter.clone(), std::mem::take(&mut input));
-            running.push_back(pool.spawn(async move {
-                pixels::convert(&converter, &batch, &stored, &mut output);
-                // Lets whatever else waits for this thread go first.
-                yield_now().await;
-                (stored, output)
-            }));
-            let is_full = running.len() > pool.thread_num() + 1;
-            if let Some(oldest) = running.pop_front_if(|_| is_full) {
-                let (spare, output) = oldest.await;
-                input = spare;
-                converted.unsplit(output);
-            }
+            input = conversion.push(batch, input).await;
         }
-        for task in running {
-            converted.unsplit(task.await.1);
-        }
-        // With no other part left alive, the buffer changes hands without being copied.
-        drop(unconverted);
-        Ok(converted.into())
-    }
-}
-
-/// Gathers small pieces, such as low mips, until they are worth a task.
-fn batches(pieces: impl Iterator<Item = Piece>) -> impl Iterator<Item = Vec<Piece>> {
-    let mut pieces = pieces.fuse();
-    std::iter::from_fn(move || {
-        let (mut batch, mut bytes) = (Vec::new(), 0);
-        while bytes < PIECE_BYTES / 2
-            && let Some(piece) = pieces.next()
-        {
-            bytes += piece.output_len;
-            batch.push(piece);
-        }
-        (bytes > 0).then_some(batch)
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{DdsSettings, DeviceSupport};
-
-    /// The other tests of loading share a process, and with it a pool.
-    #[test]
-    fn a_large_conversion_needs_no_task_pool() {
-        let file = std::fs::read("assets/marble.dds").unwrap();
-        let (info, data) = header::read(&file).unwrap();
-        let plan =
-            Plan::new(&info, &DdsSettings::default().into(), &DeviceSupport::MINIMAL).unwrap();
-        let streamed = bevy::tasks::block_on(async {
-            Source::Buffered(data.to_vec()).into_pixels(&plan, &mut Turn::take().await).await
-        });
-        assert!(
-            AsyncComputeTaskPool::try_get().is_none() && plan.output.bytes() > PIECE_BYTES as u64
-        );
-        assert!(streamed.unwrap() == pixels::from_slice(&plan, data).unwrap());
+        Ok(conversion.finish().await)
     }
 }

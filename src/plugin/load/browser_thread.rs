@@ -4,62 +4,25 @@
 //! through. So loads count the time that they take together, and sleep until the next frame once
 //! they have had their share.
 
-use std::{
-    future::poll_fn,
-    mem,
-    sync::{Mutex, MutexGuard, PoisonError},
-    task::{Poll, Waker},
-    time::Duration,
-};
+use bevy::platform::time::Instant;
 
-use bevy::{platform::time::Instant, prelude::*};
+use super::allowance::FrameAllowance;
 
 /// Whether loads and frames run on the same thread.
 pub const IS_SHARED: bool = cfg!(target_family = "wasm");
 
 /// What all loads may take in a frame. The last step goes over it, and must end within 8 ms.
-const SHARE: Duration = Duration::from_millis(6);
+const MICROSECONDS: u64 = 6000;
 
 /// Reading the clock is a call into JavaScript, so it waits until this much has been written.
 const BYTES_PER_LOOK: usize = 16 << 10;
 
 /// Like the thread that it stands for, it is one for the whole page.
-static FRAME: Mutex<Frame> = Mutex::new(Frame { spent: Duration::ZERO, sleeping: Vec::new() });
+static TIME: FrameAllowance = FrameAllowance::new(MICROSECONDS);
 
-#[derive(Default)]
-struct Frame {
-    spent: Duration,
-    sleeping: Vec<Waker>,
-}
-
-fn frame() -> MutexGuard<'static, Frame> {
-    FRAME.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-async fn frame_with_time_left() {
-    poll_fn(|context| {
-        let mut frame = frame();
-        if frame.spent < SHARE {
-            return Poll::Ready(());
-        }
-        frame.sleeping.push(context.waker().clone());
-        Poll::Pending
-    })
-    .await;
-}
-
-/// A system that gives the loads their share of a new frame.
-#[cfg_attr(not(feature = "render"), expect(unused_variables))]
-pub fn renew(world: &mut World) {
-    let Frame { sleeping, .. } = mem::take(&mut *frame());
-    // An app that only draws on demand would keep the loads waiting for its next event.
-    #[cfg(feature = "render")]
-    if !sleeping.is_empty()
-        && let Some(mut redraws) = world.get_resource_mut::<Messages<bevy::window::RequestRedraw>>()
-    {
-        redraws.write(bevy::window::RequestRedraw);
-    }
-    sleeping.into_iter().for_each(Waker::wake);
+/// Gives the loads their share of a new frame, and says whether any was waiting for it.
+pub fn renew() -> bool {
+    IS_SHARED && TIME.renew(MICROSECONDS, u64::MAX)
 }
 
 /// One load's use of the thread. Where loads have threads of their own, it does nothing.
@@ -89,14 +52,14 @@ impl Turn {
         self.bytes = 0;
         if IS_SHARED {
             self.count_time();
-            frame_with_time_left().await;
+            TIME.wait_to_spend(0).await;
             self.since = Some(Instant::now());
         }
     }
 
     fn count_time(&mut self) {
         if let Some(since) = self.since.take() {
-            frame().spent += since.elapsed();
+            TIME.count(since.elapsed().as_micros() as u64);
         }
     }
 }

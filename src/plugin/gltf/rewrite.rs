@@ -1,0 +1,143 @@
+//! Rewriting a glTF document that has DDS images into one that Bevy can load.
+
+use std::collections::{HashMap, hash_map::Entry};
+
+use bevy::{asset::AssetPath, prelude::*};
+use serde_json::{Value, json};
+
+use super::{
+    document::{Document, Error, external_uri, index, resolve},
+    embedded::Images,
+    files::{self, Files},
+    uses,
+};
+use crate::{inspect, plan::NormalUse, plugin::load};
+
+const EXTENSION: &str = "MSFT_texture_dds";
+/// One white RGBA texel.
+const STAND_IN: &str = "data:image/png;base64,\
+    iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAAC0lEQVR42mP4DwQACfsD/Wj6HMwAAAAASUVORK5CYII=";
+
+pub struct Rewritten<'a> {
+    pub document: Document<'a>,
+    pub embedded: Vec<Embedded>,
+    /// The DDS files of their own that materials use as normal maps.
+    pub normal_maps: Vec<(AssetPath<'static>, NormalUse)>,
+}
+
+/// A texture whose DDS image is inside the document or one of its buffers.
+pub struct Embedded {
+    pub texture: usize,
+    pub image: usize,
+    pub normal: NormalUse,
+    /// An earlier texture loads as the same image, and the materials now use that one.
+    pub is_repeat: bool,
+}
+
+/// What rewriting needs besides the document.
+pub struct Surroundings<'a, 'b, 'c> {
+    pub path: &'a AssetPath<'a>,
+    pub images: &'a mut Images<'b>,
+    pub files: Files<'a, 'c>,
+    /// Can look at the start of a file without reading it all. The asset processor has none.
+    pub server: Option<&'a AssetServer>,
+}
+
+/// Points each texture at its DDS image, and puts stand-ins in place of the embedded ones.
+pub async fn rewrite<'a>(
+    original: &Document<'a>,
+    mut around: Surroundings<'_, '_, '_>,
+) -> Rewritten<'a> {
+    let mut document = original.clone();
+    let is_required = original.list("extensionsRequired").iter().any(|name| name == EXTENSION);
+    if let Some(Value::Array(required)) = document.json.get_mut("extensionsRequired") {
+        required.retain(|name| name != EXTENSION);
+    }
+    let uses = uses::find(&mut document);
+    let (mut embedded, mut normal_maps) = (Vec::new(), Vec::new());
+    let (mut first_alike, mut replacements, mut readable) =
+        (HashMap::new(), HashMap::new(), HashMap::new());
+
+    for (texture, object) in original.list("textures").iter().enumerate() {
+        let (mut preferred, fallback) =
+            (index(&object["extensions"][EXTENSION]["source"]), index(&object["source"]));
+        if let (Some(dds), Some(fallback), false) = (preferred, fallback, is_required)
+            && dds != fallback
+        {
+            if let Entry::Vacant(unknown) = readable.entry(dds) {
+                unknown.insert(around.is_readable(original, dds).await);
+            }
+            preferred = preferred.filter(|dds| readable[dds]);
+        }
+        let Some(source) = preferred.or(fallback) else { continue };
+        document.set("textures", texture, "source", source.into());
+        let Some(image) = original.list("images").get(source) else { continue };
+        let normal = uses[texture].normal;
+
+        if let Some(uri) = external_uri(image) {
+            if preferred.is_some() || uri.to_ascii_lowercase().ends_with(".dds") {
+                let uri = with_slashes(uri);
+                let path = resolve(around.path, &uri).ok().filter(|_| normal != NormalUse::None);
+                normal_maps.extend(path.map(|path| (path, normal)));
+                document.set("images", source, "uri", uri.into());
+            }
+        } else if around.images.is_dds(source, &mut around.files).await
+            || preferred.is_some() && !is_bevys(image)
+        {
+            document.json["images"][source] = json!({ "uri": STAND_IN });
+            let sampler = original.item("samplers", &object["sampler"]).map(Value::to_string);
+            let first = *first_alike.entry((source, sampler, uses[texture])).or_insert(texture);
+            replacements.insert(texture, first);
+            embedded.push(Embedded { texture, image: source, normal, is_repeat: first != texture });
+        }
+    }
+    uses::for_each_slot(&mut document, &mut |_, texture| {
+        if let Some(&first) = index(texture).and_then(|texture| replacements.get(&texture)) {
+            *texture = first.into();
+        }
+    });
+    Rewritten { document, embedded, normal_maps }
+}
+
+/// Exporters on Windows write its separators.
+fn with_slashes(uri: &str) -> String {
+    uri.replace('\\', "/").replace("%5C", "/").replace("%5c", "/")
+}
+
+/// Whether an image says that it has one of glTF's own formats.
+fn is_bevys(image: &Value) -> bool {
+    let kind = image["mimeType"]
+        .as_str()
+        .or(image["uri"].as_str().and_then(|uri| uri.strip_prefix("data:")));
+    kind.is_some_and(|kind| ["image/png", "image/jpeg"].iter().any(|known| kind.starts_with(known)))
+}
+
+impl Surroundings<'_, '_, '_> {
+    /// Whether a DDS image that has a fallback is there and whole. Warns if it is not.
+    async fn is_readable(&mut self, document: &Document<'_>, image: usize) -> bool {
+        let check = async {
+            let Some(uri) = external_uri(&document.json["images"][image]) else {
+                inspect(self.images.bytes(image, &mut self.files).await?)?;
+                return Ok(());
+            };
+            let file = resolve(self.path, &with_slashes(uri))?;
+            match self.server {
+                // Whether a path outside the asset folder may be opened is for Bevy to say.
+                _ if file.is_unapproved() => {}
+                Some(server) => load::check(&mut *files::open(server, &file).await?).await?,
+                None => drop(inspect(&self.files.read(&file).await?)?),
+            }
+            Ok::<(), Error>(())
+        };
+        let result = check.await;
+        if let Err(error) = &result {
+            let name = external_uri(&document.json["images"][image])
+                .map_or(format!("{image}"), str::to_owned);
+            warn!(
+                "{}: the DDS image {name} does not load, so its fallback is used: {error}",
+                self.path
+            );
+        }
+        result.is_ok()
+    }
+}

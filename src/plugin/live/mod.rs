@@ -1,0 +1,205 @@
+//! Keeping live images up to date, and what shows them.
+
+#[cfg(feature = "pbr")]
+mod generated_light;
+#[cfg(feature = "pbr")]
+mod lightmaps;
+mod materials;
+mod progress;
+mod reload_queue;
+mod replacements;
+mod texture;
+mod textures;
+#[cfg(feature = "render")]
+mod upload;
+
+use std::sync::mpsc::Receiver;
+
+#[cfg(feature = "render")]
+use bevy::render::{RenderApp, render_asset::RenderAssetBytesPerFrame, renderer::RenderDevice};
+use bevy::{
+    asset::{AssetLoadFailedEvent, AssetTrackingSystems, handle_internal_asset_events},
+    platform::cell::SyncCell,
+    prelude::*,
+};
+
+use super::{
+    DdsConfig,
+    device_detection::detect_device,
+    load::{LoaderLink, Report, browser_thread},
+};
+use crate::{DeviceSupport, plan::LABEL};
+pub use materials::refresh_materials;
+pub use progress::DdsReloads;
+use replacements::TextureReplaced;
+use texture::Wanted;
+use textures::LiveTextures;
+
+/// At the start of a frame: the systems that react to what changed in the last.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+struct FollowChanges;
+
+#[derive(Resource)]
+struct Reports(SyncCell<Receiver<Report>>);
+
+pub fn build(app: &mut App) {
+    let (link, reports) = LoaderLink::new();
+    let has_images = resource_exists::<Assets<Image>>;
+    app.insert_resource(LiveTextures::new(link.clone()))
+        .insert_resource(link)
+        .insert_resource(Reports(SyncCell::new(reports)))
+        .init_resource::<DdsReloads>()
+        .add_message::<TextureReplaced>()
+        .add_systems(
+            First,
+            (
+                detect_device,
+                follow_images,
+                follow_settings,
+                reload_queue::start_reloads,
+                replacements::announce,
+            )
+                .chain()
+                .run_if(has_images)
+                .in_set(FollowChanges),
+        )
+        .add_systems(
+            PreUpdate,
+            (land_loads, renew_allowances)
+                .chain()
+                .run_if(has_images)
+                .after(handle_internal_asset_events)
+                .before(AssetTrackingSystems),
+        );
+    #[cfg(any(feature = "pbr", feature = "sprite"))]
+    materials::build(app);
+    #[cfg(feature = "pbr")]
+    {
+        lightmaps::build(app);
+        generated_light::build(app);
+    }
+}
+
+#[cfg(feature = "render")]
+pub fn finish(app: &mut App) {
+    let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
+    upload::finish(render_app);
+    #[cfg(feature = "pbr")]
+    {
+        lightmaps::finish(render_app);
+        generated_light::finish(render_app);
+    }
+}
+
+/// Whether this crate made the image.
+fn is_dds(image: &Image) -> bool {
+    image.texture_descriptor.label == LABEL
+}
+
+/// Follows what the game has done to the images.
+fn follow_images(
+    mut events: MessageReader<AssetEvent<Image>>,
+    mut live: ResMut<LiveTextures>,
+    images: Res<Assets<Image>>,
+    server: Res<AssetServer>,
+) {
+    for event in events.read() {
+        match *event {
+            AssetEvent::Modified { id } => match (live.textures.get_mut(&id), images.get(id)) {
+                (Some(texture), Some(image)) if is_dds(image) => texture.note_sampler(image),
+                (Some(_), _) => live.forget(id),
+                (None, _) => {}
+            },
+            AssetEvent::Removed { id } | AssetEvent::Unused { id } if !images.contains(id) => {
+                live.forget(id)
+            }
+            _ => {}
+        }
+    }
+    live.forget_unwanted_refusals(&server);
+}
+
+fn follow_settings(
+    config: Res<DdsConfig>,
+    device: Res<DeviceSupport>,
+    #[cfg(feature = "render")] gpu: Option<Res<RenderDevice>>,
+    #[cfg(feature = "render")] images: Res<Assets<Image>>,
+    (server, link): (Res<AssetServer>, Res<LoaderLink>),
+    mut live: ResMut<LiveTextures>,
+) {
+    // Bevy fills a recovered device from main memory, where `RENDER_WORLD` images have no pixels.
+    #[cfg(feature = "render")]
+    if gpu.is_some_and(|gpu| gpu.is_changed()) {
+        for (id, texture) in &mut live.textures {
+            texture.needs_reading |= images.get(*id).is_some_and(|image| image.data.is_none());
+        }
+    }
+    if config.is_changed() || device.is_changed() {
+        live.follow_change(Wanted { config: &config, device: &device, link: &link }, &server);
+    }
+}
+
+/// Runs just after the asset server has put the images of finished loads in place.
+fn land_loads(
+    (mut events, mut failures): (
+        MessageReader<AssetEvent<Image>>,
+        MessageReader<AssetLoadFailedEvent<Image>>,
+    ),
+    (config, device, link): (Res<DdsConfig>, Res<DeviceSupport>, Res<LoaderLink>),
+    #[cfg(feature = "gltf")] mut embedded: ResMut<super::gltf::EmbeddedReloads>,
+    mut reports: ResMut<Reports>,
+    mut live: ResMut<LiveTextures>,
+    mut images: ResMut<Assets<Image>>,
+    server: Res<AssetServer>,
+) {
+    let wanted = Wanted { config: &config, device: &device, link: &link };
+    // These come first, since each load sends its report before its image.
+    #[cfg(feature = "gltf")]
+    let embedded = embedded.take_finished();
+    for report in reports.0.get().try_iter() {
+        match report {
+            Report::Load(report) => live.receive(*report, wanted, &server),
+            Report::NormalMap(path, normal) => {
+                live.receive_normal_map(path, normal, wanted, &server)
+            }
+        }
+    }
+    for event in events.read() {
+        if let AssetEvent::LoadedWithDependencies { id } = *event
+            && let Some(image) = images.get_mut_untracked(id)
+        {
+            live.land(id, image, wanted);
+        }
+    }
+    failures.read().for_each(|failure| live.fail(failure.id, wanted));
+    #[cfg(feature = "gltf")]
+    for (id, image) in embedded {
+        match (image, images.get_mut(id)) {
+            (Some(new), Some(mut image)) => {
+                *image = new;
+                live.land(id, &mut image, wanted);
+            }
+            _ => live.fail(id, wanted),
+        }
+    }
+}
+
+/// Lets the loads go on that have been waiting for a new frame.
+fn renew_allowances(
+    link: Res<LoaderLink>,
+    mut live: ResMut<LiveTextures>,
+    #[cfg(feature = "render")] limit: Option<Res<RenderAssetBytesPerFrame>>,
+    #[cfg(feature = "render")] redraws: Option<MessageWriter<bevy::window::RequestRedraw>>,
+) {
+    let bytes = None;
+    #[cfg(feature = "render")]
+    let bytes = bytes.or(limit.and_then(|limit| limit.max_bytes));
+    let uploaded = std::mem::take(&mut live.replaced_bytes);
+    let for_uploads =
+        link.uploads().renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
+    if browser_thread::renew() || for_uploads || live.is_busy {
+        // An app that only draws on demand would keep the loads waiting for its next event.
+        #[cfg(feature = "render")]
+        redraws.map(|mut redraws| redraws.write(bevy::window::RequestRedraw));
+    }
+}

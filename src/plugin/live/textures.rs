@@ -1,0 +1,188 @@
+//! All the live images: matching each with the report of its load, and forgetting the dropped.
+
+use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*};
+
+use super::texture::{LiveTexture, Recipe, State, Wanted};
+use crate::{
+    plan::NormalUse,
+    plugin::load::{LoadReport, LoaderLink, Moment, Shown},
+};
+
+#[derive(Resource)]
+pub struct LiveTextures {
+    link: LoaderLink,
+    pub textures: HashMap<AssetId<Image>, LiveTexture>,
+    /// Reports whose image has yet to reach `Assets<Image>`.
+    arriving: HashMap<AssetId<Image>, Arriving>,
+    /// Files that the settings or the device refused, for as long as somebody wants them.
+    refused: HashMap<AssetPath<'static>, Recipe>,
+    /// The files that the link has marked as normal maps.
+    normal_maps: HashMap<AssetId<Image>, AssetPath<'static>>,
+    /// When anything that loads go by last changed.
+    changed_at: Moment,
+    /// Whether any texture may be queued or reloading. Otherwise, a frame looks at none of them.
+    pub is_busy: bool,
+    /// The bytes of the images that have replaced others in this frame.
+    pub replaced_bytes: u64,
+}
+
+struct Arriving {
+    texture: LiveTexture,
+    started: Moment,
+}
+
+impl LiveTextures {
+    pub fn new(link: LoaderLink) -> Self {
+        let (textures, arriving, refused, normal_maps, changed_at) = default();
+        Self {
+            link,
+            textures,
+            arriving,
+            refused,
+            normal_maps,
+            changed_at,
+            is_busy: false,
+            replaced_bytes: 0,
+        }
+    }
+
+    /// Hands a new config or device to the loaders, and checks every file against it.
+    pub fn follow_change(&mut self, wanted: Wanted, server: &AssetServer) {
+        self.changed_at = self.link.publish(wanted.config, wanted.device);
+        self.textures.values_mut().for_each(|texture| texture.check(wanted));
+        self.refused.retain(|_, recipe| !retry_if_allowed(recipe, wanted, server));
+        self.is_busy = true;
+    }
+
+    pub fn receive(&mut self, report: LoadReport, wanted: Wanted, server: &AssetServer) {
+        let LoadReport { path, info, overrides, plan, started, finished } = report;
+        let recipe = Recipe { path, info, overrides };
+        let Some(plan) = plan else {
+            if started > self.changed_at || !retry_if_allowed(&recipe, wanted, server) {
+                self.refused.insert(recipe.path.clone(), recipe);
+            }
+            return;
+        };
+        self.refused.remove(&recipe.path);
+        // There is no handle if it was dropped meanwhile, or if another loader took the image.
+        if let Some(handle) = server.get_handle::<Image>(&recipe.path) {
+            let needs_reading = self.arriving.contains_key(&handle.id());
+            let (own_sampler, state) = (None, State::Settled);
+            let texture = LiveTexture {
+                recipe,
+                plan,
+                loaded_at: finished,
+                needs_reading,
+                own_sampler,
+                state,
+            };
+            self.arriving.insert(handle.id(), Arriving { texture, started });
+        }
+    }
+
+    /// Takes over a mark that a glTF file has made. The file may have been loading or loaded by then.
+    pub fn receive_normal_map(
+        &mut self,
+        path: AssetPath<'static>,
+        normal: NormalUse,
+        wanted: Wanted,
+        server: &AssetServer,
+    ) {
+        let Some(handle) = server.get_handle::<Image>(&path) else {
+            return self.link.mark_normal_map(&path, NormalUse::None);
+        };
+        self.link.mark_normal_map(&path, normal);
+        self.normal_maps.insert(handle.id(), path);
+        self.changed_at = self.link.now();
+        if let Some(texture) = self.textures.get_mut(&handle.id()) {
+            texture.check(wanted);
+            self.is_busy = true;
+        }
+    }
+
+    /// Takes over an image that a load has just put into `Assets<Image>`.
+    pub fn land(&mut self, id: AssetId<Image>, image: &mut Image, wanted: Wanted) {
+        let Some(Arriving { mut texture, started }) = self.arriving.remove(&id) else { return };
+        if let Some(old) = self.textures.remove(&id) {
+            self.replaced_bytes += texture.plan.len as u64;
+            // Of two loads at once, either may have read the newer file.
+            texture.needs_reading |= started < old.loaded_at;
+            texture.own_sampler = old.own_sampler;
+            if matches!(old.state, State::Reloading { since, .. } if started < since) {
+                texture.state = old.state;
+            }
+        }
+        if let Some(sampler) = &texture.own_sampler {
+            image.sampler = sampler.clone();
+        }
+        if texture.needs_reading || started < self.changed_at {
+            texture.check(wanted);
+            self.is_busy = true;
+        }
+        let has_all_mips = texture.recipe.info.has_all_mips();
+        self.link.set_shown(&texture.recipe.path, Some(Shown { has_all_mips }));
+        self.textures.insert(id, texture);
+    }
+
+    /// Ends a reload that failed. The old image stays until the file or the settings change again.
+    pub fn fail(&mut self, id: AssetId<Image>, wanted: Wanted) {
+        if let Some(texture) = self.textures.get_mut(&id)
+            && let State::Reloading { since, .. } = texture.state
+        {
+            texture.state = State::Settled;
+            if since < self.changed_at {
+                texture.check(wanted);
+            }
+        }
+    }
+
+    pub fn forget(&mut self, id: AssetId<Image>) {
+        self.arriving.remove(&id);
+        if let Some(path) = self.normal_maps.remove(&id) {
+            self.link.mark_normal_map(&path, NormalUse::None);
+        }
+        if let Some(texture) = self.textures.remove(&id) {
+            self.link.set_shown(&texture.recipe.path, None);
+        }
+    }
+
+    pub fn forget_unwanted_refusals(&mut self, server: &AssetServer) {
+        self.refused.retain(|path, _| server.get_path_id(path.without_label()).is_some());
+    }
+}
+
+/// Loads a refused file again if it would now be accepted, and says whether it did.
+fn retry_if_allowed(recipe: &Recipe, wanted: Wanted, server: &AssetServer) -> bool {
+    recipe.plan(wanted).map(|_| server.reload(recipe.path.without_label().into_owned())).is_ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::DdsPlugin;
+
+    #[test]
+    fn nothing_is_kept_of_files_that_were_dropped_whether_they_loaded_or_not() {
+        let mut app = App::new();
+        let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
+        app.add_plugins((MinimalPlugins, assets, ImagePlugin::default(), DdsPlugin));
+        app.world_mut()
+            .resource_mut::<crate::DdsConfig>()
+            .add_rule("sky.dds", |settings| settings.limits.max_side = 1);
+        app.update();
+        let server = app.world().resource::<AssetServer>().clone();
+        let counts = |app: &App| {
+            let live = app.world().resource::<LiveTextures>();
+            let shown = live.link.inputs("sky_diffuse.dds".into()).shown();
+            [live.textures.len(), live.arriving.len(), live.refused.len(), shown.iter().count()]
+        };
+        let handles = ["sky_diffuse.dds", "sky.dds"].map(|name| server.load::<Image>(name));
+        while handles.iter().any(|handle| server.load_state(handle).is_loading()) {
+            app.update();
+        }
+        assert_eq!(counts(&app), [1, 0, 1, 1]);
+        drop(handles);
+        (0..2).for_each(|_| app.update());
+        assert_eq!(counts(&app), [0; 4]);
+    }
+}

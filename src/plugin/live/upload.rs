@@ -1,0 +1,109 @@
+//! Getting a reloaded image to the GPU: whole, at once, and only if the device can hold it.
+
+use std::sync::atomic::Ordering;
+
+use bevy::{
+    ecs::system::StaticSystemParam,
+    prelude::*,
+    render::{
+        Render, RenderSystems,
+        render_asset::{
+            ExtractedAssets, RenderAsset, RenderAssetBytesPerFrameLimiter, RenderAssets,
+            prepare_assets,
+        },
+        render_resource::{
+            Extent3d, Origin3d, TexelCopyBufferLayout, TexelCopyTextureInfo, TextureDimension,
+            TextureUsages,
+        },
+        renderer::{RenderDevice, RenderQueue},
+        texture::GpuImage,
+    },
+};
+
+use super::is_dds;
+use crate::DeviceSupport;
+
+pub fn finish(render_app: &mut SubApp) {
+    let replace =
+        replace_textures.in_set(RenderSystems::PrepareAssets).before(prepare_assets::<GpuImage>);
+    render_app.add_systems(Render, replace);
+}
+
+/// Takes over the DDS images that have a texture already. Under an upload limit, Bevy would drop
+/// that texture frames before it made the new one. Reloads have waited for their turn by now.
+fn replace_textures(
+    mut images: ResMut<ExtractedAssets<GpuImage>>,
+    mut textures: ResMut<RenderAssets<GpuImage>>,
+    mut for_bevy: StaticSystemParam<<GpuImage as RenderAsset>::Param>,
+    (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
+    limiter: Res<RenderAssetBytesPerFrameLimiter>,
+) {
+    // An image made for a device that was lost waits for its reload.
+    images.extracted.retain(|(_, image)| !is_dds(image) || can_hold(&device, image));
+    let is_replacement =
+        |(id, image): &mut (AssetId<Image>, Image)| is_dds(image) && textures.get(*id).is_some();
+    for (id, mut image) in Vec::from_iter(images.extracted.extract_if(.., is_replacement)) {
+        let Some(old) = textures.get(id) else { continue };
+        let bytes = image.data.as_ref().map_or(0, Vec::len);
+        limiter
+            .bytes_written
+            .fetch_add(if limiter.max_bytes.is_some() { bytes } else { 0 }, Ordering::Relaxed);
+        // Bevy would keep this texture too, but write only its top level, as if the layers had no
+        // mips between them. Keeping it keeps every bind group valid.
+        if old.texture_descriptor == image.texture_descriptor
+            && old.texture_descriptor.usage.contains(TextureUsages::COPY_DST)
+            && let Some(data) = image.data.take()
+        {
+            write_levels(&queue, old, &data);
+        }
+        if let Ok(new) = GpuImage::prepare_asset(image, id, &mut for_bevy, Some(old)) {
+            textures.insert(id, GpuImage { had_data: bytes > 0, ..new });
+        }
+    }
+}
+
+fn can_hold(device: &RenderDevice, image: &Image) -> bool {
+    let (limits, descriptor) = (device.limits(), &image.texture_descriptor);
+    let (side, depth) = match descriptor.dimension {
+        TextureDimension::D1 => (limits.max_texture_dimension_1d, 1),
+        TextureDimension::D2 => (limits.max_texture_dimension_2d, limits.max_texture_array_layers),
+        TextureDimension::D3 => (limits.max_texture_dimension_3d, limits.max_texture_dimension_3d),
+    };
+    let (format, support) = (descriptor.format, DeviceSupport::from(device));
+    let is_compressed_volume =
+        descriptor.dimension == TextureDimension::D3 && format.is_compressed();
+    support.features.contains(format.required_features())
+        && (!is_compressed_volume || support.has_volumes_of(format))
+        && image.size().max_element() <= side
+        && descriptor.size.depth_or_array_layers <= depth
+}
+
+fn write_levels(queue: &RenderQueue, image: &GpuImage, mut data: &[u8]) -> Option<()> {
+    let descriptor = &image.texture_descriptor;
+    let (block_width, block_height) = descriptor.format.block_dimensions();
+    let layers = descriptor.array_layer_count();
+    for layer in 0..layers {
+        for mip_level in 0..descriptor.mip_level_count {
+            let size = descriptor.mip_level_size(mip_level)?.physical_size(descriptor.format);
+            let size =
+                Extent3d { depth_or_array_layers: size.depth_or_array_layers / layers, ..size };
+            let (pitch, rows) = (
+                size.width / block_width * descriptor.format.block_copy_size(None)?,
+                size.height / block_height,
+            );
+            let bytes = data.split_off(..(pitch * rows * size.depth_or_array_layers) as usize)?;
+            let origin = Origin3d { z: layer, ..Origin3d::ZERO };
+            queue.write_texture(
+                TexelCopyTextureInfo { mip_level, origin, ..image.texture.as_image_copy() },
+                bytes,
+                TexelCopyBufferLayout {
+                    offset: 0,
+                    bytes_per_row: Some(pitch),
+                    rows_per_image: Some(rows),
+                },
+                size,
+            );
+        }
+    }
+    Some(())
+}

@@ -1,0 +1,118 @@
+//! A seeded game in which everything happens to its textures at once.
+
+use std::{
+    fs,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use bevy::prelude::*;
+use bevy_dds::{DdsConfig, DdsReloads, DeviceSupport, decode_image};
+use fastrand::Rng;
+
+use crate::support::*;
+
+struct Slot {
+    name: String,
+    /// What the file holds once its save is finished.
+    bytes: Vec<u8>,
+    is_whole: bool,
+    handle: Option<Handle<Image>>,
+}
+
+fn play(game: &mut Game, seed: u64, is_watched: bool) {
+    let (mut rng, formats) = (Rng::with_seed(seed), generate::formats());
+    let new_file = |rng: &mut Rng| match rng.u8(..8) {
+        // Large enough to be read and converted in several steps.
+        0 => File::bc1().size(512, 256).mips(3).random(rng.u64(..)).bytes(),
+        _ => generate::file(&formats[rng.usize(..formats.len())], rng).bytes(),
+    };
+    let save = |game: &Game, name: &str, bytes: &[u8]| {
+        if is_watched { game.write(name, bytes) } else { game.save(name, bytes) }
+    };
+    let mut slots: Vec<_> = (0..8)
+        .map(|number| Slot {
+            name: format!("{seed}-{number}.dds"),
+            bytes: new_file(&mut rng),
+            is_whole: true,
+            handle: None,
+        })
+        .collect();
+    slots.iter().for_each(|slot| game.write(&slot.name, &slot.bytes));
+
+    for _ in 0..200 {
+        let slot = &mut slots[rng.usize(..8)];
+        match rng.u8(..12) {
+            0..3 => slot.handle = Some(game.server().load(&slot.name)),
+            3 => slot.handle = None,
+            4 | 5 => {
+                (slot.bytes, slot.is_whole) = (new_file(&mut rng), true);
+                save(game, &slot.name, &slot.bytes);
+            }
+            6 => {
+                slot.is_whole = false;
+                save(game, &slot.name, &slot.bytes[..rng.usize(..slot.bytes.len())]);
+            }
+            7 => {
+                slot.is_whole = false;
+                fs::remove_file(game.folder.path().join(&slot.name)).ok();
+            }
+            8 | 9 => game.config().settings = generate::settings(&mut rng),
+            10 => {
+                _ = game.app.insert_resource(if rng.bool() {
+                    EVERYTHING
+                } else {
+                    DeviceSupport::MINIMAL
+                })
+            }
+            _ => std::thread::sleep(Duration::from_millis(rng.u64(..10))),
+        }
+        (0..rng.u8(..3)).for_each(|_| game.update());
+    }
+    slots.iter().filter(|slot| !slot.is_whole).for_each(|slot| save(game, &slot.name, &slot.bytes));
+
+    let world = game.app.world();
+    let (settings, device) =
+        (&world.resource::<DdsConfig>().settings, world.resource::<DeviceSupport>());
+    let fresh = |slot: &Slot| {
+        Some((slot.handle.clone()?, decode_image(&slot.bytes, settings, device).unwrap()))
+    };
+    let expected: Vec<_> = slots.iter().filter_map(fresh).collect();
+    let mut quiet_frames = 0;
+    game.until(&format!("the images of seed {seed} to stay right"), |game| {
+        let (images, reloads) = (
+            game.app.world().resource::<Assets<Image>>(),
+            game.app.world().resource::<DdsReloads>(),
+        );
+        let is_right = reloads.remaining() == 0
+            && expected.iter().all(|(handle, image)| images.get(handle) == Some(image));
+        quiet_frames = if is_right { quiet_frames + 1 } else { 0 };
+        quiet_frames > 50
+    });
+
+    // A rule runs for every file that is remembered.
+    let remembered = Arc::new(Mutex::new(Vec::new()));
+    for name in slots.iter().map(|slot| slot.name.clone()) {
+        let remembered = remembered.clone();
+        game.config()
+            .add_rule(&name.clone(), move |_| remembered.lock().unwrap().push(name.clone()));
+    }
+    game.update();
+    let mut remembered = remembered.lock().unwrap().clone();
+    remembered.sort();
+    remembered.dedup();
+    assert_eq!(
+        remembered,
+        Vec::from_iter(slots.into_iter().filter_map(|slot| slot.handle.map(|_| slot.name)))
+    );
+}
+
+#[test]
+fn once_it_is_quiet_every_live_image_equals_a_fresh_load_and_no_other_is_remembered() {
+    (0..12).for_each(|seed| play(&mut Game::new(Gpu::None), seed, false));
+}
+
+#[test]
+fn the_same_holds_with_the_file_watcher() {
+    (12..15).for_each(|seed| play(&mut Game::watching(Gpu::None), seed, true));
+}
