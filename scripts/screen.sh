@@ -39,10 +39,10 @@ has_colors() {
     done
 }
 
-# Waits until the screen has the colours, and keeps it under the name.
+# Waits until the screen, with its cursor, has the colours, and keeps it under the name.
 shows() {
     local deadline=$((SECONDS + 180))
-    until import -window root "$shots/$1.png" && has_colors "$shots/$1.png" "${@:2}"; do
+    until scrot --pointer --overwrite "$shots/$1.png" && has_colors "$shots/$1.png" "${@:2}"; do
         check_log
         kill -0 "$program" && ((SECONDS < deadline)) || fail "$1 does not show ${*:2}"
         sleep 1

@@ -93,13 +93,13 @@ impl DeviceSupport {
 
 impl From<CompressedImageFormats> for DeviceSupport {
     fn from(formats: CompressedImageFormats) -> Self {
-        let mut features = Features::empty();
-        features
-            .set(Features::TEXTURE_COMPRESSION_BC, formats.contains(CompressedImageFormats::BC));
-        features.set(
-            Features::TEXTURE_COMPRESSION_ASTC,
-            formats.contains(CompressedImageFormats::ASTC_LDR),
-        );
+        let known = [
+            (CompressedImageFormats::BC, Features::TEXTURE_COMPRESSION_BC),
+            (CompressedImageFormats::ASTC_LDR, Features::TEXTURE_COMPRESSION_ASTC),
+            (CompressedImageFormats::ETC2, Features::TEXTURE_COMPRESSION_ETC2),
+        ];
+        let listed = known.into_iter().filter(|&(format, _)| formats.contains(format));
+        let features = listed.fold(Features::empty(), |all, (_, feature)| all | feature);
         Self::MINIMAL.with_features(features)
     }
 }

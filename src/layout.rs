@@ -11,6 +11,8 @@ use crate::decode::Block;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub block: Block,
+    /// The bytes of a palette, which come before the first layer.
+    pub start: u64,
     /// Each surface is followed by half as many rows of chroma.
     pub is_planar: bool,
     /// Rows start at a multiple of this many bytes.
@@ -39,6 +41,7 @@ impl Layout {
     pub fn single(block: Block, size: UVec3) -> Self {
         Self {
             block,
+            start: 0,
             is_planar: false,
             row_alignment: 1,
             size,
@@ -82,7 +85,8 @@ impl Layout {
     pub fn offset(&self, layer: u32, mip: u32) -> Option<u64> {
         let is_missing = |face: &u32| *face < 6 && self.missing_faces >> face & 1 == 1;
         let stored_before = layer - (0..layer.min(6)).filter(is_missing).count() as u32;
-        (!is_missing(&layer))
-            .then(|| u64::from(stored_before) * self.layer_bytes() + self.bytes_before(mip))
+        (!is_missing(&layer)).then(|| {
+            self.start + u64::from(stored_before) * self.layer_bytes() + self.bytes_before(mip)
+        })
     }
 }

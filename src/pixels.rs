@@ -23,6 +23,13 @@ pub struct Piece {
     pub output_len: usize,
 }
 
+impl Piece {
+    /// Its output, or as much as its texels would take at four bytes each.
+    pub fn cost(&self) -> usize {
+        self.output_len.max(4 * self.strip.width * self.strip.height)
+    }
+}
+
 /// Where nothing is converted: the spans that make up the picture, in order, none over `most` bytes.
 pub fn spans(plan: &Plan, most: usize) -> impl Iterator<Item = Span> {
     let len = plan.output.layer_bytes() as usize;
@@ -35,25 +42,30 @@ pub fn spans(plan: &Plan, most: usize) -> impl Iterator<Item = Span> {
     })
 }
 
-/// The pieces that make up the picture, in order, each of about [`PIECE_BYTES`] or less.
+/// The pieces that make up the picture, in order, each costing about [`PIECE_BYTES`] or less.
 pub fn pieces(plan: &Plan) -> impl Iterator<Item = Piece> {
     let Plan { source, output, first_mip, .. } = *plan;
+    let is_flipped = plan.converter.as_ref().is_some_and(|converter| converter.flip);
     let levels =
         (0..source.layers).flat_map(move |layer| (0..output.mips).map(move |mip| (layer, mip)));
     levels.flat_map(move |(layer, mip)| {
         let (level, start) = (source.level(first_mip + mip), source.offset(layer, first_mip + mip));
         let [width, height, depth] = level.size.to_array().map(|side| side as usize);
-        let (pitch, output_row) = (level.pitch as usize, output.level(mip).pitch as usize);
-        let block_height = source.block.height as usize;
+        let (pitch, output_pitch) = (level.pitch as usize, output.level(mip).pitch as usize);
+        let (block_height, output_height) =
+            (source.block.height as usize, output.block.height as usize);
         // A planar surface has its chroma at the end, so it cannot be split.
         let step = if source.is_planar {
             height
         } else {
-            (PIECE_BYTES / output_row).max(1).next_multiple_of(block_height)
+            // Compressed or not, a texel counts as four bytes or more, for the work that it is.
+            let row = (output_pitch / output_height).max(4 * width);
+            (PIECE_BYTES / row).max(1).next_multiple_of(block_height)
         };
 
-        let strips = (0..depth)
-            .flat_map(move |slice| (0..height).step_by(step).map(move |top| (slice, top)));
+        let count = height.div_ceil(step);
+        let top = move |i| step * if is_flipped { count - 1 - i } else { i };
+        let strips = (0..depth).flat_map(move |slice| (0..count).map(move |i| (slice, top(i))));
         strips.map(move |(slice, top)| {
             let height = step.min(height - top);
             let skipped =
@@ -66,7 +78,7 @@ pub fn pieces(plan: &Plan) -> impl Iterator<Item = Piece> {
             Piece {
                 source: Span { offset: start.map(|start| start + skipped), len },
                 strip: Strip { width, height, pitch },
-                output_len: height * output_row,
+                output_len: height.div_ceil(output_height) * output_pitch,
             }
         })
     })
@@ -121,7 +133,7 @@ pub fn convert(converter: &Converter, pieces: &[Piece], mut src: &[u8], mut dst:
     }
 }
 
-/// The output of one piece: enough to be worth a task, and too little to keep others waiting.
+/// The cost of one piece: enough to be worth a task, and too little to keep others waiting.
 pub const PIECE_BYTES: usize = 1 << 20;
 
 /// Zeros that cost nothing until they are touched, or an error where `vec!` would abort.

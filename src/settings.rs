@@ -50,6 +50,16 @@ pub struct DdsSettings {
     pub normal_map: NormalMap,
     /// Views an array of six square layers, or a multiple of six, as a cube or an array of cubes.
     pub six_layers_as_cube: bool,
+    /// Gives only the top level, as RGBA8 whatever is stored, as cursors, window icons and
+    /// `TextureAtlasBuilder` need. [`max_size`](Self::max_size) still picks which mip is the top.
+    ///
+    /// Signed channels are biased to unsigned, and floats and integers are clamped.
+    pub single_rgba8: bool,
+    /// Turns each layer, face and slice upside down, for files made for OpenGL or Unity.
+    ///
+    /// BC1 to BC5 stay compressed if the height of every mip is a multiple of four, or less than
+    /// four. Other compressed files are decoded.
+    pub flip_vertically: bool,
     /// The largest texture to accept.
     pub limits: DdsLimits,
 }
@@ -77,7 +87,8 @@ pub enum NormalMap {
     /// The channels stay as they are stored.
     #[default]
     No,
-    /// X is in red. The image is linear, and signed formats become unsigned.
+    /// X is in red, unless a BC3 file is marked as having it in alpha. The image is linear, and
+    /// signed formats become unsigned.
     Standard,
     /// Like [`Standard`](Self::Standard), but BC3 (DXT5) files have X in alpha and Y in green.
     Dxt5nm,

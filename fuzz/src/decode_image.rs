@@ -5,11 +5,11 @@ mod support;
 
 use bevy_dds::{DeviceSupport, decode_image};
 use support::generate;
-use wgpu_types::{Features, Limits, TextureDimension};
+use wgpu_types::{Backend, Features, Limits, TextureDimension};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // The header's reserved words choose the rest, so that each input is a plain DDS file.
-    let seed = bytes.get(32..).and_then(<[u8]>::first_chunk).copied().unwrap_or_default();
+    // Two of the header's reserved words choose the rest, so that each input is a plain DDS file.
+    let seed = bytes.get(48..).and_then(<[u8]>::first_chunk).copied().unwrap_or_default();
     let mut rng = fastrand::Rng::with_seed(u64::from_le_bytes(seed));
     let features =
         Features::all().iter().filter(|_| rng.bool()).fold(Features::empty(), Features::union);
@@ -21,6 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         ..Limits::default()
     };
     let device = DeviceSupport::MINIMAL.with_features(features).with_limits(&limits);
+    let device = device.with_backend(if rng.bool() { Backend::Gl } else { Backend::Vulkan });
     let mut settings = generate::settings(&mut rng);
     if rng.bool() {
         (settings.limits.max_side, settings.limits.max_layers, settings.limits.max_bytes) =

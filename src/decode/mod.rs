@@ -4,8 +4,11 @@
 
 mod astc;
 mod bc;
+mod converter;
+mod etc;
 mod fields;
 mod lanes;
+mod narrow;
 mod shuffle;
 #[cfg(test)]
 mod tests;
@@ -15,7 +18,10 @@ pub mod yuv;
 use fearless_simd::Level;
 
 pub use bc::Bcn;
+pub use converter::{Converter, Output, Strip};
+pub use etc::Etc;
 pub use fields::{Field, Fields};
+pub use narrow::{Narrow, Number};
 pub use shuffle::{Byte, Shuffle};
 
 /// The smallest unit that a format stores: one texel, a pair, or a compressed block.
@@ -46,9 +52,12 @@ pub enum Kernel {
     Copy,
     Bc(Bcn),
     Astc,
+    Etc(Etc),
     Fields(Fields),
     Shuffle(Shuffle),
-    /// Indices into [`Converter::palette`], each followed by alpha where a texel has two bytes.
+    Narrow(Narrow),
+    /// Indices into [`Converter::palette`]: two to a byte where a block has two texels, and each
+    /// followed by alpha where a texel has two bytes.
     Palette,
     Row(RowFn),
     /// A plane of luma, then half as many rows of chroma pairs. The function gets `Y U Y V`.
@@ -60,149 +69,6 @@ pub enum Kernel {
 pub struct Stage {
     pub kernel: Kernel,
     pub texel_bytes: usize,
-}
-
-/// Consecutive rows of blocks from one surface.
-#[derive(Clone, Copy, Debug)]
-pub struct Strip {
-    /// In texels; the last block of a row may reach beyond it.
-    pub width: usize,
-    /// In texels; the last row of blocks may reach beyond it.
-    pub height: usize,
-    /// Stored bytes from one row of blocks to the next.
-    pub pitch: usize,
-}
-
-/// Everything needed to convert the surfaces of one texture.
-#[derive(Clone, Debug)]
-pub struct Converter {
-    pub block: Block,
-    /// Turns stored blocks into texels.
-    pub decode: Stage,
-    /// Then change those texels, one by one.
-    pub adjust: Vec<Stage>,
-    pub palette: Vec<[u8; 4]>,
-    pub level: Level,
-}
-
-/// Every level gives the same result.
-impl PartialEq for Converter {
-    fn eq(&self, other: &Self) -> bool {
-        let Self { block, decode, adjust, palette, level: _ } = self;
-        (block, decode, adjust, palette)
-            == (&other.block, &other.decode, &other.adjust, &other.palette)
-    }
-}
-
-/// Buffers for the steps between stored blocks and the result, kept from row to row.
-#[derive(Default)]
-struct Scratch {
-    woven: Vec<u8>,
-    decoded: Vec<u8>,
-    adjusted: [Vec<u8>; 2],
-}
-
-impl Converter {
-    /// One that only decodes, with the best SIMD that this machine has.
-    pub fn new(block: Block, decode: Stage) -> Self {
-        Self { block, decode, adjust: Vec::new(), palette: Vec::new(), level: Level::new() }
-    }
-
-    /// Converts `strip` from `src` into tight rows in `dst`. `dst` has exactly the strip's size.
-    pub fn run(&self, strip: Strip, src: &[u8], mut dst: &mut [u8]) {
-        let mut scratch = Scratch::default();
-        for (y, len) in self.output_lens(strip).enumerate() {
-            let rows;
-            (rows, dst) = dst.split_at_mut(len);
-            self.convert_row(strip, src, y, rows, &mut scratch);
-        }
-    }
-
-    /// Like [`run`](Self::run), onto the end of `dst`. Each step of the iterator converts one row
-    /// of blocks, and gives the number of bytes added.
-    ///
-    /// A row is cleared just before it is written, while it is in the cache. Clearing the whole
-    /// image first would take about as long as decoding it.
-    pub fn append(
-        &self,
-        strip: Strip,
-        src: &[u8],
-        dst: &mut Vec<u8>,
-    ) -> impl Iterator<Item = usize> {
-        let mut scratch = Scratch::default();
-        self.output_lens(strip).enumerate().map(move |(y, len)| {
-            let start = dst.len();
-            dst.resize(start + len, 0);
-            self.convert_row(strip, src, y, &mut dst[start..], &mut scratch);
-            len
-        })
-    }
-
-    /// How many bytes each row of blocks becomes.
-    fn output_lens(&self, strip: Strip) -> impl Iterator<Item = usize> {
-        let (row, step) = (self.output_row(strip), self.block.height as usize);
-        (0..strip.height).step_by(step).map(move |top| row * step.min(strip.height - top))
-    }
-
-    fn output_row(&self, strip: Strip) -> usize {
-        strip.width * self.adjust.last().unwrap_or(&self.decode).texel_bytes
-    }
-
-    fn convert_row(
-        &self,
-        strip: Strip,
-        src: &[u8],
-        y: usize,
-        dst: &mut [u8],
-        scratch: &mut Scratch,
-    ) {
-        let Scratch { woven, decoded, adjusted } = scratch;
-        let blocks = strip.width.div_ceil(self.block.width as usize);
-        let decoded_row = blocks * self.block.width as usize * self.decode.texel_bytes;
-        let decoded_bytes = decoded_row * self.block.height as usize;
-
-        let mut stored = &src[y * strip.pitch..][..blocks * self.block.bytes as usize];
-        if let Kernel::Planar(_) = self.decode.kernel {
-            let chroma = &src[(strip.height + y / 2) * strip.pitch..];
-            yuv::weave(stored, chroma, self.block.bytes as usize / 2, woven);
-            stored = woven;
-        }
-        if self.adjust.is_empty() && dst.len() == decoded_bytes {
-            return self.apply(&self.decode, stored, dst);
-        }
-        decoded.resize(decoded_bytes, 0);
-        self.apply(&self.decode, stored, decoded);
-        for (from, to) in decoded.chunks(decoded_row).zip(dst.chunks_mut(self.output_row(strip))) {
-            self.adjust_row(&from[..strip.width * self.decode.texel_bytes], to, adjusted);
-        }
-    }
-
-    fn adjust_row(&self, src: &[u8], dst: &mut [u8], [from, to]: &mut [Vec<u8>; 2]) {
-        let Some((last, earlier)) = self.adjust.split_last() else {
-            return dst.copy_from_slice(src);
-        };
-        let texels = dst.len() / last.texel_bytes;
-        let mut src = src;
-        for stage in earlier {
-            to.resize(texels * stage.texel_bytes, 0);
-            self.apply(stage, src, to);
-            std::mem::swap(from, to);
-            src = from;
-        }
-        self.apply(last, src, dst);
-    }
-
-    fn apply(&self, stage: &Stage, src: &[u8], dst: &mut [u8]) {
-        match &stage.kernel {
-            Kernel::Copy => dst.copy_from_slice(src),
-            Kernel::Bc(format) => format.decode(self.level, src, dst),
-            Kernel::Astc => astc::decode(self.block, src, dst),
-            Kernel::Fields(fields) => fields.run(self.level, src, dst),
-            Kernel::Shuffle(shuffle) => shuffle.run(self.level, src, dst),
-            Kernel::Palette => texel::look_up(&self.palette, self.block.bytes as usize, src, dst),
-            Kernel::Row(convert) | Kernel::Planar(convert) => convert(src, dst),
-        }
-    }
 }
 
 /// Whether `level` can shuffle bytes by a vector of indices, which the vector kernels live on.

@@ -74,6 +74,42 @@ pub fn rebuild_normal(src: &[u8], dst: &mut [u8]) {
     });
 }
 
+/// Unsigned X and Y to a unit normal in RGBA8.
+pub fn rebuild_unsigned_normal(src: &[u8], dst: &mut [u8]) {
+    map(src, dst, |[x, y]| {
+        let square = |byte: u8| (f32::from(byte) - 127.5).powi(2);
+        let z = (127.5 * 127.5 - square(x) - square(y)).max(0.0).sqrt();
+        [x, y, (z + 128.0) as u8, 255]
+    });
+}
+
+fn from_ycocg(luma: u8, [co, cg]: [u8; 2], scale: f32, alpha: u8) -> [u8; 4] {
+    let (luma, [co, cg]) =
+        (f32::from(luma) + 0.5, [co, cg].map(|chroma| (f32::from(chroma) - 128.0) / scale));
+    [(luma + co - cg) as u8, (luma + cg) as u8, (luma - co - cg) as u8, alpha]
+}
+
+/// GIMP's `YCG1`, which gives luma the finer steps of BC3's alpha.
+pub fn ycocg(src: &[u8], dst: &mut [u8]) {
+    map(src, dst, |[co, cg, alpha, luma]| from_ycocg(luma, [co, cg], 1.0, alpha));
+}
+
+/// GIMP's `YCG2`, which also stretches weak chroma by a factor that it keeps in blue.
+pub fn scaled_ycocg(src: &[u8], dst: &mut [u8]) {
+    map(src, dst, |[co, cg, scale, luma]| {
+        from_ycocg(luma, [co, cg], f32::from(scale) / 8.0 + 1.0, 255)
+    });
+}
+
+/// GIMP's `AEXP`, which keeps brightness in alpha.
+pub fn times_alpha(src: &[u8], dst: &mut [u8]) {
+    map(src, dst, |[r, g, b, a]| {
+        let [r, g, b] =
+            [r, g, b].map(|channel| ((u16::from(channel) * u16::from(a) + 127) / 255) as u8);
+        [r, g, b, 255]
+    });
+}
+
 fn unpack_10_10_10_2(bytes: [u8; 4]) -> [f32; 4] {
     [0, 10, 20, 30].map(|shift| (u32::from_le_bytes(bytes) >> shift & 0x3ff) as f32)
 }
@@ -97,6 +133,13 @@ pub(super) fn look_up(palette: &[[u8; 4]], bytes: usize, src: &[u8], dst: &mut [
     }
 }
 
+/// Two palette indices a byte, the high half first, to RGBA8.
+pub(super) fn look_up_nibbles(palette: &[[u8; 4]], src: &[u8], dst: &mut [u8]) {
+    map::<1, 8>(src, dst, |[byte]| {
+        bytemuck::cast([byte >> 4, byte & 15].map(|index| palette[usize::from(index)]))
+    });
+}
+
 /// Divides colour by `alpha`, which runs from 0 to 1. An invisible texel stays as it is.
 fn straighten([r, g, b, a]: [f32; 4], alpha: f32) -> [f32; 4] {
     if alpha > 0.0 { [r / alpha, g / alpha, b / alpha, a] } else { [r, g, b, a] }
@@ -109,15 +152,17 @@ pub fn straighten_unorm8(src: &[u8], dst: &mut [u8]) {
     });
 }
 
+pub(super) fn to_srgb(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+}
+
 /// For colour that was multiplied as linear light, then encoded as sRGB.
 pub fn straighten_srgb8(src: &[u8], dst: &mut [u8]) {
     let decode = |c: f32| if c <= 0.04045 { c / 12.92 } else { ((c + 0.055) / 1.055).powf(2.4) };
-    let encode =
-        |c: f32| if c <= 0.003_130_8 { c * 12.92 } else { 1.055 * c.powf(1.0 / 2.4) - 0.055 };
     map(src, dst, |texel: [u8; 4]| {
         let linear = texel.map(|channel| decode(f32::from(channel) / 255.0));
         let straight = straighten(linear, f32::from(texel[3]) / 255.0);
-        let [r, g, b, _] = straight.map(|channel| (encode(channel) * 255.0 + 0.5) as u8);
+        let [r, g, b, _] = straight.map(|channel| (to_srgb(channel) * 255.0 + 0.5) as u8);
         [r, g, b, texel[3]]
     });
 }

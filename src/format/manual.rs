@@ -53,7 +53,7 @@ fn tables() -> String {
         );
     }
     text += "\n### Legacy header\n\n| Format | FourCC or number | Full device | Weak device |\n|---|---|---|---|\n";
-    for row in LEGACY {
+    for row in LEGACY.iter().chain(DEPTH) {
         let spell = |&code: &u32| match code {
             ..256 => code.to_string(),
             _ => format!("`{}`", code.to_le_bytes().escape_ascii()),

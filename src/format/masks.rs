@@ -31,6 +31,8 @@ pub enum MaskKind {
     Bump,
     /// Signed U and V, then luminance.
     BumpLuminance,
+    /// Depth, and nothing.
+    Depth,
 }
 
 /// The masks that wgpu has a format for.
@@ -54,7 +56,7 @@ const WIDENED: [(&[u32], T); 4] = [
     (&[32; 4], T::Rgba32Float),
 ];
 
-/// The same for luminance that keeps its channels.
+/// The same for depth, and for luminance that keeps its channels.
 const KEPT: [(&[u32], T); 6] = [
     (&[8], T::R8Unorm),
     (&[16], T::R16Unorm),
@@ -84,6 +86,7 @@ impl Masks {
             MaskKind::Luminance => "L  A",
             MaskKind::Bump => "UVWA",
             MaskKind::BumpLuminance => "UVL ",
+            MaskKind::Depth => "D   ",
         };
         let mut channels: Vec<_> =
             self.channels.into_iter().zip(letters.chars()).filter(|(mask, _)| *mask != 0).collect();
@@ -100,6 +103,7 @@ impl Masks {
         let encoding = |kernel, plain| Encoding {
             block: Block::row(1, bytes),
             compressed: None,
+            mend: None,
             kernel,
             after: None,
             plain,
@@ -118,6 +122,7 @@ impl Masks {
             MaskKind::Luminance if settings.keep_luminance_channels => {
                 ([r, a, none, none], &KEPT[..])
             }
+            MaskKind::Depth => ([r, none, none, none], &KEPT[..3]),
             MaskKind::Luminance => ([r, r, r, a], &WIDENED[..]),
             MaskKind::Bump => ([signed(r), signed(g), signed(b), a], &WIDENED[..]),
             MaskKind::BumpLuminance => ([b, signed(r), signed(g), none], &WIDENED[..]),

@@ -11,10 +11,11 @@ use wgpu_types::TextureFormat;
 
 use crate::{
     DdsError, DdsSettings,
-    decode::{Block, Kernel},
+    decode::{Bcn, Block, Byte::At, Kernel, RowFn, Shuffle},
 };
 pub use masks::{MaskKind, Masks};
-use table::{A4B4G4R4, A8P8, DXGI, FOREIGN, LEGACY, Legacy, Meaning, P8};
+pub use table::cc;
+use table::{A4B4G4R4, A8P8, DEPTH, DXGI, FOREIGN, LEGACY, Legacy, Meaning, P4, P8};
 
 /// A format, as a file names it.
 #[derive(Clone, Debug)]
@@ -43,6 +44,8 @@ pub struct Encoding {
     pub block: Block,
     /// The linear wgpu format that takes compressed blocks as they are.
     pub compressed: Option<TextureFormat>,
+    /// Puts right the blocks of a known writer, whether they stay compressed or not.
+    pub mend: Option<Kernel>,
     /// Turns blocks into texels of `plain`.
     pub kernel: Kernel,
     /// Where the channels of those texels stand for something else, turns them into colour.
@@ -73,7 +76,19 @@ impl Format {
         }
     }
 
-    /// A number is a `D3DFORMAT`, or else a `DXGI_FORMAT`.
+    /// What a FourCC that is a number may stand for, the likeliest first. It is a `D3DFORMAT` or a
+    /// `DXGI_FORMAT`, and some are both.
+    pub fn from_number(code: u32) -> Vec<Self> {
+        let [color, depth] =
+            [LEGACY, DEPTH].map(|rows| rows.iter().find(|row| row.codes.contains(&code)));
+        let readings = [
+            color.map(Self::from_legacy),
+            Some(Self::from_dxgi(code)),
+            depth.map(Self::from_legacy),
+        ];
+        readings.into_iter().flatten().flatten().collect()
+    }
+
     pub fn from_four_cc(code: u32) -> Result<Self, DdsError> {
         if let Some(row) = LEGACY.iter().find(|row| row.codes.contains(&code)) {
             return Self::from_legacy(row);
@@ -82,6 +97,12 @@ impl Format {
             return Self::from_dxgi(code);
         }
         let letters = code.to_le_bytes();
+        if let [b'A', b'S', width, height] = letters
+            && let Some(dxgi) =
+                astc_named([width, height].map(|side| side.wrapping_sub(b'0').into()))
+        {
+            return Self::from_dxgi(dxgi as u32);
+        }
         let format = format!("the FourCC \"{}\"", letters.escape_ascii());
         Err(match FOREIGN.iter().find(|(start, ..)| letters.starts_with(start)) {
             Some((_, family, remedy)) => {
@@ -94,6 +115,9 @@ impl Format {
     fn from_legacy(row: &Legacy) -> Result<Self, DdsError> {
         let format = match row.meaning {
             Meaning::Dxgi(dxgi) => Self::from_dxgi(dxgi as u32)?,
+            Meaning::Dxt5nm => {
+                Self { is_vectors: true, ..Self::from_dxgi(DxgiFormat::BC3_UNorm as u32)? }
+            }
             Meaning::Own(storage) => Self::new(String::new(), storage),
         };
         Ok(Self { name: row.name.into(), d3d: row.d3d, ..format })
@@ -108,8 +132,48 @@ impl Format {
         Self { d3d: row.and_then(|row| row.d3d), ..Self::new(name, Storage::Masks(masks)) }
     }
 
-    pub fn paletted(has_alpha: bool) -> Self {
-        if has_alpha { Self::new("A8P8".into(), A8P8) } else { Self::new("P8".into(), P8) }
+    /// With 4, 8 or 16 bits a texel. The last has 8 of alpha.
+    pub fn paletted(bits: u32) -> Self {
+        let (name, storage) = match bits {
+            4 => ("P4", P4),
+            16 => ("A8P8", A8P8),
+            _ => ("P8", P8),
+        };
+        Self::new(name.into(), storage)
+    }
+
+    /// The same with its RGBA8 texels turned into colour by `decode`, if it has such texels.
+    pub fn then(&self, name: &str, decode: RowFn) -> Option<Self> {
+        let encoding = self.encoding(&DdsSettings::default());
+        let kernel = match (encoding.plain, encoding.after) {
+            (TextureFormat::Rgba8Unorm, None) => encoding.kernel,
+            (TextureFormat::Bgra8Unorm, None) => SWAP_RED_AND_BLUE,
+            _ => return None,
+        };
+        let (after, plain) = (Some(Kernel::Row(decode)), TextureFormat::Rgba8Unorm);
+        let storage =
+            Storage::Fixed(Encoding { compressed: None, kernel, after, plain, ..encoding });
+        Some(Self { name: format!("{} ({name})", self.name), storage, ..self.clone() })
+    }
+
+    /// The same with the two channels of BC5 in each other's place.
+    pub fn with_halves_swapped(&self) -> Option<Self> {
+        let Storage::Fixed(encoding @ Encoding { kernel: Kernel::Bc(Bcn::Bc5 { .. }), .. }) =
+            self.storage
+        else {
+            return None;
+        };
+        let swap = Shuffle::new(16, &std::array::from_fn::<_, 16, _>(|byte| At(byte as u8 ^ 8)));
+        let storage = Storage::Fixed(Encoding { mend: Some(Kernel::Shuffle(swap)), ..encoding });
+        Some(Self { storage, ..self.clone() })
+    }
+
+    /// Whether it is BC3 that a GPU can sample as it is.
+    pub fn is_plain_bc3(&self) -> bool {
+        matches!(
+            self.storage,
+            Storage::Fixed(Encoding { compressed: Some(TextureFormat::Bc3RgbaUnorm), .. })
+        )
     }
 
     pub fn block(&self) -> Block {
@@ -119,8 +183,18 @@ impl Format {
         }
     }
 
-    pub fn has_palette(&self) -> bool {
-        matches!(self.storage, Storage::Fixed(Encoding { kernel: Kernel::Palette, .. }))
+    /// The number of colours between the header and the data.
+    pub fn palette_len(&self) -> usize {
+        match self.storage {
+            Storage::Fixed(Encoding { kernel: Kernel::Palette, block, .. }) => {
+                if block.width == 2 {
+                    16
+                } else {
+                    256
+                }
+            }
+            _ => 0,
+        }
     }
 
     pub fn is_planar(&self) -> bool {
@@ -138,12 +212,30 @@ impl Format {
 impl Encoding {
     /// The encoding that a compressed wgpu format takes as it is.
     pub fn of_compressed(format: TextureFormat) -> Option<Self> {
-        DXGI.iter().find_map(|(_, storage)| match storage {
+        let legacy = LEGACY.iter().filter_map(|row| {
+            if let Meaning::Own(storage) = &row.meaning { Some(storage) } else { None }
+        });
+        DXGI.iter().map(|(_, storage)| storage).chain(legacy).find_map(|storage| match storage {
             Storage::Fixed(encoding) if encoding.compressed == Some(format) => Some(*encoding),
             _ => None,
         })
     }
 }
+
+/// The DXGI name of ASTC with blocks of this width and height.
+fn astc_named(size: [u32; 2]) -> Option<DxgiFormat> {
+    DXGI.iter().find_map(|(names, storage)| match storage {
+        Storage::Fixed(Encoding { kernel: Kernel::Astc, block, .. })
+            if [block.width, block.height] == size =>
+        {
+            Some(names[0])
+        }
+        _ => None,
+    })
+}
+
+pub const SWAP_RED_AND_BLUE: Kernel =
+    Kernel::Shuffle(Shuffle::new(4, &[At(2), At(1), At(0), At(3)]));
 
 /// The size of a texel in a wgpu format without compression.
 pub fn texel_bytes(format: TextureFormat) -> u32 {

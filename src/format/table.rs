@@ -5,12 +5,13 @@ use wgpu_types::{AstcBlock, AstcChannel, TextureFormat as T};
 
 use super::{
     Encoding,
-    MaskKind::{self, Bump, BumpLuminance, Luminance, Rgb},
+    MaskKind::{self, Bump, BumpLuminance, Depth, Luminance, Rgb},
     Masks, Storage,
 };
 use crate::decode::{
     Bcn, Block,
     Byte::{At, Is},
+    Etc,
     Kernel::{self, Palette, Planar, Row},
     Shuffle, texel, yuv,
 };
@@ -131,6 +132,8 @@ pub struct Legacy {
 pub enum Meaning {
     Dxgi(D),
     Own(Storage),
+    /// BC3 that holds a normal map, with X in alpha and Y in green.
+    Dxt5nm,
 }
 
 /// The legacy formats that have a name. Other masks are read too.
@@ -147,7 +150,17 @@ pub static LEGACY: &[Legacy] = &[
     legacy("BC5S", &[cc(b"BC5S")], None, Dxgi(D::BC5_SNorm)),
     legacy("BC6H", &[cc(b"BC6H")], None, Dxgi(D::BC6H_UF16)),
     legacy("BC7", &[cc(b"BC7L"), cc(b"BC7\0")], None, Dxgi(D::BC7_UNorm)),
-    legacy("RXGB", &[cc(b"RXGB")], None, Own(RXGB)),
+    // Compressonator's swizzles name what red, green, blue and alpha hold.
+    legacy("RXGB", &[cc(b"RXGB"), cc(b"xGBR")], None, Own(swizzled([3, 1, 2]))),
+    legacy("RxBG", &[cc(b"RxBG")], None, Own(swizzled([0, 3, 2]))),
+    legacy("RBxG", &[cc(b"RBxG")], None, Own(swizzled([0, 3, 1]))),
+    legacy("xRBG", &[cc(b"xRBG")], None, Own(swizzled([1, 3, 2]))),
+    legacy("RGxB", &[cc(b"RGxB")], None, Own(swizzled([0, 1, 3]))),
+    legacy("DXT5nm", &[cc(b"xGxR"), cc(b"A2D5")], None, Meaning::Dxt5nm),
+    legacy("ETC1", &[cc(b"ETC "), cc(b"ETC1")], None, Own(etc(Etc::Opaque, T::Etc2Rgb8Unorm))),
+    legacy("ETC2_RGB", &[cc(b"ETC2")], None, Own(etc(Etc::Opaque, T::Etc2Rgb8Unorm))),
+    legacy("ETC2_RGB_A1", &[cc(b"ETCP")], None, Own(etc(Etc::CutOut, T::Etc2Rgb8A1Unorm))),
+    legacy("ETC2_RGBA", &[cc(b"ETCA")], None, Own(etc(Etc::Alpha, T::Etc2Rgba8Unorm))),
     legacy("R8G8_B8G8", &[cc(b"RGBG")], Some(D3D::R8G8_B8G8), Dxgi(D::R8G8_B8G8_UNorm)),
     legacy("G8R8_G8B8", &[cc(b"GRGB")], Some(D3D::G8R8_G8B8), Dxgi(D::G8R8_G8B8_UNorm)),
     legacy("UYVY", &[cc(b"UYVY")], Some(D3D::UYVY), Own(convert(2, 4, Row(yuv::uyvy), T::Rgba8Unorm))),
@@ -200,13 +213,23 @@ pub static LEGACY: &[Legacy] = &[
     legacy("A2B10G10R10_XR_BIAS", &[119], None, Dxgi(D::R10G10B10_XR_Bias_A2_UNorm)),
 ];
 
+/// The `D3DFORMAT`s for depth. Their numbers are also those of BC in DXGI, which is far commoner.
+#[rustfmt::skip]
+pub static DEPTH: &[Legacy] = &[
+    legacy("D16", &[70, 80], None, Own(masks(Depth, 2, [0xffff, 0, 0, 0]))),
+    legacy("D32", &[71, 84], None, Own(masks(Depth, 4, [0xffff_ffff, 0, 0, 0]))),
+    legacy("D15S1", &[73], None, Own(masks(Depth, 2, [0xfffe, 0, 0, 0]))),
+    legacy("D24", &[75, 77, 79], None, Own(masks(Depth, 4, [0xffff_ff00, 0, 0, 0]))),
+    legacy("D32F", &[82], None, Dxgi(D::D32_Float)),
+];
+
 /// Formats that are not read, by the start of their FourCC, and what to do about them.
 #[rustfmt::skip]
 pub const FOREIGN: [(&[u8], &str, &str); 7] = [
-    (b"ET", "ETC compression", COMPRESSONATOR),
+    (b"ET", "an unknown kind of ETC compression", COMPRESSONATOR),
     (b"EA", "EAC compression", COMPRESSONATOR),
     (b"ATC", "ATC compression", COMPRESSONATOR),
-    (b"AS", "ASTC without a DX10 header", COMPRESSONATOR),
+    (b"AS", "ASTC with an unknown size of block", COMPRESSONATOR),
     (b"PT", "PVRTC compression", PVRTEXTOOL),
     (b"PVR", "PVRTC compression", PVRTEXTOOL),
     (b"XBOX", "Xbox console tiling", "export it for PC, or untile it with the console's xtexconv"),
@@ -221,7 +244,7 @@ const A4R4G4B4: Storage = masks(Rgb, 2, [0xf00, 0xf0, 0xf, 0xf000]);
 const A8: Storage = masks(Rgb, 1, [0, 0, 0, 0xff]);
 pub const P8: Storage = convert(1, 1, Palette, T::Rgba8Unorm);
 pub const A8P8: Storage = convert(1, 2, Palette, T::Rgba8Unorm);
-const RXGB: Storage = bc3_then(Kernel::Shuffle(Shuffle::new(4, &[At(3), At(1), At(2), Is(0xff)])));
+pub const P4: Storage = convert(2, 1, Palette, T::Rgba8Unorm);
 
 const fn legacy(
     name: &'static str,
@@ -232,7 +255,7 @@ const fn legacy(
     Legacy { name, codes, d3d, meaning }
 }
 
-const fn cc(letters: &[u8; 4]) -> u32 {
+pub const fn cc(letters: &[u8; 4]) -> u32 {
     u32::from_le_bytes(*letters)
 }
 
@@ -249,7 +272,7 @@ const fn blocks(
     plain: T,
 ) -> Storage {
     let block = Block { width, height, bytes };
-    Storage::Fixed(Encoding { block, compressed, kernel, after: None, plain })
+    Storage::Fixed(Encoding { block, compressed, mend: None, kernel, after: None, plain })
 }
 
 /// `kernel` makes `texels` of `plain` from each `bytes`.
@@ -265,11 +288,22 @@ const fn bc(format: Bcn, compressed: T, plain: T) -> Storage {
     blocks(4, 4, format.block_bytes() as u32, Kernel::Bc(format), Some(compressed), plain)
 }
 
-/// BC3 whose channels a GPU would misread, and which `after` turns into colour.
-const fn bc3_then(after: Kernel) -> Storage {
+/// BC3 that keeps red, green and blue in the channels given.
+const fn swizzled([r, g, b]: [u8; 3]) -> Storage {
     let (block, kernel) = (Block { width: 4, height: 4, bytes: 16 }, Kernel::Bc(Bcn::Bc3));
-    let (after, plain) = (Some(after), T::Rgba8Unorm);
-    Storage::Fixed(Encoding { block, compressed: None, kernel, after, plain })
+    let after = Some(Kernel::Shuffle(Shuffle::new(4, &[At(r), At(g), At(b), Is(0xff)])));
+    Storage::Fixed(Encoding {
+        block,
+        compressed: None,
+        mend: None,
+        kernel,
+        after,
+        plain: T::Rgba8Unorm,
+    })
+}
+
+const fn etc(format: Etc, compressed: T) -> Storage {
+    blocks(4, 4, format.block_bytes() as u32, Kernel::Etc(format), Some(compressed), T::Rgba8Unorm)
 }
 
 const fn astc(width: u32, height: u32, block: AstcBlock) -> Storage {

@@ -3,16 +3,18 @@
 //! This takes two steps, because a stream shows its header before its length: [`Header::read`]
 //! finds what the file claims, and [`Header::fit`] holds that against the data.
 
+mod fit;
 mod magic;
 mod pixel_format;
 mod repair;
 mod shape;
+mod tags;
 mod words;
 
 use ddsfile::{AlphaMode, Caps, FourCC, HeaderFlags};
 use num_traits::FromPrimitive;
 
-use crate::{DdsError, DdsInfo, Shape, layout::Layout};
+use crate::{DdsError, DdsInfo, Shape, format::Format, layout::Layout};
 pub use magic::MAGIC;
 pub use repair::Repair;
 use words::Words;
@@ -20,7 +22,7 @@ use words::Words;
 /// No header is longer: the legacy words, the DX10 words and a palette.
 pub const MAX_BYTES: usize = words::LEGACY_BYTES + words::DX10_BYTES + words::PALETTE_BYTES;
 
-/// The description of a whole file, and the data after its header.
+/// The description of a whole file, and what follows the words of its header.
 pub fn read(bytes: &[u8]) -> Result<(DdsInfo, &[u8]), DdsError> {
     let header = Header::read(bytes)?;
     let data = &bytes[header.len..];
@@ -29,9 +31,11 @@ pub fn read(bytes: &[u8]) -> Result<(DdsInfo, &[u8]), DdsError> {
 
 /// What a file claims to hold.
 pub struct Header {
-    /// Where the data starts.
+    /// Where the palette starts, or else the data.
     pub len: usize,
     pub claim: DdsInfo,
+    /// Other ways to read the same words, which only the length of the data can speak for.
+    alternatives: Vec<DdsInfo>,
     /// The pitch or linear size, if one is stated.
     pitch: Option<u64>,
 }
@@ -42,92 +46,56 @@ impl Header {
         let words = Words::read(bytes)?;
         let mut repairs = Repairs::default();
         check_framing(&words, &mut repairs)?;
-        let format = pixel_format::identify(&words, &mut repairs)?;
-        let palette = if format.has_palette() { words.palette(bytes)? } else { Vec::new() };
-        let (shape, layout) = shape::read(&words, &format, &mut repairs)?;
-        let alpha_mode = match (words.dx10, words.four_cc) {
-            (Some(dx10), _) => AlphaMode::from_u32(dx10.flags2 & 7).unwrap_or(AlphaMode::Unknown),
-            (_, Some(FourCC::DXT2 | FourCC::DXT4)) => AlphaMode::PreMultiplied,
-            _ => AlphaMode::Unknown,
-        };
+        let formats = pixel_format::identify(&words, &mut repairs)?;
+        let shapes = shape::candidates(&words, &mut repairs)?;
+        let readings =
+            shapes.iter().flat_map(|&shape| formats.iter().map(move |format| (shape, format)));
+        let mut claims =
+            readings.map(|(shape, format)| claim(&words, bytes, shape, format, repairs.clone()));
+        let first = claims.next().unwrap_or(Err(DdsError::Empty));
+        let mut alternatives = claims.flatten();
+        // A short file with the number of a format that has a palette may well be the other format.
+        let claim = first.or_else(|error| alternatives.next().ok_or(error))?;
+
         let states_pitch = words.flags.intersects(HeaderFlags::PITCH | HeaderFlags::LINEARSIZE);
-        let four_cc = words.four_cc.map(FourCC);
-        Ok(Self {
-            len: words.len() + palette.as_flattened().len(),
-            pitch: states_pitch.then_some(words.pitch.into()),
-            claim: DdsInfo {
-                format,
-                four_cc,
-                palette,
-                alpha_mode,
-                shape,
-                layout,
-                repairs: repairs.0,
-            },
-        })
+        let pitch = states_pitch.then_some(words.pitch.into());
+        Ok(Self { len: words.len(), claim, alternatives: alternatives.collect(), pitch })
     }
 
     /// Data beyond this length changes nothing that [`fit`](Self::fit) finds.
     pub fn most_data_of_use(&self) -> u64 {
-        Layout { row_alignment: 4, missing_faces: 0, ..self.claim.layout }.bytes().saturating_add(1)
+        let claims = [&self.claim].into_iter().chain(&self.alternatives);
+        claims.map(|claim| fit::most_data_of_use(claim.layout, self.pitch)).max().unwrap_or(0)
     }
 
     /// Settles the description, given how many bytes follow the header.
     pub fn fit(self, found: u64) -> Result<DdsInfo, DdsError> {
-        let mut info = self.claim;
-        let (layout, mut repairs) = (&mut info.layout, Repairs(info.repairs));
-
-        // Direct3D 10 has no partial cubes, so its writers need not set the caps of the faces.
-        let whole_cube = Layout { missing_faces: 0, ..*layout };
-        if info.four_cc == Some(FourCC(FourCC::DX10)) && found >= whole_cube.bytes() {
-            repairs.note_if(*layout != whole_cube, Repair::MissingFlags);
-            *layout = whole_cube;
-        }
-        let missing = layout.missing_faces.count_ones();
-        repairs.note_if(missing > 0, Repair::MissingFaces { found: 6 - missing });
-        // DirectDraw padded its rows to four bytes.
-        let padded = Layout { row_alignment: 4, ..*layout };
-        if found != layout.bytes() && found == padded.bytes() {
-            *layout = padded;
-            repairs.note(Repair::PaddedRows);
-        }
-        // Some exporters store the face count in the array size, although the field counts cubes.
-        if info.shape == Shape::Cube
-            && layout.layers.is_multiple_of(36)
-            && found / layout.layer_bytes() == u64::from(layout.layers / 6)
-        {
-            layout.layers /= 6;
-            repairs.note(Repair::ArraySizeCountsFaces);
-        }
-        if found < layout.bytes() {
-            if layout.layers > 1 {
-                let part = if info.shape == Shape::Cube { "the cube map" } else { "the array" };
-                return Err(DdsError::DataCut { part, expected: layout.bytes(), found });
-            }
-            let whole = (1..layout.mips)
-                .take_while(|&mips| layout.bytes_before(mips) <= found)
-                .count() as u32;
-            if whole == 0 {
-                return Err(DdsError::DataCut {
-                    part: "the top level",
-                    expected: layout.level(0).bytes,
-                    found,
-                });
-            }
-            repairs.note(Repair::MissingMips { declared: layout.mips, found: whole });
-            layout.mips = whole;
-        } else {
-            repairs.note_if(found > layout.bytes(), Repair::ExtraData);
-        }
-        let top = layout.level(0);
-        let is_wrong = |pitch| ![top.pitch, top.slice_bytes, top.bytes].contains(&pitch);
-        repairs.note_if(self.pitch.is_some_and(is_wrong), Repair::WrongPitch);
-        Ok(DdsInfo { repairs: repairs.0, ..info })
+        fit::settle(fit::choose(self.claim, self.alternatives, found), self.pitch, found)
     }
 }
 
+/// The description that the words give, if they mean this shape and format.
+fn claim(
+    words: &Words,
+    bytes: &[u8],
+    shape: Shape,
+    format: &Format,
+    mut repairs: Repairs,
+) -> Result<DdsInfo, DdsError> {
+    let palette = words.palette(bytes, format.palette_len())?;
+    let (shape, layout) = shape::read(words, shape, format, &mut repairs)?;
+    let alpha_mode = match (words.dx10, words.four_cc) {
+        (Some(dx10), _) => AlphaMode::from_u32(dx10.flags2 & 7).unwrap_or(AlphaMode::Unknown),
+        (_, Some(FourCC::DXT2 | FourCC::DXT4)) => AlphaMode::PreMultiplied,
+        _ => AlphaMode::Unknown,
+    };
+    let layout = Layout { start: palette.as_flattened().len() as u64, ..layout };
+    let (format, four_cc) = (format.clone(), words.four_cc.map(FourCC));
+    Ok(DdsInfo { format, four_cc, palette, alpha_mode, shape, layout, repairs: repairs.0 })
+}
+
 /// The repairs made so far, each once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Repairs(Vec<Repair>);
 
 impl Repairs {

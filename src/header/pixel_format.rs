@@ -3,7 +3,7 @@
 use ddsfile::PixelFormatFlags as Flags;
 
 use super::{
-    Repair, Repairs,
+    Repair, Repairs, tags,
     words::{Words, pixel_flags},
 };
 use crate::{
@@ -11,27 +11,42 @@ use crate::{
     format::{Format, MaskKind, Masks},
 };
 
-pub fn identify(words: &Words, repairs: &mut Repairs) -> Result<Format, DdsError> {
+/// The formats that the header may mean, the likeliest first. There is at least one.
+pub fn identify(words: &Words, repairs: &mut Repairs) -> Result<Vec<Format>, DdsError> {
     let flags = words.pixel_flags;
-    let mut format = match (words.dx10, words.four_cc) {
-        (Some(dx10), _) => Format::from_dxgi(dx10.format)?,
+    let formats = match (words.dx10, words.four_cc) {
+        (Some(dx10), _) => vec![Format::from_dxgi(dx10.format)?],
         (None, Some(code)) => {
             // The programming guide has these numbers, and no others.
             repairs.note_if(code < 256 && !matches!(code, 36 | 110..=117), Repair::NumericFourCc);
-            Format::from_four_cc(code)?
+            let readings = if code < 256 { Format::from_number(code) } else { Vec::new() };
+            if readings.is_empty() { vec![Format::from_four_cc(code)?] } else { readings }
         }
         (None, None) if flags.contains(pixel_flags::PALETTE_8) => {
-            Format::paletted(words.bit_count == 16)
+            vec![Format::paletted(words.bit_count.max(8))]
         }
-        (None, None) => Format::from_masks(masks(words, repairs)?),
+        (None, None)
+            if flags.contains(pixel_flags::PALETTE_4) && matches!(words.bit_count, 0 | 4) =>
+        {
+            vec![Format::paletted(4)]
+        }
+        (None, None) => {
+            let unread = flags & pixel_flags::UNREAD;
+            repairs.note_if(!unread.is_empty(), Repair::UnknownPixelFlags { flags: unread.bits() });
+            vec![Format::from_masks(masks(words, repairs)?)]
+        }
     };
     repairs.note_if(
         words.four_cc.is_some() && !flags.contains(Flags::FOURCC),
         Repair::FourCcWithoutFlag,
     );
-    format.is_srgb |= flags.contains(pixel_flags::NVTT_SRGB);
-    format.is_vectors |= flags.contains(pixel_flags::NVTT_NORMAL);
-    Ok(format)
+    let marked = formats.into_iter().map(|format| {
+        let mut format = tags::apply(words, format, repairs);
+        format.is_srgb |= flags.contains(pixel_flags::NVTT_SRGB);
+        format.is_vectors |= flags.contains(pixel_flags::NVTT_NORMAL);
+        format
+    });
+    Ok(marked.collect())
 }
 
 fn masks(words: &Words, repairs: &mut Repairs) -> Result<Masks, DdsError> {
@@ -59,7 +74,15 @@ fn masks(words: &Words, repairs: &mut Repairs) -> Result<Masks, DdsError> {
         flags.intersects(Flags::ALPHA_PIXELS | Flags::ALPHA) || kinds.is_empty() && a != 0;
     let alpha = if has_alpha && fits(a, bytes) { a } else { 0 };
     let new = |kind, channels| Masks { kind, bytes, channels };
-    let masks = if flags.contains(pixel_flags::BUMP) {
+    let masks = if kinds == pixel_flags::DEPTH {
+        // The other masks hold the stencil, or its number of bits.
+        let depth = words
+            .masks
+            .into_iter()
+            .filter(|&mask| fits(mask, bytes))
+            .max_by_key(|mask| mask.count_ones());
+        new(MaskKind::Depth, [depth.unwrap_or(all_bits(bytes)), 0, 0, 0])
+    } else if flags.contains(pixel_flags::BUMP) {
         new(MaskKind::Bump, words.masks)
     } else if flags.contains(pixel_flags::BUMP_LUMINANCE) {
         new(MaskKind::BumpLuminance, [r, g, b, 0])
@@ -71,7 +94,12 @@ fn masks(words: &Words, repairs: &mut Repairs) -> Result<Masks, DdsError> {
     } else if r | g | b == 0 && bytes >= 3 && flags.contains(Flags::RGB) {
         repairs.note(Repair::AssumedMasks);
         new(MaskKind::Rgb, [0xff_0000, 0xff00, 0xff, alpha & 0xff00_0000])
-    } else if bytes == 4 && alpha == 0xc000_0000 && g == 0xf_fc00 && r | b == 0x3ff0_03ff {
+    } else if bytes == 4
+        && alpha == 0xc000_0000
+        && g == 0xf_fc00
+        && r | b == 0x3ff0_03ff
+        && !tags::has_true_10_bit_masks(words)
+    {
         repairs.note(Repair::SwappedMasks);
         new(MaskKind::SwappedRgb, [r, g, b, alpha])
     } else {

@@ -20,7 +20,7 @@ pub enum Repair {
     MissingFlags,
     /// The pitch or linear size is not that of the top level.
     WrongPitch,
-    /// Rows are padded to four bytes.
+    /// Rows are padded to four bytes, or to the pitch that the header states.
     PaddedRows,
     /// The FourCC is there without its flag.
     FourCcWithoutFlag,
@@ -60,10 +60,32 @@ pub enum Repair {
     },
     /// A cube's faces are not square.
     OblongCube,
+    /// The caps say that it is a cube, but it has a depth, and exactly the bytes of a volume.
+    VolumeWithCubeCaps,
+    /// An old version of GIMP wrote BC5 with green before red.
+    SwappedChannels,
+    /// The FourCC is the number of two formats, and the data has the length of neither.
+    GuessedFormat,
+    /// There is half as much data again as the header accounts for, or more, so it may be wrong.
+    UnexplainedData,
+    /// A field that some writers use to say what the channels hold has something unknown.
+    #[non_exhaustive]
+    UnknownTag {
+        /// Its four letters.
+        tag: [u8; 4],
+    },
+    /// The pixel flags announce a kind of texel that is not read, beside masks that are.
+    #[non_exhaustive]
+    UnknownPixelFlags {
+        /// The flags that were ignored.
+        flags: u32,
+    },
 }
 
 impl Repair {
-    /// Whether data was lost or invented. The loader warns of these, and logs the rest as debug.
+    /// Whether data was lost or invented, or may have been misread.
+    ///
+    /// The loader warns of these, and logs the rest as debug.
     pub fn is_lossy(&self) -> bool {
         matches!(
             self,
@@ -71,6 +93,10 @@ impl Repair {
                 | Self::MissingMips { .. }
                 | Self::MissingFaces { .. }
                 | Self::OblongCube
+                | Self::GuessedFormat
+                | Self::UnexplainedData
+                | Self::UnknownTag { .. }
+                | Self::UnknownPixelFlags { .. }
         )
     }
 }
@@ -81,7 +107,7 @@ impl fmt::Display for Repair {
             Self::WrongStructSize => "the header misstates its own size, which was ignored",
             Self::MissingFlags => "the header lacks some flags, so its fields were read without them",
             Self::WrongPitch => "the pitch or linear size is wrong, so it was computed",
-            Self::PaddedRows => "rows are padded to four bytes, and the padding was skipped",
+            Self::PaddedRows => "rows are padded, and the padding was skipped",
             Self::FourCcWithoutFlag => "the FourCC lacks its flag, and was used all the same",
             Self::NumericFourCc => "the FourCC is a number, and was read as a format's code",
             Self::MendedMasks => "the masks and the bit count disagree, so the usual ones were used",
@@ -100,6 +126,16 @@ impl fmt::Display for Repair {
                 return write!(f, "the cube has {found} of its 6 faces, so the others were filled with zeros");
             }
             Self::OblongCube => "the cube's faces are not square, so it was read as an array",
+            Self::VolumeWithCubeCaps => "it is marked as a cube but has the depth and length of a volume, so it was read as one",
+            Self::SwappedChannels => "this version of GIMP wrote red and green in each other's place, so they were swapped back",
+            Self::GuessedFormat => "the FourCC is the number of two formats and the data has the length of neither, so the colours may be wrong",
+            Self::UnexplainedData => "there is much more data than the header accounts for, so its format, shape or mips may be wrong",
+            Self::UnknownTag { tag } => {
+                return write!(f, "the tag \"{}\" may say what the channels hold but was not understood, so the colours may be wrong", tag.escape_ascii());
+            }
+            Self::UnknownPixelFlags { flags } => {
+                return write!(f, "the pixel flags {flags:#x} were ignored, so the colours may be wrong");
+            }
         })
     }
 }

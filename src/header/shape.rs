@@ -9,12 +9,19 @@ use crate::{DdsError, Shape, format::Format, layout::Layout};
 
 const ALL_FACES: u8 = 0b11_1111;
 
+/// The shapes that the header may mean, the likeliest first.
+pub fn candidates(words: &Words, repairs: &mut Repairs) -> Result<Vec<Shape>, DdsError> {
+    let shape = declared_shape(words, repairs)?;
+    let may_be_volume = shape == Shape::Cube && words.size.z > 1;
+    Ok([shape].into_iter().chain(may_be_volume.then_some(Shape::Volume)).collect())
+}
+
 pub fn read(
     words: &Words,
+    mut shape: Shape,
     format: &Format,
     repairs: &mut Repairs,
 ) -> Result<(Shape, Layout), DdsError> {
-    let mut shape = declared_shape(words, repairs)?;
     let UVec3 { x: width, y: height, z: depth } = words.size;
     for (field, is_zero) in [("width", width == 0), ("height", height == 0 && shape != Shape::D1)] {
         if is_zero {

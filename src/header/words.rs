@@ -20,10 +20,15 @@ pub mod pixel_flags {
 
     pub const PALETTE_4: Flags = Flags::from_bits_retain(0x8);
     pub const PALETTE_8: Flags = Flags::from_bits_retain(0x20);
+    pub const DEPTH: Flags = Flags::from_bits_retain(0x400);
     pub const BUMP_LUMINANCE: Flags = Flags::from_bits_retain(0x4_0000);
     pub const BUMP: Flags = Flags::from_bits_retain(0x8_0000);
     pub const NVTT_SRGB: Flags = Flags::from_bits_retain(0x4000_0000);
     pub const NVTT_NORMAL: Flags = Flags::from_bits_retain(0x8000_0000);
+
+    /// DirectDraw's flags for texels that are not read here: other palettes, a compression of its
+    /// own, and depth among colour.
+    pub const UNREAD: Flags = Flags::from_bits_retain(0x10 | 0x80 | 0x800 | 0x1000 | 0x2000);
 
     /// Each of these says what the masks mean.
     pub const MASK_KINDS: Flags = Flags::RGB
@@ -32,6 +37,7 @@ pub mod pixel_flags {
         .union(Flags::YUV)
         .union(PALETTE_4)
         .union(PALETTE_8)
+        .union(DEPTH)
         .union(BUMP_LUMINANCE)
         .union(BUMP);
 }
@@ -42,6 +48,8 @@ pub struct Words {
     pub size: UVec3,
     pub pitch: u32,
     pub mips: u32,
+    /// Where some writers sign their name.
+    pub reserved: [u32; 4],
     pub pixel_format_size: u32,
     pub pixel_flags: PixelFormatFlags,
     /// Only where it counts.
@@ -78,6 +86,7 @@ impl Words {
             size: UVec3::new(w[4], w[3], w[6]),
             pitch: w[5],
             mips: w[7],
+            reserved: [w[8], w[9], w[10], w[11]],
             pixel_format_size: w[19],
             pixel_flags,
             four_cc,
@@ -100,9 +109,9 @@ impl Words {
         LEGACY_BYTES + self.dx10.map_or(0, |_| DX10_BYTES)
     }
 
-    /// The 256 RGBA entries that follow the words in a file with a palette.
-    pub fn palette(&self, bytes: &[u8]) -> Result<Vec<[u8; 4]>, DdsError> {
-        Ok(part(bytes, self.len(), PALETTE_BYTES)?.as_chunks().0.to_vec())
+    /// The RGBA entries that follow the words in a file with a palette.
+    pub fn palette(&self, bytes: &[u8], entries: usize) -> Result<Vec<[u8; 4]>, DdsError> {
+        Ok(part(bytes, self.len(), 4 * entries)?.as_chunks().0.to_vec())
     }
 }
 

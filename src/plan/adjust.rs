@@ -1,14 +1,18 @@
 //! The changes made to texels after they are decoded, for a setting or for the device.
 
 use ddsfile::AlphaMode;
-use wgpu_types::{Features, TextureFormat as T};
+use wgpu_types::{Features, TextureFormat as T, TextureSampleType};
 
-use super::Conversion;
+use super::{Conversion, Request};
 use crate::{
     DdsInfo, DdsSettings, DeviceSupport, NormalMap,
-    decode::{Bcn, Byte::At, Kernel, RowFn, Shuffle, Stage, texel},
+    decode::{
+        Bcn,
+        Byte::{At, Is},
+        Kernel, Narrow, Number, RowFn, Shuffle, Stage, texel,
+    },
     device::Gl,
-    format::{Encoding, texel_bytes},
+    format::{Encoding, SWAP_RED_AND_BLUE, texel_bytes},
 };
 
 /// Each row has a format, what it becomes, and how.
@@ -24,6 +28,8 @@ const TO_UNSIGNED: &Table = &[
 
 /// `StandardMaterial` rebuilds Z for `Rg8Unorm`, but would not for `Rg16Float`.
 const TO_8_BIT_NORMALS: &Table = &[(T::Rg16Unorm, T::Rg8Unorm, texel::unorm16_to_unorm8)];
+
+const WITH_Z: &Table = &[(T::Rg8Unorm, T::Rgba8Unorm, texel::rebuild_unsigned_normal)];
 
 const TO_STRAIGHT: &Table = &[
     (T::Rgba8Unorm, T::Rgba8Unorm, texel::straighten_unorm8),
@@ -66,18 +72,24 @@ impl Adjustments {
     pub fn requested(
         encoding: &Encoding,
         info: &DdsInfo,
-        settings: &DdsSettings,
+        request: &Request,
         device: &DeviceSupport,
     ) -> Self {
-        let mut this = Self { stages: Vec::new(), format: encoding.plain };
-        if settings.normal_map == NormalMap::Dxt5nm
-            && matches!((encoding.kernel, encoding.after), (Kernel::Bc(Bcn::Bc3), None))
-        {
-            this.push(Kernel::Shuffle(Shuffle::new(4, &[At(3), At(1)])), T::Rg8Unorm);
-        } else if settings.normal_map != NormalMap::No {
+        let (mut this, settings) =
+            (Self { stages: Vec::new(), format: encoding.plain }, &request.settings);
+        if settings.normal_map != NormalMap::No {
+            let is_bc3 = matches!((encoding.kernel, encoding.after), (Kernel::Bc(Bcn::Bc3), None));
+            let is_marked = info.format.is_plain_bc3() && info.format.is_vectors;
+            if is_bc3 && (is_marked || settings.normal_map == NormalMap::Dxt5nm) {
+                this.push(Kernel::Shuffle(Shuffle::new(4, &[At(3), At(1)])), T::Rg8Unorm);
+            }
             this.apply(TO_UNSIGNED);
-            if !device.features.contains(Features::TEXTURE_FORMAT_16BIT_NORM) {
+            let needs_z = request.needs_z || settings.single_rgba8;
+            if needs_z || !device.features.contains(Features::TEXTURE_FORMAT_16BIT_NORM) {
                 this.apply(TO_8_BIT_NORMALS);
+            }
+            if needs_z {
+                this.apply(WITH_Z);
             }
         } else if settings.straight_alpha && info.alpha_mode == AlphaMode::PreMultiplied {
             let is_done = info.format.is_srgb && this.apply(SRGB_TO_STRAIGHT);
@@ -85,7 +97,23 @@ impl Adjustments {
                 this.apply(TO_STRAIGHT);
             }
         }
+        if settings.single_rgba8 {
+            this.make_rgba8(request.is_srgb(info));
+        }
         this
+    }
+
+    fn make_rgba8(&mut self, is_srgb: bool) {
+        let bytes =
+            |texel: &[_]| Kernel::Shuffle(Shuffle::new(texel_bytes(self.format) as usize, texel));
+        let kernel = match self.format {
+            T::Rgba8Unorm => return,
+            T::Bgra8Unorm => SWAP_RED_AND_BLUE,
+            T::R8Unorm => bytes(&[At(0), Is(0), Is(0), Is(0xff)]),
+            T::Rg8Unorm => bytes(&[At(0), At(1), Is(0), Is(0xff)]),
+            format => Kernel::Narrow(narrow(format, is_srgb)),
+        };
+        self.push(kernel, T::Rgba8Unorm);
     }
 
     /// Adds the one that the device needs, if any, and says why.
@@ -99,7 +127,7 @@ impl Adjustments {
         {
             Some(Conversion::UnfilterableFloat)
         } else if device.gl == Some(Gl::Es) && self.format == T::Bgra8Unorm {
-            self.push(Kernel::Shuffle(Shuffle::new(4, &[2, 1, 0, 3].map(At))), T::Rgba8Unorm);
+            self.push(SWAP_RED_AND_BLUE, T::Rgba8Unorm);
             Some(Conversion::DeviceLacksFormat)
         } else {
             None
@@ -116,6 +144,31 @@ impl Adjustments {
         self.stages.push(stage(kernel, result));
         self.format = result;
     }
+}
+
+/// How to read a texel of any format without compression.
+fn narrow(format: T, is_srgb: bool) -> Narrow {
+    let channels = usize::from(format.components());
+    let bits: &'static [u32] = match (format, texel_bytes(format) as usize / channels) {
+        (T::Rgb10a2Unorm | T::Rgb10a2Uint, _) => &[10, 10, 10, 2],
+        (T::Rg11b10Ufloat, _) => &[11, 11, 10],
+        (T::Rgb9e5Ufloat, _) => &[9, 9, 9, 5],
+        (_, 1) => &[8; 4][..channels],
+        (_, 2) => &[16; 4][..channels],
+        _ => &[32; 4][..channels],
+    };
+    let number = match (format, format.sample_type(None, None)) {
+        (_, Some(TextureSampleType::Uint)) => Number::Uint,
+        (_, Some(TextureSampleType::Sint)) => Number::Sint,
+        (
+            T::R8Snorm | T::Rg8Snorm | T::Rgba8Snorm | T::R16Snorm | T::Rg16Snorm | T::Rgba16Snorm,
+            _,
+        ) => Number::Snorm,
+        (T::R16Unorm | T::Rg16Unorm | T::Rgba16Unorm | T::Rgb10a2Unorm, _) => Number::Unorm,
+        (T::Rgb9e5Ufloat, _) => Number::SharedExponent,
+        _ => Number::Float,
+    };
+    Narrow { bits, number, is_srgb }
 }
 
 pub fn stage(kernel: Kernel, result: T) -> Stage {

@@ -6,9 +6,7 @@ use wgpu_types::{
 };
 
 use super::{Grid, Request, limits::within_device};
-use crate::{
-    ColorSpace, DdsError, DdsInfo, DeviceSupport, NormalMap, Shape, device::Gl, layout::Layout,
-};
+use crate::{DdsError, DdsInfo, DdsSettings, DeviceSupport, Shape, device::Gl, layout::Layout};
 
 /// Labels the textures that this crate makes, by which the plugin knows them when they change.
 pub const LABEL: Option<&str> = Some("DDS texture");
@@ -33,8 +31,9 @@ pub fn image(
     within_device(layers.into(), device.max_layers, "layers")?;
 
     let size = Extent3d { width: tile.x, height: tile.y, depth_or_array_layers: tile.z * layers };
-    let format = if is_srgb(info, request) { format.add_srgb_suffix() } else { format };
-    let mut image = Image::new_uninit(size, dimension(info, device), format, settings.asset_usage);
+    let format = if request.is_srgb(info) { format.add_srgb_suffix() } else { format };
+    let mut image =
+        Image::new_uninit(size, dimension(info, settings, device), format, settings.asset_usage);
     image.texture_descriptor.label = LABEL;
     image.texture_descriptor.mip_level_count = output.mips;
     image.sampler = settings.sampler.clone();
@@ -43,14 +42,17 @@ pub fn image(
     Ok((image, spare_layers))
 }
 
-pub fn dimension(info: &DdsInfo, device: &DeviceSupport) -> TextureDimension {
+pub fn dimension(
+    info: &DdsInfo,
+    settings: &DdsSettings,
+    device: &DeviceSupport,
+) -> TextureDimension {
     let Layout { layers, mips, block, .. } = info.layout;
+    let may_be_1d = !settings.single_rgba8 && device.gl != Some(Gl::Desktop);
     match info.shape {
         Shape::Volume => TextureDimension::D3,
         // wgpu's 1D textures have no layers, mips or compression.
-        Shape::D1 if [layers, mips, block.height] == [1; 3] && device.gl != Some(Gl::Desktop) => {
-            TextureDimension::D1
-        }
+        Shape::D1 if [layers, mips, block.height] == [1; 3] && may_be_1d => TextureDimension::D1,
         Shape::D1 | Shape::D2 | Shape::Cube => TextureDimension::D2,
     }
 }
@@ -70,17 +72,4 @@ fn view(
         _ if is_cube => Some(TextureViewDimension::CubeArray),
         _ => Some(TextureViewDimension::D2Array),
     })
-}
-
-fn is_srgb(info: &DdsInfo, request: &Request) -> bool {
-    if let Some(format) = request.texture_format {
-        return format.is_srgb();
-    }
-    match request.settings.color_space {
-        _ if request.settings.normal_map != NormalMap::No => false,
-        ColorSpace::Auto => !info.format.is_vectors,
-        ColorSpace::Srgb => true,
-        ColorSpace::Linear => false,
-        ColorSpace::FromFile => info.format.is_srgb,
-    }
 }

@@ -19,6 +19,8 @@ pub struct Levels {
     /// The device, and not the settings, is the reason to skip mips.
     is_forced: bool,
     device_limit: u32,
+    /// Only the top one is wanted.
+    is_single: bool,
 }
 
 impl Levels {
@@ -49,6 +51,7 @@ impl Levels {
             wanted: asked.max(largest),
             is_forced: largest > asked,
             device_limit,
+            is_single: settings.single_rgba8,
         })
     }
 
@@ -66,7 +69,20 @@ impl Levels {
     }
 
     fn from(&self, first: u32, block: Block) -> Range<u32> {
-        first..self.grid.last_whole_mip(&self.source, first, block) + 1
+        let last = if self.is_single {
+            first
+        } else {
+            self.grid.last_whole_mip(&self.source, first, block)
+        };
+        first..last + 1
+    }
+
+    /// Whether turning each of `mips` upside down keeps its texels within their blocks.
+    pub fn flip_in_blocks(&self, mut mips: Range<u32>, block: Block) -> bool {
+        mips.all(|mip| {
+            let height = self.source.level(mip).size.y;
+            height < block.height || height.is_multiple_of(block.height)
+        })
     }
 
     pub fn loss(&self) -> Option<String> {

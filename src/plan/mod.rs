@@ -47,10 +47,10 @@ impl Plan {
         settings.limits.check_side(source.size)?;
         let grid = Grid::new(request.array_layout, info)?;
         let encoding = request.reinterpret(info.format.encoding(settings))?;
-        let dimension = descriptor::dimension(info, device);
+        let dimension = descriptor::dimension(info, settings, device);
         let levels = Levels::new(&source, grid, dimension, settings, device)?;
-        let Target { format, block, mips, adjust, conversion, loss } =
-            Target::choose(info, &encoding, &levels, settings, device);
+        let Target { format, block, mips, adjust, output: ends_in, conversion, loss } =
+            Target::choose(info, &encoding, &levels, request, device);
 
         let output = Layout::single(block, source.level(mips.start).size);
         let output = Layout { layers: source.layers, mips: mips.end - mips.start, ..output };
@@ -64,6 +64,9 @@ impl Plan {
             let decode = adjust::stage(encoding.kernel, encoding.plain);
             let after = encoding.after.map(|kernel| adjust::stage(kernel, encoding.plain));
             Converter {
+                mend: encoding.mend,
+                output: ends_in,
+                flip: settings.flip_vertically,
                 adjust: after.into_iter().chain(adjust).collect(),
                 palette: info.palette.clone(),
                 ..Converter::new(encoding.block, decode)

@@ -7,7 +7,7 @@ use bevy::{
 use wgpu_types::{Features, TextureFormat};
 
 use crate::{
-    ColorSpace, DdsError, DdsSettings, NormalMap,
+    ColorSpace, DdsError, DdsInfo, DdsSettings, NormalMap,
     format::{Encoding, texel_bytes},
 };
 
@@ -63,6 +63,19 @@ impl Request {
         Self { needs_z: normal == NormalUse::Clearcoat, ..self }
     }
 
+    pub(super) fn is_srgb(&self, info: &DdsInfo) -> bool {
+        if let Some(format) = self.texture_format {
+            return format.is_srgb();
+        }
+        match self.settings.color_space {
+            _ if self.settings.normal_map != NormalMap::No => false,
+            ColorSpace::Auto => !info.format.is_vectors,
+            ColorSpace::Srgb => true,
+            ColorSpace::Linear => false,
+            ColorSpace::FromFile => info.format.is_srgb,
+        }
+    }
+
     /// Relabels the stored blocks or the decoded texels as `texture_format`. Doing so before the
     /// device is considered gives the new format its own fallback.
     pub(super) fn reinterpret(&self, encoding: Encoding) -> Result<Encoding, DdsError> {
@@ -70,7 +83,9 @@ impl Request {
         let format = wanted.remove_srgb_suffix();
         let relabelled =
             if format.is_compressed() {
-                Encoding::of_compressed(format).filter(|other| other.block == encoding.block)
+                let same_size =
+                    Encoding::of_compressed(format).filter(|other| other.block == encoding.block);
+                same_size.map(|other| Encoding { mend: encoding.mend, ..other })
             } else {
                 let is_usable = format.has_color_aspect()
                     && Features::TEXTURE_FORMAT_16BIT_NORM.contains(format.required_features());

@@ -4,10 +4,10 @@ use std::{fmt, ops::Range};
 
 use wgpu_types::TextureFormat;
 
-use super::{Levels, adjust::Adjustments};
+use super::{Levels, Request, adjust::Adjustments};
 use crate::{
-    DdsInfo, DdsSettings, DeviceSupport, Shape,
-    decode::{Block, Kernel, Stage},
+    DdsInfo, DeviceSupport, Shape,
+    decode::{Block, Kernel, Output, Stage},
     format::{Encoding, texel_bytes},
 };
 
@@ -52,6 +52,7 @@ pub struct Target {
     pub block: Block,
     pub mips: Range<u32>,
     pub adjust: Vec<Stage>,
+    pub output: Output,
     pub conversion: Option<Conversion>,
     pub loss: Option<String>,
 }
@@ -61,22 +62,46 @@ impl Target {
         info: &DdsInfo,
         encoding: &Encoding,
         levels: &Levels,
-        settings: &DdsSettings,
+        request: &Request,
         device: &DeviceSupport,
     ) -> Self {
-        let mut adjustments = Adjustments::requested(encoding, info, settings, device);
+        let settings = &request.settings;
+        let mut adjustments = Adjustments::requested(encoding, info, request, device);
+        let wants_texels = settings.always_decode || settings.single_rgba8;
+        let in_blocks = |format, can_flip: bool| {
+            if !device.features.contains(TextureFormat::required_features(&format)) {
+                return Err(Conversion::DeviceLacksFormat);
+            }
+            if info.shape == Shape::Volume && !device.has_volumes_of(format) {
+                return Err(Conversion::DeviceLacksVolumes);
+            }
+            let mips = levels.in_blocks(encoding.block).ok_or(Conversion::PartialBlocks)?;
+            let flips = can_flip && levels.flip_in_blocks(mips.clone(), encoding.block);
+            if flips || !settings.flip_vertically { Ok(mips) } else { Err(Conversion::Requested) }
+        };
+        let flipped = settings.flip_vertically.then_some(Conversion::Requested);
+
         let reason = match encoding.compressed {
             _ if !adjustments.stages.is_empty() => Some(Conversion::Requested),
-            None if matches!(encoding.kernel, Kernel::Copy) => None,
+            None if matches!((encoding.kernel, encoding.after), (Kernel::Copy, None)) => flipped,
             None => Some(Conversion::NoGpuFormat),
-            Some(_) if settings.always_decode => Some(Conversion::Requested),
+            Some(_) if wants_texels => Some(Conversion::Requested),
             Some(format) => {
-                match (unsupported(format, info.shape, device), levels.in_blocks(encoding.block)) {
-                    (Some(reason), _) => Some(reason),
-                    (None, None) => Some(Conversion::PartialBlocks),
-                    (None, Some(mips)) => {
-                        let (block, adjust) = (encoding.block, Vec::new());
-                        return Self { format, block, mips, adjust, conversion: None, loss: None };
+                match in_blocks(format, matches!(encoding.kernel, Kernel::Bc(bc) if bc.can_flip()))
+                {
+                    Err(reason) => Some(reason),
+                    Ok(mips) => {
+                        let conversion = encoding.mend.map(|_| Conversion::NoGpuFormat).or(flipped);
+                        let (block, adjust, output) = (encoding.block, Vec::new(), Output::Stored);
+                        return Self {
+                            format,
+                            block,
+                            mips,
+                            adjust,
+                            output,
+                            conversion,
+                            loss: None,
+                        };
                     }
                 }
             }
@@ -87,17 +112,9 @@ impl Target {
             block: Block::row(1, texel_bytes(adjustments.format)),
             mips: levels.in_texels(),
             adjust: adjustments.stages,
+            output: Output::Texels,
             conversion: reason.or(for_device),
             loss: (for_device == Some(Conversion::UnfilterableFloat)).then(|| NARROWED.into()),
         }
     }
-}
-
-/// Why the device cannot take a texture in a compressed format, if it cannot.
-fn unsupported(format: TextureFormat, shape: Shape, device: &DeviceSupport) -> Option<Conversion> {
-    if !device.features.contains(format.required_features()) {
-        return Some(Conversion::DeviceLacksFormat);
-    }
-    (shape == Shape::Volume && !device.has_volumes_of(format))
-        .then_some(Conversion::DeviceLacksVolumes)
 }

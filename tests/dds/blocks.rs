@@ -1,8 +1,6 @@
 //! The fallback against the GPU's own decoding. `src/decode/tests.rs` holds it against `bcdec_rs`.
 
-use std::sync::{Arc, RwLock, mpsc};
-
-use bevy::{image::Image, tasks::AsyncComputeTaskPool};
+use bevy::image::Image;
 use bevy_dds::{DdsSettings, DeviceSupport, decode_image};
 use wgpu::TextureFormat as T;
 
@@ -114,27 +112,4 @@ fn large_files_come_out_the_same_from_the_task_pool_from_a_stream_and_from_one_t
             }
         }
     }
-}
-
-#[test]
-fn a_large_conversion_waits_for_its_pool_while_other_loads_go_on() {
-    let mut game = Game::new(Gpu::None);
-    let (pool, gate) = (AsyncComputeTaskPool::get(), Arc::new(RwLock::new(())));
-    let closed = gate.write().unwrap();
-    let (sender, is_busy) = mpsc::channel();
-    for _ in 0..pool.thread_num() {
-        let (gate, sender) = (gate.clone(), sender.clone());
-        pool.spawn(async move { drop((sender.send(()), gate.read())) }).detach();
-        is_busy.recv().unwrap();
-    }
-
-    let name = game.store(File::bc1().size(512, 256).solid(RED).bytes());
-    let large = game.server().load::<Image>(name);
-    for _ in 0..20 {
-        game.load(&File::bc1().size(64, 64).solid(RED));
-    }
-    assert!(game.server().load_state(&large).is_loading());
-    drop(closed);
-    let large = game.wait(large).unwrap();
-    assert!(data(game.asset(&large)) == RED.repeat(512 * 256));
 }

@@ -1,6 +1,8 @@
-//! Real files, from the folder that `BEVY_DDS_CORPUS` names. `docs/testing.md` has its format.
+//! Real files, from the folders that `BEVY_DDS_CORPUS` names. `docs/testing.md` has their format.
 
 use std::{env, fs, path::PathBuf};
+
+use bevy_dds::DdsPlugin;
 
 use crate::support::{
     expected::{Verdict, check_lines},
@@ -25,20 +27,60 @@ fn every_line_holds_on_gl() {
     check_corpus(Gpu::Gl);
 }
 
-fn corpus() -> PathBuf {
-    let folder = env::var_os("BEVY_DDS_CORPUS").expect("BEVY_DDS_CORPUS names a folder");
-    PathBuf::from(folder).canonicalize().unwrap()
+#[test]
+#[ignore = "needs a corpus in BEVY_DDS_CORPUS"]
+fn every_line_holds_on_a_phone() {
+    check_corpus(Gpu::Phone);
+}
+
+/// Each folder that is named, or this one within it, with its lines.
+fn corpora(within: &str) -> Vec<(PathBuf, String)> {
+    let folders = env::var_os("BEVY_DDS_CORPUS").expect("BEVY_DDS_CORPUS names folders");
+    let folders =
+        env::split_paths(&folders).map(|folder| folder.canonicalize().unwrap().join(within));
+    let read = |folder: PathBuf| {
+        (folder.clone(), fs::read_to_string(folder.join("expected.jsonl")).unwrap())
+    };
+    folders.filter(|folder| folder.exists()).map(read).collect()
 }
 
 fn check_corpus(gpu: Gpu) {
-    let folder = corpus();
-    let lines = fs::read_to_string(folder.join("expected.jsonl")).unwrap();
-    let mut game = Game::build(|app, _| {
-        app.add_plugins((gpu.plugins(&folder), bevy_dds::DdsPlugin));
-        check_lines(app, &lines);
-    });
-    let Verdict { held, faults, has_bc, .. } = game.verdict();
-    assert!(faults.is_empty(), "{} lines fail:\n{}", faults.len(), faults.join("\n"));
-    assert_eq!((*held, *has_bc), (lines.lines().count(), gpu != Gpu::Weak));
-    println!("{held} lines hold on {gpu:?}");
+    for (folder, lines) in corpora("") {
+        let mut game = Game::build(|app, _| {
+            app.add_plugins((gpu.plugins(&folder), DdsPlugin));
+            check_lines(app, &lines);
+        });
+        let Verdict { held, faults, has_bc, .. } = game.verdict();
+        assert!(faults.is_empty(), "{} lines fail:\n{}", faults.len(), faults.join("\n"));
+        assert_eq!(
+            (*held, *has_bc),
+            (lines.lines().count(), !matches!(gpu, Gpu::Weak | Gpu::Phone))
+        );
+        println!("{held} lines of {} hold on {gpu:?}", folder.display());
+    }
+}
+
+#[test]
+#[ignore = "needs a corpus in BEVY_DDS_CORPUS"]
+fn every_model_shows_what_it_should() {
+    for ((folder, lines), gpu) in
+        corpora("gltf").iter().flat_map(|corpus| Gpu::BOTH.map(|gpu| (corpus, gpu)))
+    {
+        let mut game = Game::build(|app, _| _ = app.add_plugins((gpu.plugins(folder), DdsPlugin)));
+        let picture = game.film_lit_scene();
+        for line in
+            lines.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap())
+        {
+            let [file, shows] = ["file", "shows"].map(|key| line[key].as_str().unwrap());
+            let shade @ [red, green, ..] = game.shade_of(file, &picture);
+            let is_right = match shows {
+                "red" => red > 3.0 * green,
+                "green" => green > 3.0 * red,
+                other => {
+                    is_near(shade, game.shade_of(&format!("{other}/model.gltf"), &picture), 0.02)
+                }
+            };
+            assert!(is_right, "{file} is {shade:?} on {gpu:?}, not {shows}");
+        }
+    }
 }

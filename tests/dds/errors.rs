@@ -50,7 +50,7 @@ fn a_field_beyond_repair_is_named() {
 #[test]
 fn a_format_that_is_not_read_is_named_with_a_tool() {
     let four_cc = |code| File::four_cc(code, [4, 4, 8]).random(1).bytes();
-    assert_refused(&four_cc(b"ETC1"), &["ETC compression", "Compressonator"]);
+    assert_refused(&four_cc(b"ETCX"), &["ETC compression", "Compressonator"]);
     assert_refused(&four_cc(b"PTC4"), &["PVRTC", "PVRTexTool"]);
     assert_refused(&four_cc(b"ATCI"), &["ATC compression", "Compressonator"]);
     assert_refused(&four_cc(b"XBOX"), &["console tiling", "export it for PC"]);

@@ -2,87 +2,18 @@
 
 use std::sync::{Arc, Mutex};
 
-use base64::{Engine, prelude::BASE64_STANDARD};
 use bevy::{
     gltf::{
-        GltfLoaderSettings, GltfMaterial, GltfPlugin,
+        GltfLoaderSettings, GltfPlugin,
         extensions::{ErasedGltfExtensionHandler, GltfExtensionHandler, GltfExtensionHandlers},
     },
     image::{ImageAddressMode, ImageFilterMode, ImageSamplerDescriptor},
     prelude::*,
 };
 use bevy_dds::{DdsPlugin, NormalMap};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::support::*;
-
-fn dds(color: [u8; 4]) -> Vec<u8> {
-    File::bc1().size(8, 8).mips(4).solid(color).set(word::SIZE, 24).bytes()
-}
-
-fn data_uri(kind: &str, bytes: &[u8]) -> String {
-    format!("data:{kind};base64,{}", BASE64_STANDARD.encode(bytes))
-}
-
-/// A triangle that fills the picture, with an unlit material whose colour is texture 0.
-fn document(texture: Value, images: Value) -> Value {
-    let corners: [f32; 15] =
-        [-2.0, -2.0, 0.0, 2.0, -2.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0];
-    json!({
-        "asset": { "version": "2.0" },
-        "extensionsUsed": ["MSFT_texture_dds", "KHR_materials_unlit"],
-        "scenes": [{ "nodes": [0] }],
-        "nodes": [{ "mesh": 0 }],
-        "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "TEXCOORD_0": 1 }, "material": 0 }] }],
-        "materials": [{ "pbrMetallicRoughness": { "baseColorTexture": { "index": 0 } }, "extensions": { "KHR_materials_unlit": {} } }],
-        "samplers": [{ "magFilter": 9728, "wrapS": 33648 }],
-        "textures": [texture],
-        "images": images,
-        "accessors": [
-            { "bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [-2, -2, 0], "max": [2, 2, 0] },
-            { "bufferView": 0, "byteOffset": 36, "componentType": 5126, "count": 3, "type": "VEC2" },
-        ],
-        "bufferViews": [{ "buffer": 0, "byteLength": 60 }],
-        "buffers": [{ "byteLength": 60, "uri": data_uri("application/octet-stream", bytemuck::cast_slice(&corners)) }],
-    })
-}
-
-fn preferring(source: usize) -> Value {
-    json!({ "sampler": 0, "extensions": { "MSFT_texture_dds": { "source": source } } })
-}
-
-fn required(mut document: Value) -> Value {
-    document["extensionsRequired"] = json!(["MSFT_texture_dds"]);
-    document
-}
-
-/// Makes image 0 a view of `len` bytes from byte 4 of another buffer.
-fn in_buffer(mut buffer: Value, len: usize) -> Value {
-    let mut document = required(document(
-        preferring(0),
-        json!([{ "bufferView": 1, "mimeType": "image/vnd-ms.dds" }]),
-    ));
-    buffer["byteLength"] = json!(len + 4);
-    document["buffers"].as_array_mut().unwrap().insert(0, buffer);
-    document["bufferViews"] = json!([{ "buffer": 1, "byteLength": 60 }, { "buffer": 0, "byteOffset": 4, "byteLength": len }]);
-    document
-}
-
-fn glb(image: &[u8]) -> Vec<u8> {
-    let chunk = |kind: &[u8], mut bytes: Vec<u8>, padding| {
-        bytes.resize(bytes.len().next_multiple_of(4), padding);
-        [&(bytes.len() as u32).to_le_bytes(), kind, &bytes].concat()
-    };
-    let text = in_buffer(json!({}), image.len()).to_string().into_bytes();
-    let chunks =
-        [chunk(b"JSON", text, b' '), chunk(b"BIN\0", [&[0; 4], image].concat(), 0)].concat();
-    [b"glTF", &2u32.to_le_bytes()[..], &(12 + chunks.len() as u32).to_le_bytes(), &chunks].concat()
-}
-
-fn material(game: &mut Game, name: &str) -> GltfMaterial {
-    let gltf: Handle<Gltf> = game.load_path(name).unwrap();
-    game.asset(&game.asset(&gltf).materials[0]).clone()
-}
+use crate::support::{model::*, *};
 
 #[test]
 fn a_dds_texture_is_drawn_wherever_the_document_keeps_it() {

@@ -6,8 +6,10 @@ mod blocks;
 mod churn;
 mod corpus;
 mod errors;
+mod exporters;
 mod formats;
 mod gltf;
+mod gltf_habits;
 mod holders;
 mod limits;
 mod live;
@@ -18,6 +20,7 @@ mod repairs;
 mod settings;
 mod shapes;
 mod support;
+mod two_d;
 
 /// Makes the allocation fail if a header's huge claim is believed, which the tests then notice.
 #[global_allocator]

@@ -1,13 +1,13 @@
 //! Seeded properties over files of every format and shape.
 
-use bevy_dds::{DeviceSupport, decode_image, inspect};
+use bevy_dds::{DeviceSupport, Repair, decode_image, inspect};
 use fastrand::Rng;
 
 use crate::support::{generate::assert_sound, word::*, *};
 
 fn mutate(mut file: File, rng: &mut Rng) -> Vec<u8> {
     for _ in 0..rng.u8(..4) {
-        let word = [rng.usize(1..8), rng.usize(19..29), rng.usize(32..37)][rng.usize(..3)];
+        let word = [rng.usize(1..12), rng.usize(19..29), rng.usize(32..37)][rng.usize(..3)];
         let old = file.words[word];
         file.words[word] = [
             0,
@@ -33,10 +33,9 @@ fn valid_files_need_no_repair_and_give_exactly_the_bytes_that_the_descriptor_nee
         for _ in 0..12 {
             let file = generate::file(&format, &mut rng);
             let info = inspect(&file.bytes()).unwrap();
-            assert!(
-                info.repairs().iter().all(|repair| *repair == bevy_dds::Repair::SwappedMasks),
-                "{info:?}"
-            );
+            let of_the_format =
+                [Repair::SwappedMasks, Repair::SwappedChannels, Repair::NumericFourCc];
+            assert!(info.repairs().iter().all(|repair| of_the_format.contains(repair)), "{info:?}");
             assert_eq!((info.layers(), info.mips()), (file.layers(), file.words[MIPS].max(1)));
             let device = if rng.bool() { EVERYTHING } else { DeviceSupport::MINIMAL };
             assert_sound(
@@ -95,6 +94,18 @@ fn a_real_device_accepts_every_valid_file_and_every_mutant_that_loads() {
 }
 
 #[test]
+fn a_volume_of_any_format_is_found_under_cube_caps() {
+    let mut rng = Rng::with_seed(6);
+    for format in
+        generate::formats().iter().filter(|format| !format.is_dx10 && format.palette_len() == 0)
+    {
+        let volume = format.clone().size(8, 8).volume(5).random(rng.u64(..));
+        let marked = volume.clone().set(CAPS2, 0xfe00);
+        assert!(decode(&marked, &EVERYTHING).unwrap() == decode(&volume, &EVERYTHING).unwrap());
+    }
+}
+
+#[test]
 fn a_file_with_harmless_quirks_gives_the_same_image_as_its_clean_twin() {
     let quirks: [fn(File) -> File; 9] = [
         |file| file.set(SIZE, 24),
@@ -112,7 +123,9 @@ fn a_file_with_harmless_quirks_gives_the_same_image_as_its_clean_twin() {
         for _ in 0..4 {
             let clean = generate::file(&format, &mut rng);
             let mut quirky = match rng.u8(..4) {
-                0 if clean.words[PIXEL_FLAGS] & PALETTE == 0 => clean.clone().padded(),
+                // Only its length says which of two formats this one is.
+                _ if clean.words[FOUR_CC] == 82 => continue,
+                0 if clean.palette_len() == 0 => clean.clone().padded(),
                 1 if clean.is_dx10 && clean.words[MISC] == 4 => clean.clone().array(clean.layers()),
                 2 => clean.clone().resized(4 * clean.data.len() + 1),
                 _ => clean.clone(),

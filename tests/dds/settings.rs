@@ -6,7 +6,7 @@ use bevy::{asset::RenderAssetUsages, image::ImageSampler, light::Skybox, prelude
 use bevy_dds::{ColorSpace, DdsConfig, DdsPlugin, DdsSettings, DeviceSupport, NormalMap};
 use wgpu::TextureFormat as T;
 
-use crate::support::{Dxgi::*, *};
+use crate::support::{Dxgi::*, model::normal_maps, *};
 
 const META_LOADER: &str = "bevy_dds::DdsSettingsLoader";
 
@@ -154,18 +154,9 @@ fn a_premultiplied_sprite_is_too_dark_until_its_alpha_is_straight() {
 
 #[test]
 fn a_lit_normal_map_shades_the_same_however_it_is_stored() {
-    // The normal (0.6, -0.48, 0.64).
-    let flat = |value: u8| [value, value, 0, 0, 0, 0, 0, 0];
-    let block = |file: File, halves: [[u8; 8]; 2]| file.size(4, 4).with(halves.concat());
-    let files = [
-        File::rgba8().with([204, 66, 209, 255]),
-        block(File::dx10(BC5_UNorm), [flat(204), flat(66)]),
-        block(File::dx10(BC5_SNorm), [flat(76), flat(-61i8 as u8)]),
-        block(File::four_cc(b"DXT5", [4, 4, 16]), [flat(204), bc1_block([255, 66, 0, 0])]),
-        block(File::four_cc(b"RXGB", [4, 4, 16]), [flat(204), bc1_block([0, 66, 206, 0])]),
-        File::dx10(R16G16_SNorm).with(bytemuck::cast::<[i16; 2], [u8; 4]>([19660, -15728])),
-        File::dx10(R8G8B8A8_SNorm).with([76, -61i8 as u8, 81, 127]),
-    ];
+    let mut files = normal_maps();
+    // Without its mark, it takes the rule to find X in alpha.
+    files.push(files[3].clone().set(word::BIT_COUNT, 0));
     for gpu in Gpu::BOTH {
         let mut game = Game::new(gpu);
         game.config().add_rule("*_normal.dds", |settings| settings.normal_map = NormalMap::Dxt5nm);

@@ -6,6 +6,7 @@ mod bits;
 mod by_mode;
 mod channel;
 mod color;
+mod flip;
 mod partition;
 mod scalar;
 

@@ -93,7 +93,7 @@ pub fn batches(pieces: impl Iterator<Item = Piece>) -> impl Iterator<Item = Vec<
         while bytes < PIECE_BYTES / 2
             && let Some(piece) = pieces.next()
         {
-            bytes += piece.output_len;
+            bytes += piece.cost();
             batch.push(piece);
         }
         (bytes > 0).then_some(batch)

@@ -11,6 +11,7 @@ pub mod word {
     pub const PITCH: usize = 5;
     pub const DEPTH: usize = 6;
     pub const MIPS: usize = 7;
+    pub const RESERVED: usize = 8;
     pub const PIXEL_SIZE: usize = 19;
     pub const PIXEL_FLAGS: usize = 20;
     pub const FOUR_CC: usize = 21;
@@ -26,9 +27,11 @@ pub mod word {
 }
 
 pub const ALPHA: u32 = 0x2;
+pub const PALETTE_4: u32 = 0x8;
 pub const PALETTE: u32 = 0x20;
 pub const RGB: u32 = 0x40;
 pub const RGBA: u32 = 0x41;
+pub const DEPTH_BUFFER: u32 = 0x400;
 pub const LUMINANCE: u32 = 0x2_0000;
 pub const LUMINANCE_ALPHA: u32 = 0x2_0001;
 pub const BUMP_LUMINANCE: u32 = 0x4_0000;
@@ -85,6 +88,27 @@ impl File {
             Self::new([1, 1, bits / 8]).set(word::PIXEL_FLAGS, flags).set(word::BIT_COUNT, bits);
         file.words[word::MASKS..][..4].copy_from_slice(&masks);
         file
+    }
+
+    pub fn palette_4() -> Self {
+        Self { block: [2, 1, 1], ..Self::masks(PALETTE_4, 4, [0; 4]) }
+    }
+
+    /// Signed by this version of GIMP's plug-in, with the name of an encoding or zeros.
+    pub fn by_gimp(mut self, version: u32, encoding: &[u8; 4]) -> Self {
+        let signature =
+            [*b"GIMP", *b"-DDS", version.to_le_bytes(), *encoding].map(u32::from_le_bytes);
+        self.words[word::RESERVED..][..4].copy_from_slice(&signature);
+        self
+    }
+
+    /// The bytes that come before the first layer.
+    pub fn palette_len(&self) -> usize {
+        match self.words[word::PIXEL_FLAGS] & (PALETTE | PALETTE_4) {
+            0 => 0,
+            PALETTE_4 => 64,
+            _ => 1024,
+        }
     }
 
     pub fn rgba8() -> Self {

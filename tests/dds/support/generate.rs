@@ -10,17 +10,28 @@ use super::file::*;
 /// One empty file for each way to name a format.
 pub fn formats() -> Vec<File> {
     let dx10 = (0..200).filter(|&code| dxgi_block(code).is_some()).map(File::dx10_code);
-    let small_blocks =
-        [b"DXT1", b"ATI1", b"BC4U", b"BC4S"].map(|code| File::four_cc(code, [4, 4, 8]));
+    let small_blocks = [b"DXT1", b"ATI1", b"BC4U", b"BC4S", b"ETC ", b"ETC1", b"ETC2", b"ETCP"]
+        .map(|code| File::four_cc(code, [4, 4, 8]));
     let large_blocks = [
         b"DXT2", b"DXT3", b"DXT4", b"DXT5", b"RXGB", b"ATI2", b"A2XY", b"BC5U", b"BC5S", b"BC6H",
-        b"BC7L", b"BC7\0",
+        b"BC7L", b"BC7\0", b"ETCA", b"AS44", b"xGBR", b"RxBG", b"RBxG", b"xRBG", b"RGxB", b"xGxR",
+        b"A2D5",
     ]
     .map(|code| File::four_cc(code, [4, 4, 16]));
     let pairs = [b"RGBG", b"GRGB", b"UYVY", b"YUY2"].map(|code| File::four_cc(code, [2, 1, 4]));
-    let numeric =
-        [(36, 8), (110, 8), (111, 2), (112, 4), (113, 8), (114, 4), (115, 8), (116, 16), (117, 2)]
-            .map(|(code, bytes)| File::numeric(code, bytes));
+    let numeric = [
+        (36, 8),
+        (110, 8),
+        (111, 2),
+        (112, 4),
+        (113, 8),
+        (114, 4),
+        (115, 8),
+        (116, 16),
+        (117, 2),
+        (82, 4),
+    ]
+    .map(|(code, bytes)| File::numeric(code, bytes));
     let masks = [
         (RGBA, 32, [0xff_0000, 0xff00, 0xff, 0xff00_0000]),
         (RGB, 32, [0xff, 0xff00, 0xff_0000, 0]),
@@ -40,11 +51,26 @@ pub fn formats() -> Vec<File> {
         (BUMP, 16, [0xff, 0xff00, 0, 0]),
         (BUMP, 32, [0xffff, 0xffff_0000, 0, 0]),
         (BUMP_LUMINANCE, 16, [0x1f, 0x3e0, 0xfc00, 0]),
+        (DEPTH_BUFFER, 16, [0, 0xffff, 0, 0]),
+        (DEPTH_BUFFER, 32, [8, 0xffff_ff00, 0xff, 0]),
         (PALETTE, 8, [0; 4]),
         (PALETTE | 1, 16, [0, 0, 0, 0xff00]),
     ]
     .map(|(flags, bits, masks)| File::masks(flags, bits, masks));
-    dx10.chain(small_blocks).chain(large_blocks).chain(pairs).chain(numeric).chain(masks).collect()
+    let dxt5 = || File::four_cc(b"DXT5", [4, 4, 16]);
+    let others = [
+        File::four_cc(b"AS:5", [10, 5, 16]),
+        File::palette_4(),
+        dxt5().set(word::BIT_COUNT, u32::from_le_bytes(*b"RBxG")),
+        dxt5().set(word::BIT_COUNT, u32::from_le_bytes(*b"A2D5")),
+        dxt5().by_gimp(199_004, b"YCG1"),
+        dxt5().by_gimp(199_004, b"YCG2"),
+        masks[0].clone().by_gimp(199_004, b"AEXP"),
+        masks[3].clone().by_gimp(199_004, &[0; 4]),
+        File::four_cc(b"ATI2", [4, 4, 16]).by_gimp(199_002, &[0; 4]),
+    ];
+    let four_ccs = small_blocks.into_iter().chain(large_blocks).chain(pairs).chain(numeric);
+    dx10.chain(four_ccs).chain(masks).chain(others).collect()
 }
 
 /// `format` in some shape and size, with random texels.
@@ -67,9 +93,8 @@ pub fn file(format: &File, rng: &mut Rng) -> File {
         file = file.mips(rng.u32(1..=longest.ilog2() + 1));
     }
     file = file.set(word::ALPHA_MODE, rng.u32(..5)).random(rng.u64(..));
-    if file.words[word::PIXEL_FLAGS] & PALETTE != 0 {
-        file.data.splice(..0, (0..1024).map(|_| rng.u8(..)));
-    }
+    let palette = (0..file.palette_len()).map(|_| rng.u8(..));
+    file.data.splice(..0, palette);
     file
 }
 
@@ -89,9 +114,11 @@ pub fn settings(rng: &mut Rng) -> DdsSettings {
         &mut settings.trust_10_bit_masks,
         &mut settings.straight_alpha,
         &mut settings.six_layers_as_cube,
+        &mut settings.flip_vertically,
     ] {
         *flag = rng.bool();
     }
+    settings.single_rgba8 = rng.u8(..4) == 0;
     settings
 }
 

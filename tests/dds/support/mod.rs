@@ -6,6 +6,7 @@ mod game;
 pub mod generate;
 mod gpu;
 pub mod logs;
+pub mod model;
 mod readback;
 mod scene;
 pub mod source;

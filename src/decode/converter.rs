@@ -1,0 +1,230 @@
+//! Running the kernels of a conversion over a surface, one row of blocks at a time.
+//!
+//! ```text
+//! stored blocks -> mend -> decode -> adjust -> texels
+//! ```
+
+use fearless_simd::Level;
+
+use super::{Block, Kernel, Stage, astc, texel, yuv};
+
+/// Consecutive rows of blocks from one surface.
+#[derive(Clone, Copy, Debug)]
+pub struct Strip {
+    /// In texels; the last block of a row may reach beyond it.
+    pub width: usize,
+    /// In texels; the last row of blocks may reach beyond it.
+    pub height: usize,
+    /// Stored bytes from one row of blocks to the next.
+    pub pitch: usize,
+}
+
+/// Everything needed to convert the surfaces of one texture.
+#[derive(Clone, Debug)]
+pub struct Converter {
+    pub block: Block,
+    /// Puts right the stored blocks of a known writer.
+    pub mend: Option<Kernel>,
+    /// Turns stored blocks into texels.
+    pub decode: Stage,
+    /// Then change those texels, one by one.
+    pub adjust: Vec<Stage>,
+    pub output: Output,
+    /// Turns each strip upside down. For an output in blocks, its height is whole blocks or one.
+    pub flip: bool,
+    pub palette: Vec<[u8; 4]>,
+    pub level: Level,
+}
+
+/// What a conversion ends in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Output {
+    Texels,
+    /// The stored blocks, mended or flipped but not decoded.
+    Stored,
+}
+
+/// Every level gives the same result.
+impl PartialEq for Converter {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { block, mend, decode, adjust, output, flip, palette, level: _ } = self;
+        (block, mend, decode, adjust) == (&other.block, &other.mend, &other.decode, &other.adjust)
+            && (output, flip, palette) == (&other.output, &other.flip, &other.palette)
+    }
+}
+
+/// Buffers for the steps between stored blocks and the result, kept from row to row.
+#[derive(Default)]
+struct Scratch {
+    stored: Vec<u8>,
+    decoded: Vec<u8>,
+    adjusted: [Vec<u8>; 2],
+}
+
+/// One row of blocks in a strip.
+#[derive(Clone, Copy)]
+struct Row {
+    /// Its place among the stored ones.
+    number: usize,
+    /// How many of its rows of texels lie within the strip.
+    height: usize,
+    output_len: usize,
+}
+
+impl Converter {
+    /// One that only decodes, with the best SIMD that this machine has.
+    pub fn new(block: Block, decode: Stage) -> Self {
+        let (adjust, palette, level) = (Vec::new(), Vec::new(), Level::new());
+        Self {
+            block,
+            mend: None,
+            decode,
+            adjust,
+            output: Output::Texels,
+            flip: false,
+            palette,
+            level,
+        }
+    }
+
+    /// Converts `strip` from `src` into tight rows in `dst`, which has exactly their size.
+    pub fn run(&self, strip: Strip, src: &[u8], mut dst: &mut [u8]) {
+        let mut scratch = Scratch::default();
+        for row in self.rows(strip) {
+            let output;
+            (output, dst) = dst.split_at_mut(row.output_len);
+            self.convert(strip, row, src, output, &mut scratch);
+        }
+    }
+
+    /// Like [`run`](Self::run), onto the end of `dst`. Each step of the iterator converts one row
+    /// of blocks, and gives the number of bytes added.
+    ///
+    /// A row is cleared just before it is written, while it is in the cache. Clearing the whole
+    /// image first would take about as long as decoding it.
+    pub fn append(
+        &self,
+        strip: Strip,
+        src: &[u8],
+        dst: &mut Vec<u8>,
+    ) -> impl Iterator<Item = usize> {
+        let mut scratch = Scratch::default();
+        self.rows(strip).map(move |row| {
+            let start = dst.len();
+            dst.resize(start + row.output_len, 0);
+            self.convert(strip, row, src, &mut dst[start..], &mut scratch);
+            row.output_len
+        })
+    }
+
+    /// In the order of the output.
+    fn rows(&self, strip: Strip) -> impl Iterator<Item = Row> {
+        let step = self.block.height as usize;
+        let count = strip.height.div_ceil(step);
+        (0..count).map(move |i| {
+            let number = if self.flip { count - 1 - i } else { i };
+            let height = step.min(strip.height - number * step);
+            let output_len = match self.output {
+                Output::Texels => height * strip.width * self.texel_bytes(),
+                Output::Stored => self.blocks_across(strip) * self.block.bytes as usize,
+            };
+            Row { number, height, output_len }
+        })
+    }
+
+    fn blocks_across(&self, strip: Strip) -> usize {
+        strip.width.div_ceil(self.block.width as usize)
+    }
+
+    /// The size of an adjusted texel.
+    fn texel_bytes(&self) -> usize {
+        self.adjust.last().unwrap_or(&self.decode).texel_bytes
+    }
+
+    fn convert(&self, strip: Strip, row: Row, src: &[u8], dst: &mut [u8], scratch: &mut Scratch) {
+        let Scratch { stored: spare, decoded, adjusted } = scratch;
+        let mut stored = &src[row.number * strip.pitch..]
+            [..self.blocks_across(strip) * self.block.bytes as usize];
+        if let Kernel::Planar(_) = self.decode.kernel {
+            let chroma = &src[(strip.height + row.number / 2) * strip.pitch..];
+            yuv::weave(stored, chroma, self.block.bytes as usize / 2, spare);
+            stored = spare;
+        } else if let Some(mend) = &self.mend {
+            spare.resize(stored.len(), 0);
+            self.apply(mend, stored, spare);
+            stored = spare;
+        }
+        match self.output {
+            Output::Texels => self.decode_row(strip, row, stored, dst, decoded, adjusted),
+            Output::Stored => self.copy_blocks(row, stored, dst),
+        }
+    }
+
+    fn copy_blocks(&self, row: Row, stored: &[u8], dst: &mut [u8]) {
+        dst.copy_from_slice(stored);
+        if let (true, Kernel::Bc(format)) = (self.flip, self.decode.kernel) {
+            format.flip(row.height, dst);
+        }
+    }
+
+    /// Fills `dst` with tight rows of adjusted texels.
+    fn decode_row(
+        &self,
+        strip: Strip,
+        row: Row,
+        stored: &[u8],
+        dst: &mut [u8],
+        decoded: &mut Vec<u8>,
+        adjusted: &mut [Vec<u8>; 2],
+    ) {
+        let decoded_row =
+            self.blocks_across(strip) * self.block.width as usize * self.decode.texel_bytes;
+        let decoded_bytes = decoded_row * self.block.height as usize;
+        let is_reordered = self.flip && row.height > 1;
+        if self.adjust.is_empty() && !is_reordered && dst.len() == decoded_bytes {
+            return self.apply(&self.decode.kernel, stored, dst);
+        }
+        decoded.resize(decoded_bytes, 0);
+        self.apply(&self.decode.kernel, stored, decoded);
+        for (y, to) in dst.chunks_mut(strip.width * self.texel_bytes()).enumerate() {
+            let y = if self.flip { row.height - 1 - y } else { y };
+            self.adjust_row(
+                &decoded[y * decoded_row..][..strip.width * self.decode.texel_bytes],
+                to,
+                adjusted,
+            );
+        }
+    }
+
+    fn adjust_row(&self, src: &[u8], dst: &mut [u8], [from, to]: &mut [Vec<u8>; 2]) {
+        let Some((last, earlier)) = self.adjust.split_last() else {
+            return dst.copy_from_slice(src);
+        };
+        let texels = dst.len() / last.texel_bytes;
+        let mut src = src;
+        for stage in earlier {
+            to.resize(texels * stage.texel_bytes, 0);
+            self.apply(&stage.kernel, src, to);
+            std::mem::swap(from, to);
+            src = from;
+        }
+        self.apply(&last.kernel, src, dst);
+    }
+
+    fn apply(&self, kernel: &Kernel, src: &[u8], dst: &mut [u8]) {
+        match kernel {
+            Kernel::Copy => dst.copy_from_slice(src),
+            Kernel::Bc(format) => format.decode(self.level, src, dst),
+            Kernel::Astc => astc::decode(self.block, src, dst),
+            Kernel::Etc(format) => format.decode(src, dst),
+            Kernel::Narrow(narrow) => narrow.run(src, dst),
+            Kernel::Fields(fields) => fields.run(self.level, src, dst),
+            Kernel::Shuffle(shuffle) => shuffle.run(self.level, src, dst),
+            Kernel::Palette if self.block.width == 2 => {
+                texel::look_up_nibbles(&self.palette, src, dst)
+            }
+            Kernel::Palette => texel::look_up(&self.palette, self.block.bytes as usize, src, dst),
+            Kernel::Row(convert) | Kernel::Planar(convert) => convert(src, dst),
+        }
+    }
+}
