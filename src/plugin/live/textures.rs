@@ -66,7 +66,10 @@ impl LiveTextures {
         self.refused.remove(&recipe.path);
         // There is no handle if it was dropped meanwhile, or if another loader took the image.
         if let Some(handle) = server.get_handle::<Image>(&recipe.path) {
-            let needs_reading = self.arriving.contains_key(&handle.id());
+            // Two loads at once land as one. It stands for the later, which may be a queued reload.
+            let other = self.arriving.get(&handle.id()).map(|other| other.started);
+            let (needs_reading, started) =
+                (other.is_some(), started.max(other.unwrap_or_default()));
             let (own_sampler, state) = (None, State::Settled);
             let texture = LiveTexture {
                 recipe,

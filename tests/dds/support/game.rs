@@ -151,11 +151,7 @@ impl Game {
     /// Runs frames until `is_done`. The deadline only keeps a failure from hanging.
     #[track_caller]
     pub fn until(&mut self, what: &str, mut is_done: impl FnMut(&mut Self) -> bool) {
-        let deadline =
-            Instant::now()
-                + Duration::from_secs(
-                    if std::env::var_os("QUICK").is_some_and(|v| !v.is_empty()) { 20 } else { 120 },
-                );
+        let deadline = Instant::now() + Duration::from_secs(120);
         while !is_done(self) {
             assert!(
                 Instant::now() < deadline,
