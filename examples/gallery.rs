@@ -1,10 +1,11 @@
 //! A scene made only of DDS textures: a BC6H sky, BC7 bricks with a BC5 normal map, a BC1 floor,
 //! and a carpet whose mips each have their own colour.
 //!
-//! `cargo run --example gallery -- [--no-bc] [--screenshot FILE]`
+//! `cargo run --example gallery -- [--no-bc] [--recompress] [--screenshot FILE]`
 //!
 //! `--no-bc` turns the device's BC support off, so that everything is decoded on the CPU.
-//! `--screenshot` saves a picture and exits. In a browser, the flags are the query: `?no-bc`.
+//! `--recompress` then packs it into ASTC and EAC, where the device has those.
+//! `--screenshot` saves a picture and exits. In a browser, the flags are the query: `?no-bc&recompress`.
 
 use std::{f32::consts::FRAC_PI_2, path::PathBuf};
 
@@ -33,6 +34,8 @@ struct Textures(Vec<Handle<Image>>);
 fn main() -> AppExit {
     let mut app = App::new();
     let mut gpu = WgpuSettings::default();
+    let mut config = DdsConfig::default()
+        .with_rule("*_normal.dds", |settings| settings.normal_map = NormalMap::Standard);
     let mut arguments = arguments().into_iter();
     while let Some(argument) = arguments.next() {
         if argument == "--no-bc" {
@@ -40,18 +43,18 @@ fn main() -> AppExit {
                 WgpuFeatures::TEXTURE_COMPRESSION_BC
                     | WgpuFeatures::TEXTURE_COMPRESSION_BC_SLICED_3D,
             );
+        } else if argument == "--recompress" {
+            config.settings.recompress = true;
         } else if argument == "--screenshot"
             && let Some(path) = arguments.next()
         {
             app.insert_resource(ScreenshotPath(path.into()));
         } else {
-            eprintln!("usage: gallery [--no-bc] [--screenshot FILE]");
+            eprintln!("usage: gallery [--no-bc] [--recompress] [--screenshot FILE]");
             return AppExit::error();
         }
     }
 
-    let mut config = DdsConfig::default()
-        .with_rule("*_normal.dds", |settings| settings.normal_map = NormalMap::Standard);
     let mut repeating = ImageSamplerDescriptor::linear();
     repeating.set_address_mode(ImageAddressMode::Repeat);
     config.settings.sampler = ImageSampler::Descriptor(repeating);

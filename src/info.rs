@@ -2,6 +2,7 @@
 
 use bevy::math::UVec3;
 use ddsfile::{AlphaMode, D3DFormat, DxgiFormat, FourCC};
+use wgpu_types::{Extent3d, TextureFormat};
 
 use crate::{
     Conversion, DdsError, DdsSettings, DeviceSupport, Repair, format::Format, layout::Layout,
@@ -32,6 +33,22 @@ pub enum Shape {
     Cube,
     /// Slices that are filtered together.
     Volume,
+}
+
+/// What a file becomes on one device. Made by [`DdsInfo::outcome`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DdsOutcome {
+    /// The image's format.
+    pub format: TextureFormat,
+    /// The size of its top level, and its layers or slices.
+    pub size: Extent3d,
+    /// Its number of levels.
+    pub mips: u32,
+    /// Its length, on the GPU and again in main memory unless its usage is only `RENDER_WORLD`.
+    pub bytes: u64,
+    /// Why the texels are converted on the CPU, or `None` if the GPU gets them as stored.
+    pub conversion: Option<Conversion>,
 }
 
 impl DdsInfo {
@@ -113,6 +130,32 @@ impl DdsInfo {
         settings: &DdsSettings,
         device: &DeviceSupport,
     ) -> Result<Option<Conversion>, DdsError> {
-        Plan::new(self, &settings.clone().into(), device).map(|plan| plan.conversion)
+        self.outcome(settings, device).map(|outcome| outcome.conversion)
+    }
+
+    /// What the file would become on `device`, and how much memory it would take there.
+    ///
+    /// ```
+    /// use bevy::image::CompressedImageFormats;
+    /// use bevy_dds::{DdsSettings, DeviceSupport, inspect};
+    ///
+    /// let info = inspect(&std::fs::read("assets/bricks.dds")?)?;
+    /// let phone = DeviceSupport::from(CompressedImageFormats::ASTC_LDR | CompressedImageFormats::ETC2);
+    /// let mut settings = DdsSettings::default();
+    /// let decoded = info.outcome(&settings, &phone)?;
+    /// settings.recompress = true;
+    /// assert!(info.outcome(&settings, &phone)?.bytes < decoded.bytes / 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The texture is over the limits of `settings` or of `device`.
+    pub fn outcome(
+        &self,
+        settings: &DdsSettings,
+        device: &DeviceSupport,
+    ) -> Result<DdsOutcome, DdsError> {
+        Plan::new(self, &settings.clone().into(), device).map(|plan| plan.outcome())
     }
 }

@@ -52,7 +52,7 @@ pub use ddsfile;
 pub use device::DeviceSupport;
 pub use error::DdsError;
 pub use header::Repair;
-pub use info::{DdsInfo, Shape};
+pub use info::{DdsInfo, DdsOutcome, Shape};
 pub use plan::Conversion;
 pub use plugin::{
     DdsConfig, DdsLoader, DdsPlugin, DdsReloads, DdsSettingsLoader, refresh_materials,

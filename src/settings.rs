@@ -60,6 +60,19 @@ pub struct DdsSettings {
     /// BC1 to BC5 stay compressed if the height of every mip is a multiple of four, or less than
     /// four. Other compressed files are decoded.
     pub flip_vertically: bool,
+    /// On a device without BC, packs BC textures into a format that it has, instead of leaving them
+    /// as plain pixels. This loses a little quality.
+    ///
+    /// BC1, BC2, BC3 and BC7 become ASTC 4x4, at a quarter of the memory. BC4, BC5 and DXT5nm normal
+    /// maps become EAC, and unsigned BC6H `Rgb9e5Ufloat`, at half. Where the device or the size does
+    /// not allow that, a file is decoded as without this setting. [`always_decode`](Self::always_decode)
+    /// and [`single_rgba8`](Self::single_rgba8) win over it.
+    ///
+    /// ```
+    /// let mut config = bevy_dds::DdsConfig::default();
+    /// config.settings.recompress = true;
+    /// ```
+    pub recompress: bool,
     /// The largest texture to accept.
     pub limits: DdsLimits,
 }

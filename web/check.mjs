@@ -23,14 +23,19 @@ assert.deepEqual(loading.errors, []);
 console.log(`ok: a large file is decoded on ${backend}, over ${loading.frames} frames`);
 
 const site = { program: "gallery", folder, assets: "assets" };
+const colorBytes = {};
 for (const [name, isPhone, query, format] of [
     ["desktop", false, "", "Bc7RgbaUnormSrgb"],
     ["forced", false, "?no-bc", "Rgba8UnormSrgb"],
     ["phone", true, "", "Rgba8UnormSrgb"],
+    ["recompressed", true, "?recompress", "Astc"],
 ]) {
     const screenshot = `${screenshots}/${backend}-${name}.png`;
     const { match, errors } = await visit({ site, query, isPhone, screenshot, until: /The scene is complete.*/s });
     assert.deepEqual(errors, []);
     assert.match(match[0], new RegExp(`bricks.dds +${format}`));
-    console.log(`ok: the gallery on ${backend}, ${name}`);
+    const sizes = [...match[0].matchAll(/Srgb.*?(\d+) bytes/g)];
+    colorBytes[name] = sizes.reduce((sum, [, bytes]) => sum + Number(bytes), 0);
+    console.log(`ok: the gallery on ${backend}, ${name}, with ${colorBytes[name]} bytes of 8-bit colour`);
 }
+assert.ok(colorBytes.recompressed > 0 && 3 * colorBytes.recompressed <= colorBytes.phone);

@@ -50,5 +50,6 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     const { address } = await serve({ program: "gallery", folder, assets, port: Number(port) });
     console.log(`The gallery:             ${address}`);
     console.log(`As a phone without BC:   ${address}?no-bc`);
+    console.log(`And recompressed:        ${address}?no-bc&recompress`);
     console.log("Ctrl+C stops the server.");
 }

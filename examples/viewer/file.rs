@@ -5,6 +5,8 @@ use std::{fs, path::PathBuf, time::SystemTime};
 use bevy::prelude::*;
 use bevy_dds::{Conversion, DdsError, DdsInfo, DdsSettings, DeviceSupport, decode_image, inspect};
 
+use crate::phone;
+
 #[derive(Resource)]
 pub struct OpenFile {
     pub path: PathBuf,
@@ -17,6 +19,8 @@ pub struct Loaded {
     pub info: DdsInfo,
     pub image: Image,
     pub conversion: Option<Conversion>,
+    /// What `recompress` makes of a BC file on a phone.
+    pub recompressed: Option<Image>,
 }
 
 impl OpenFile {
@@ -29,7 +33,13 @@ impl OpenFile {
         let info = inspect(&bytes)?;
         let (image, conversion) =
             (decode_image(&bytes, &settings, device)?, info.conversion(&settings, device)?);
-        Ok(Loaded { info, image, conversion })
+        let on_phone =
+            |recompress| info.outcome(&phone::settings(recompress), &phone::device()).ok();
+        let recompressed = (on_phone(true) != on_phone(false))
+            .then(|| decode_image(&bytes, &phone::settings(true), &phone::device()))
+            .and_then(Result::ok)
+            .filter(|other| other.texture_descriptor.size == image.texture_descriptor.size);
+        Ok(Loaded { info, image, conversion, recompressed })
     }
 }
 

@@ -3,18 +3,19 @@
 //! `cargo run --example viewer -- [FILE]`, or drop a file on the window.
 
 mod file;
+mod phone;
 mod surface;
 
 use std::{fmt::Write, path::PathBuf};
 
 use bevy::prelude::*;
-use bevy_dds::{DdsPlugin, Shape};
+use bevy_dds::{DdsOutcome, DdsPlugin, Shape};
 
 use file::{Loaded, OpenFile};
 use surface::SurfacePlugin;
 
 const PANEL_WIDTH: f32 = 420.0;
-const KEYS: &str = "Left, Right  layer, face or slice\nUp, Down     mip\nC            channels\n+, -         exposure";
+const KEYS: &str = "Left, Right  layer, face or slice\nUp, Down     mip\nC            channels\n+, -         exposure\nR            stored or recompressed";
 const CHANNELS: [&str; 6] = ["RGBA", "red", "green", "blue", "alpha", "RGB"];
 
 /// Which part of the file is shown, and how.
@@ -27,6 +28,7 @@ struct View {
     channels: usize,
     /// In stops.
     exposure: f32,
+    is_recompressed: bool,
 }
 
 fn main() -> AppExit {
@@ -91,6 +93,8 @@ fn steer(keys: Res<ButtonInput<KeyCode>>, file: Res<OpenFile>, mut view: ResMut<
         mip,
         channels: (view.channels + presses(KeyCode::KeyC) as usize) % CHANNELS.len(),
         exposure: view.exposure + 0.5 * brighter as f32,
+        is_recompressed: loaded.recompressed.is_some()
+            && view.is_recompressed != keys.just_pressed(KeyCode::KeyR),
     };
     view.set_if_neq(next);
 }
@@ -114,7 +118,7 @@ fn describe(
 }
 
 fn report(loaded: &Loaded, view: &View) -> Result<String> {
-    let Loaded { info, image, conversion } = loaded;
+    let Loaded { info, image, conversion, .. } = loaded;
     let (size, shown) = (info.size(), loaded.size(view.mip));
     let mut text = String::new();
     writeln!(text, "Format    {}", info.format_name())?;
@@ -125,6 +129,18 @@ fn report(loaded: &Loaded, view: &View) -> Result<String> {
     writeln!(text, "On GPU    {:?}", image.texture_descriptor.format)?;
     writeln!(text, "Memory    {:.1} KiB", image.data.as_ref().map_or(0, Vec::len) as f32 / 1024.0)?;
     writeln!(text, "Decoded   {}\n", conversion.map_or("no".into(), |why| format!("yes, {why}")))?;
+    for (label, recompress) in [("On phone", false), ("Recompr.", true)] {
+        match info.outcome(&phone::settings(recompress), &phone::device()) {
+            Ok(DdsOutcome { format, bytes, .. }) => {
+                let format = format!("{format:?}")
+                    .replace(" { block: B", " ")
+                    .replace(", channel:", "")
+                    .replace(" }", "");
+                writeln!(text, "{label}  {:.1} KiB, {format}", bytes as f32 / 1024.0)?;
+            }
+            Err(error) => writeln!(text, "{label}  {error}")?,
+        }
+    }
 
     let layer = match info.shape() {
         Shape::Cube => format!(
@@ -135,7 +151,12 @@ fn report(loaded: &Loaded, view: &View) -> Result<String> {
         Shape::Volume => format!("slice {}", view.layer),
         _ => format!("layer {}", view.layer),
     };
-    writeln!(text, "Showing   {layer}\n          mip {} ({} x {})", view.mip, shown.x, shown.y)?;
+    let version = if view.is_recompressed { "recompressed" } else { "as stored" };
+    writeln!(
+        text,
+        "\nShowing   {layer}, {version}\n          mip {} ({} x {})",
+        view.mip, shown.x, shown.y
+    )?;
     writeln!(
         text,
         "          {} at {:+} stops\n\n{KEYS}\n",

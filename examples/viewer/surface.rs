@@ -13,6 +13,7 @@ use bevy::{
 use crate::{
     PANEL_WIDTH, View,
     file::{Loaded, OpenFile},
+    phone,
 };
 
 pub struct SurfacePlugin;
@@ -75,7 +76,11 @@ fn show(
     }
     let Ok(loaded) = &file.content else { return };
 
-    let format = loaded.image.texture_descriptor.format;
+    let surface = match &loaded.recompressed {
+        Some(image) if view.is_recompressed => phone::unpack(cut_out(loaded, image, &view)),
+        _ => cut_out(loaded, &loaded.image, &view),
+    };
+    let format = surface.texture_descriptor.format;
     let slot = match format.sample_type(None, None) {
         Some(TextureSampleType::Uint) => 1,
         Some(TextureSampleType::Sint) => 2,
@@ -83,7 +88,7 @@ fn show(
     };
     let mut slots = [R8Unorm, R8Uint, R8Sint]
         .map(|format| Image::new(default(), TextureDimension::D2, vec![0], format, default()));
-    slots[slot] = cut_out(loaded, &view);
+    slots[slot] = surface;
     let [floats, unsigned, signed] = slots.map(|image| images.add(image));
 
     let size = loaded.size(view.mip).xy().as_vec2();
@@ -103,8 +108,8 @@ fn show(
 }
 
 /// The surface in view as a 2D image of whole blocks.
-fn cut_out(loaded: &Loaded, view: &View) -> Image {
-    let descriptor = &loaded.image.texture_descriptor;
+fn cut_out(loaded: &Loaded, image: &Image, view: &View) -> Image {
+    let descriptor = &image.texture_descriptor;
     let extent = |mip| {
         let size = loaded.size(mip);
         Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 }
@@ -120,7 +125,7 @@ fn cut_out(loaded: &Loaded, view: &View) -> Image {
             + (0..view.mip).map(bytes).sum::<usize>()
     };
     Image {
-        data: loaded.image.data.as_ref().map(|data| data[start..][..bytes(view.mip)].to_vec()),
+        data: image.data.as_ref().map(|data| data[start..][..bytes(view.mip)].to_vec()),
         ..Image::new_uninit(
             extent(view.mip),
             TextureDimension::D2,

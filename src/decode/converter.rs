@@ -1,12 +1,12 @@
 //! Running the kernels of a conversion over a surface, one row of blocks at a time.
 //!
 //! ```text
-//! stored blocks -> mend -> decode -> adjust -> texels
+//! stored blocks -> mend -> decode -> adjust -> texels -> pack -> blocks
 //! ```
 
 use fearless_simd::Level;
 
-use super::{Block, Kernel, Stage, astc, texel, yuv};
+use super::{Bcn, Block, Kernel, Packer, Stage, astc, recompress, texel, yuv};
 
 /// Consecutive rows of blocks from one surface.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +42,8 @@ pub enum Output {
     Texels,
     /// The stored blocks, mended or flipped but not decoded.
     Stored,
+    /// Blocks of another format, of the same width and height as the stored ones.
+    Packed(Packer),
 }
 
 /// Every level gives the same result.
@@ -59,6 +61,7 @@ struct Scratch {
     stored: Vec<u8>,
     decoded: Vec<u8>,
     adjusted: [Vec<u8>; 2],
+    padded: Vec<u8>,
 }
 
 /// One row of blocks in a strip.
@@ -127,6 +130,7 @@ impl Converter {
             let output_len = match self.output {
                 Output::Texels => height * strip.width * self.texel_bytes(),
                 Output::Stored => self.blocks_across(strip) * self.block.bytes as usize,
+                Output::Packed(packer) => self.blocks_across(strip) * packer.block_bytes(),
             };
             Row { number, height, output_len }
         })
@@ -142,7 +146,7 @@ impl Converter {
     }
 
     fn convert(&self, strip: Strip, row: Row, src: &[u8], dst: &mut [u8], scratch: &mut Scratch) {
-        let Scratch { stored: spare, decoded, adjusted } = scratch;
+        let Scratch { stored: spare, decoded, adjusted, padded } = scratch;
         let mut stored = &src[row.number * strip.pitch..]
             [..self.blocks_across(strip) * self.block.bytes as usize];
         if let Kernel::Planar(_) = self.decode.kernel {
@@ -157,6 +161,30 @@ impl Converter {
         match self.output {
             Output::Texels => self.decode_row(strip, row, stored, dst, decoded, adjusted),
             Output::Stored => self.copy_blocks(row, stored, dst),
+            Output::Packed(_)
+                if self.decode.kernel == Kernel::Bc(Bcn::Bc1) && self.adjust.is_empty() =>
+            {
+                decoded.resize(stored.len(), 0);
+                self.copy_blocks(row, stored, decoded);
+                recompress::astc::bc1::transcode(decoded, dst);
+            }
+            Output::Packed(packer) => {
+                let row_bytes = strip.width * self.texel_bytes();
+                let pitch = row_bytes.next_multiple_of(4 * recompress::GROUP * self.texel_bytes());
+                padded.resize(4 * pitch, 0);
+                self.decode_row(
+                    strip,
+                    row,
+                    stored,
+                    &mut padded[..row.height * row_bytes],
+                    decoded,
+                    adjusted,
+                );
+                pad(padded, row.height, row_bytes, self.texel_bytes());
+                let has_bc1_color = matches!(self.decode.kernel, Kernel::Bc(Bcn::Bc2 | Bcn::Bc3));
+                let is_as_stored = has_bc1_color && self.adjust.is_empty() && !self.flip;
+                packer.pack(self.level, padded, is_as_stored.then_some(stored), dst);
+            }
         }
     }
 
@@ -218,6 +246,7 @@ impl Converter {
             Kernel::Astc => astc::decode(self.block, src, dst),
             Kernel::Etc(format) => format.decode(src, dst),
             Kernel::Narrow(narrow) => narrow.run(src, dst),
+            Kernel::SharedExponent => recompress::shared_exponent::run(self.level, src, dst),
             Kernel::Fields(fields) => fields.run(self.level, src, dst),
             Kernel::Shuffle(shuffle) => shuffle.run(self.level, src, dst),
             Kernel::Palette if self.block.width == 2 => {
@@ -225,6 +254,22 @@ impl Converter {
             }
             Kernel::Palette => texel::look_up(&self.palette, self.block.bytes as usize, src, dst),
             Kernel::Row(convert) | Kernel::Planar(convert) => convert(src, dst),
+        }
+    }
+}
+
+/// Spreads `height` tight rows out to the four of `texels`. The last texel and row are repeated to
+/// fill the blocks that reach beyond a mip, so that what lies outside costs it no quality.
+fn pad(texels: &mut [u8], height: usize, row_bytes: usize, texel_bytes: usize) {
+    let pitch = texels.len() / 4;
+    if (height, row_bytes) == (4, pitch) {
+        return;
+    }
+    for y in (0..4).rev() {
+        let (from, to) = (y.min(height - 1) * row_bytes, y * pitch);
+        texels.copy_within(from..from + row_bytes, to);
+        for byte in to + row_bytes..to + row_bytes.next_multiple_of(4 * texel_bytes) {
+            texels[byte] = texels[byte - texel_bytes];
         }
     }
 }

@@ -9,6 +9,7 @@ mod etc;
 mod fields;
 mod lanes;
 mod narrow;
+mod recompress;
 mod shuffle;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub use converter::{Converter, Output, Strip};
 pub use etc::Etc;
 pub use fields::{Field, Fields};
 pub use narrow::{Narrow, Number};
+pub use recompress::Packer;
 pub use shuffle::{Byte, Shuffle};
 
 /// The smallest unit that a format stores: one texel, a pair, or a compressed block.
@@ -56,6 +58,8 @@ pub enum Kernel {
     Fields(Fields),
     Shuffle(Shuffle),
     Narrow(Narrow),
+    /// From RGBA of unsigned 16-bit floats.
+    SharedExponent,
     /// Indices into [`Converter::palette`]: two to a byte where a block has two texels, and each
     /// followed by alpha where a texel has two bytes.
     Palette,

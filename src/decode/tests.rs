@@ -177,6 +177,37 @@ fn fields_widen_to_the_nearest_byte_whatever_the_length_of_the_row() {
 }
 
 #[test]
+fn recompressing_gives_the_same_bytes_at_every_level() {
+    let eac = |channels, signed| Packer::Eac { channels, signed };
+    for (format, output) in [
+        (Bcn::Bc1, Output::Packed(Packer::Astc)),
+        (Bcn::Bc3, Output::Packed(Packer::Astc)),
+        (Bcn::Bc7, Output::Packed(Packer::Astc)),
+        (Bcn::Bc4 { signed: false }, Output::Packed(eac(1, false))),
+        (Bcn::Bc5 { signed: true }, Output::Packed(eac(2, true))),
+        (Bcn::Bc6h { signed: false }, Output::Texels),
+    ] {
+        let src = blocks(format, 3001);
+        let block = Block { width: 4, height: 4, bytes: format.block_bytes() as u32 };
+        let mut converter = Converter::new(
+            block,
+            Stage { kernel: Kernel::Bc(format), texel_bytes: format.texel_bytes() },
+        );
+        converter.output = output;
+        if output == Output::Texels {
+            converter.adjust.push(Stage { kernel: Kernel::SharedExponent, texel_bytes: 4 });
+        }
+        let results = levels().into_iter().map(|level| {
+            let (converter, mut packed) = (Converter { level, ..converter.clone() }, Vec::new());
+            let strip = Strip { width: 4 * 3001 - 1, height: 4, pitch: src.len() };
+            converter.append(strip, &src, &mut packed).for_each(drop);
+            packed
+        });
+        assert!(Vec::from_iter(results).windows(2).all(|pair| pair[0] == pair[1]), "{format:?}");
+    }
+}
+
+#[test]
 fn no_astc_block_makes_the_decoder_panic() {
     for (width, height) in [(4, 4), (5, 4), (8, 6), (10, 10), (12, 12)] {
         let src = random_bytes(u64::from(width), 16 * 20_000);

@@ -140,7 +140,7 @@ impl Adjustments {
         row.map(|&(_, to, convert)| self.push(Kernel::Row(convert), to)).is_some()
     }
 
-    fn push(&mut self, kernel: Kernel, result: T) {
+    pub fn push(&mut self, kernel: Kernel, result: T) {
         self.stages.push(stage(kernel, result));
         self.format = result;
     }

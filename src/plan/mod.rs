@@ -5,12 +5,13 @@ mod descriptor;
 mod grid;
 mod levels;
 mod limits;
+mod recompress;
 mod request;
 mod target;
 
 use bevy::image::{Image, ImageSampler};
 
-use crate::{DdsError, DdsInfo, DeviceSupport, decode::Converter, layout::Layout};
+use crate::{DdsError, DdsInfo, DdsOutcome, DeviceSupport, decode::Converter, layout::Layout};
 pub use descriptor::LABEL;
 pub use grid::Grid;
 use levels::Levels;
@@ -81,6 +82,12 @@ impl Plan {
     pub fn image_with(&self, mut pixels: Vec<u8>) -> Image {
         pixels.resize(self.len, 0);
         Image { data: Some(pixels), ..self.image.clone() }
+    }
+
+    pub fn outcome(&self) -> DdsOutcome {
+        let descriptor = &self.image.texture_descriptor;
+        let (format, size, mips) = (descriptor.format, descriptor.size, descriptor.mip_level_count);
+        DdsOutcome { format, size, mips, bytes: self.len as u64, conversion: self.conversion }
     }
 
     pub fn sampler(&self) -> &ImageSampler {

@@ -4,10 +4,10 @@ use std::{fmt, ops::Range};
 
 use wgpu_types::TextureFormat;
 
-use super::{Levels, Request, adjust::Adjustments};
+use super::{Levels, Request, adjust::Adjustments, recompress};
 use crate::{
     DdsInfo, DeviceSupport, Shape,
-    decode::{Block, Kernel, Output, Stage},
+    decode::{Bcn, Block, Kernel, Output, Stage},
     format::{Encoding, texel_bytes},
 };
 
@@ -106,6 +106,26 @@ impl Target {
                 }
             }
         };
+        if recompress::is_wanted(encoding, request, device) {
+            if let Some((format, packer)) = recompress::packing(adjustments.format)
+                && let Ok(mips) = in_blocks(format, true)
+            {
+                let block = Block { bytes: packer.block_bytes() as u32, ..encoding.block };
+                let (adjust, output) = (adjustments.stages, Output::Packed(packer));
+                return Self {
+                    format,
+                    block,
+                    mips,
+                    adjust,
+                    output,
+                    conversion: reason,
+                    loss: None,
+                };
+            }
+            if encoding.kernel == Kernel::Bc(Bcn::Bc6h { signed: false }) {
+                adjustments.push(Kernel::SharedExponent, TextureFormat::Rgb9e5Ufloat);
+            }
+        }
         let for_device = adjustments.suit(settings, device);
         Self {
             format: adjustments.format,

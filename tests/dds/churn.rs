@@ -59,11 +59,9 @@ fn play(game: &mut Game, seed: u64, is_watched: bool) {
             }
             8 | 9 => game.config().settings = generate::settings(&mut rng),
             10 => {
-                _ = game.app.insert_resource(if rng.bool() {
-                    EVERYTHING
-                } else {
-                    DeviceSupport::MINIMAL
-                })
+                _ = game.app.insert_resource(
+                    [EVERYTHING, PHONE, DeviceSupport::MINIMAL][rng.usize(..3)].clone(),
+                )
             }
             _ => std::thread::sleep(Duration::from_millis(rng.u64(..10))),
         }

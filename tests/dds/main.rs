@@ -15,6 +15,7 @@ mod limits;
 mod live;
 mod plugin;
 mod properties;
+mod recompress;
 mod reload;
 mod repairs;
 mod settings;

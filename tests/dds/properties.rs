@@ -37,7 +37,7 @@ fn valid_files_need_no_repair_and_give_exactly_the_bytes_that_the_descriptor_nee
                 [Repair::SwappedMasks, Repair::SwappedChannels, Repair::NumericFourCc];
             assert!(info.repairs().iter().all(|repair| of_the_format.contains(repair)), "{info:?}");
             assert_eq!((info.layers(), info.mips()), (file.layers(), file.words[MIPS].max(1)));
-            let device = if rng.bool() { EVERYTHING } else { DeviceSupport::MINIMAL };
+            let device = [EVERYTHING, PHONE, DeviceSupport::MINIMAL][rng.usize(..3)].clone();
             assert_sound(
                 &decode_image(&file.bytes(), &generate::settings(&mut rng), &device).unwrap(),
             );
@@ -52,7 +52,7 @@ fn mutated_and_truncated_files_give_an_error_or_a_sound_image() {
     for _ in 0..6000 {
         let bytes =
             mutate(generate::file(&formats[rng.usize(..formats.len())], &mut rng), &mut rng);
-        let device = if rng.bool() { EVERYTHING } else { DeviceSupport::MINIMAL };
+        let device = [EVERYTHING, PHONE, DeviceSupport::MINIMAL][rng.usize(..3)].clone();
         if let Ok(image) = decode_image(&bytes, &generate::settings(&mut rng), &device) {
             assert_sound(&image);
             loaded += 1;
@@ -63,7 +63,7 @@ fn mutated_and_truncated_files_give_an_error_or_a_sound_image() {
 
 #[test]
 fn a_real_device_accepts_every_valid_file_and_every_mutant_that_loads() {
-    for (gpu, seed) in Gpu::BOTH.into_iter().zip(3..) {
+    for (gpu, seed) in [Gpu::Full, Gpu::Weak, Gpu::Phone].into_iter().zip(3..) {
         let (mut game, mut rng) = (Game::new(gpu), Rng::with_seed(seed));
         let features =
             game.app.world().resource::<bevy::render::renderer::RenderDevice>().features();
@@ -133,7 +133,7 @@ fn a_file_with_harmless_quirks_gives_the_same_image_as_its_clean_twin() {
             for quirk in quirks.iter().filter(|_| rng.bool()) {
                 quirky = quirk(quirky);
             }
-            let device = if rng.bool() { EVERYTHING } else { DeviceSupport::MINIMAL };
+            let device = [EVERYTHING, PHONE, DeviceSupport::MINIMAL][rng.usize(..3)].clone();
             assert!(
                 decode(&quirky, &device).unwrap() == decode(&clean, &device).unwrap(),
                 "{:?}",

@@ -4,12 +4,15 @@
 #[expect(dead_code, unused_imports, reason = "only the kernels for BC are measured")]
 mod decode;
 mod peers;
+mod quality;
 mod texture;
 mod timing;
 
 use fearless_simd::Level;
 
-use decode::{Block, Converter, Kernel, Stage, Strip};
+pub use decode::Packer;
+use decode::{Bcn, Block, Converter, Kernel, Output, Stage, Strip};
+pub use quality::{psnr, unpack};
 pub use texture::Texture;
 
 /// The head of the table whose rows [`decode_row`] gives.
@@ -30,6 +33,32 @@ pub fn decode_row(name: &str, texture: &Texture, level: Level) -> String {
     format!("| {name} | {ours:.2} | {peer} | {theirs:.2} | {:.1} | {fill:.2} |", theirs / ours)
 }
 
+/// Recompresses a texture. Gives the decibels of the result against the decoded texture, and the
+/// millions of texels a second, decoding included.
+pub fn recompress(texture: &Texture, level: Level) -> Option<(f64, f64)> {
+    let packer = match texture.format {
+        Bcn::Bc4 { signed } => Packer::Eac { channels: 1, signed },
+        Bcn::Bc5 { signed } => Packer::Eac { channels: 2, signed },
+        Bcn::Bc6h { .. } => return None,
+        _ => Packer::Astc,
+    };
+    let converter = Converter { output: Output::Packed(packer), ..decoder(texture, level) };
+    let texels = texture.width * texture.height;
+    let run = || convert(&converter, texture, texels / 16 * packer.block_bytes());
+    let (_, milliseconds) = timing::race(15, vec![("bevy_dds", Box::new(run))])[0];
+    Some((
+        psnr(&unpack(packer, &run(), texture.width), &texture.decoded()),
+        texels as f64 / milliseconds / 1e3,
+    ))
+}
+
+impl Texture {
+    /// What this crate's plain fallback makes of it.
+    pub fn decoded(&self) -> Vec<u8> {
+        convert(&decoder(self, Level::new()), self, self.decoded_len())
+    }
+}
+
 fn decoder(texture: &Texture, level: Level) -> Converter {
     let format = texture.format;
     let block = Block { width: 4, height: 4, bytes: format.block_bytes() as u32 };
@@ -46,16 +75,31 @@ fn convert(converter: &Converter, texture: &Texture, len: usize) -> Vec<u8> {
     output
 }
 
-/// The entry for `run.mjs`.
+/// The entries for `run.mjs`.
 #[cfg(target_family = "wasm")]
-#[wasm_bindgen::prelude::wasm_bindgen]
-pub fn wasm_decode_row(name: &str, file: &[u8]) -> Option<String> {
-    Some(decode_row(name, &Texture::read(file)?, Level::new()))
-}
+mod wasm {
+    use wasm_bindgen::prelude::wasm_bindgen;
 
-/// The entry for `run.mjs`.
-#[cfg(target_family = "wasm")]
-#[wasm_bindgen::prelude::wasm_bindgen]
-pub fn wasm_decode_heading() -> String {
-    DECODE_HEADING.into()
+    use super::*;
+
+    #[wasm_bindgen]
+    pub fn wasm_decode_heading() -> String {
+        DECODE_HEADING.into()
+    }
+
+    #[wasm_bindgen]
+    pub fn wasm_decode_row(name: &str, file: &[u8]) -> Option<String> {
+        Some(decode_row(name, &Texture::read(file)?, Level::new()))
+    }
+
+    #[wasm_bindgen]
+    pub fn wasm_recompress_heading() -> String {
+        "| Input | dB | Mpx/s |\n|---|--:|--:|".into()
+    }
+
+    #[wasm_bindgen]
+    pub fn wasm_recompress_row(name: &str, file: &[u8]) -> Option<String> {
+        let (decibels, rate) = recompress(&Texture::read(file)?, Level::new())?;
+        Some(format!("| {name} | {decibels:.1} | {rate:.0} |"))
+    }
 }

@@ -1,6 +1,8 @@
 //! `kernels draw FOLDER` writes the benchmark's own inputs.
 //! `kernels decode LEVEL FILE...` races the decoders, with this crate's at a level of SIMD.
+//! `kernels recompress LEVEL FILE...` holds recompressing against `astcenc`.
 
+mod astcenc;
 #[path = "../../../examples/make_assets/noise.rs"]
 mod noise;
 mod picture;
@@ -11,8 +13,11 @@ use glam as math;
 
 use std::{env, error::Error, fs, path::Path};
 
-use bevy_dds_kernels::{DECODE_HEADING, Texture, decode_row};
+use bevy_dds_kernels::{DECODE_HEADING, Texture, decode_row, recompress};
 use fearless_simd::Level;
+
+const RECOMPRESS_HEADING: &str = "| Input | dB | astcenc's dB | Mpx/s | astcenc's Mpx/s | Times as fast |\n\
+    |---|--:|--:|--:|--:|--:|";
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = env::args().skip(1).collect();
@@ -22,16 +27,24 @@ fn main() -> Result<(), Box<dyn Error>> {
                 fs::write(Path::new(folder).join(name).with_extension("dds"), texture.file)?;
             }
         }
-        [command, level, files @ ..] if command == "decode" => {
+        [command, level, files @ ..] => {
             let Some(level) = level_named(level) else {
                 println!("This machine does not have it.");
                 return Ok(());
             };
-            println!("{DECODE_HEADING}");
+            let is_decoding = command == "decode";
+            println!("{}", if is_decoding { DECODE_HEADING } else { RECOMPRESS_HEADING });
             for path in files.iter().map(Path::new) {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();
-                if let Some(texture) = Texture::read(&fs::read(path)?) {
+                let Some(texture) = Texture::read(&fs::read(path)?) else { continue };
+                if is_decoding {
                     println!("{}", decode_row(&name, &texture, level));
+                } else if let Some((decibels, rate)) = recompress(&texture, level) {
+                    let (its_decibels, its_rate) = astcenc::measure(&texture, &env::temp_dir())?;
+                    let times = rate / its_rate;
+                    println!(
+                        "| {name} | {decibels:.1} | {its_decibels:.1} | {rate:.0} | {its_rate:.1} | {times:.0} |"
+                    );
                 }
             }
         }

@@ -51,6 +51,11 @@ impl Texture {
         Self::new(self.dds_format, side, side, self.blocks()).expect("the format is known")
     }
 
+    /// The width and height.
+    pub fn size(&self) -> [usize; 2] {
+        [self.width, self.height]
+    }
+
     pub(crate) fn blocks(&self) -> &[u8] {
         &self.file[self.file.len() - self.width * self.height / 16 * self.format.block_bytes()..]
     }

@@ -13,6 +13,7 @@ mod scalar;
 use fearless_simd::{Level, dispatch};
 
 use super::has_byte_shuffles;
+pub use scalar::color_palette;
 
 /// A block-compressed format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

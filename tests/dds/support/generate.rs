@@ -115,6 +115,7 @@ pub fn settings(rng: &mut Rng) -> DdsSettings {
         &mut settings.straight_alpha,
         &mut settings.six_layers_as_cube,
         &mut settings.flip_vertically,
+        &mut settings.recompress,
     ] {
         *flag = rng.bool();
     }

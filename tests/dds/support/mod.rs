@@ -25,6 +25,9 @@ pub use scene::unlit;
 /// A device with every feature, for the tests that need no real one.
 pub const EVERYTHING: DeviceSupport = DeviceSupport::MINIMAL.with_features(Features::all());
 
+pub const PHONE: DeviceSupport = DeviceSupport::MINIMAL
+    .with_features(Features::TEXTURE_COMPRESSION_ASTC.union(Features::TEXTURE_COMPRESSION_ETC2));
+
 pub fn decode(file: &File, device: &DeviceSupport) -> Result<Image, DdsError> {
     decode_image(&file.bytes(), &DdsSettings::default(), device)
 }

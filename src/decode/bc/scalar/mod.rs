@@ -9,6 +9,8 @@ use super::{
     partition::{Partition, WEIGHTS},
 };
 
+pub use palette::color_palette;
+
 /// A block's four rows, each of `BYTES`.
 type BlockRows<'a, const BYTES: usize> = [&'a mut [u8; BYTES]; 4];
 

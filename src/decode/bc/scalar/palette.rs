@@ -14,14 +14,14 @@ const OPAQUE: u32 = 0xff00_0000;
 #[inline(always)]
 pub fn bc1(block: &[u8; 8], rows: BlockRows<16>) {
     let block = u64::from_le_bytes(*block);
-    let colors = colors(block, true, OPAQUE);
+    let colors = color_palette(block, true, OPAQUE);
     fill(rows, |i| colors[color_index(block, i)].to_le_bytes());
 }
 
 #[inline(always)]
 pub fn bc2(block: &[u8; 16], rows: BlockRows<16>) {
     let (alphas, block) = halves(block);
-    let colors = colors(block, false, 0);
+    let colors = color_palette(block, false, 0);
     let alpha = |i: usize| ((alphas >> (4 * i)) as u32 & 15) * 0x1100_0000;
     fill(rows, |i| (colors[color_index(block, i)] | alpha(i)).to_le_bytes());
 }
@@ -29,7 +29,7 @@ pub fn bc2(block: &[u8; 16], rows: BlockRows<16>) {
 #[inline(always)]
 pub fn bc3(block: &[u8; 16], rows: BlockRows<16>) {
     let (alpha, block) = halves(block);
-    let (colors, alphas) = (colors(block, false, 0), values(alpha, false));
+    let (colors, alphas) = (color_palette(block, false, 0), values(alpha, false));
     fill(rows, |i| {
         (colors[color_index(block, i)] | u32::from(alphas[value_index(alpha, i)]) << 24)
             .to_le_bytes()
@@ -68,7 +68,7 @@ fn value_index(block: u64, texel: usize) -> usize {
 
 /// The four colours of a colour block, as RGBA8 with `alpha` set in all but a cut-out one.
 #[inline(always)]
-fn colors(block: u64, may_cut_out: bool, alpha: u32) -> [u32; 4] {
+pub fn color_palette(block: u64, may_cut_out: bool, alpha: u32) -> [u32; 4] {
     let (first, second) = (block as u32 & 0xffff, block as u32 >> 16);
     // Red and blue have as many bits, so they are scaled together, in the halves of one word.
     let split = |color: u32| (color >> 11 | (color & 31) << 16, color >> 5 & 63);

@@ -1,0 +1,52 @@
+//! Packing decoded BC into the formats that phones have.
+//!
+//! Every SIMD level gives the same bytes. To that end, a fused multiply-add is used only on whole
+//! numbers below 2^24, where it has nothing to round.
+
+pub mod astc;
+mod eac;
+pub mod shared_exponent;
+
+use fearless_simd::{Level, dispatch};
+
+/// A format with blocks of 4x4 texels, and so what texels it is made from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Packer {
+    /// From RGBA8.
+    Astc,
+    /// From one or two channels of 8 bits.
+    Eac { channels: usize, signed: bool },
+}
+
+/// Rows are padded to a multiple of this many blocks, which is the most that a kernel takes at once.
+pub const GROUP: usize = 32;
+
+impl Packer {
+    pub const fn block_bytes(self) -> usize {
+        match self {
+            Self::Astc => 16,
+            Self::Eac { channels, .. } => 8 * channels,
+        }
+    }
+
+    /// Fills `dst` with blocks. `texels` has four rows, each padded to whole [`GROUP`]s. Where they
+    /// are just what blocks of BC2 or BC3 decode to, giving those too saves work.
+    pub fn pack(self, level: Level, texels: &[u8], bc2_or_bc3: Option<&[u8]>, dst: &mut [u8]) {
+        let row = texels.len() / 4;
+        let rows = [0, 1, 2, 3].map(|y| &texels[y * row..][..row]);
+        match self {
+            Self::Astc => astc::pack(
+                level,
+                rows.map(|row| row.as_chunks().0),
+                bc2_or_bc3.map(|blocks| blocks.as_chunks().0),
+                dst.as_chunks_mut().0,
+            ),
+            Self::Eac { channels: 1, signed } => {
+                dispatch!(level, simd => eac::pack::<_, 1>(simd, signed, rows, dst))
+            }
+            Self::Eac { signed, .. } => {
+                dispatch!(level, simd => eac::pack::<_, 2>(simd, signed, rows, dst))
+            }
+        }
+    }
+}
