@@ -31,10 +31,12 @@ need_window() {
     need libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0 libxrandr2
 }
 
-# Runs a command on a display of its own, which is the size of Bevy's default window.
+# Runs a command on a display of its own, which is the size of Bevy's default window. EGL has no
+# driver there, and wgpu would log that as an error.
 on_virtual_display() {
     need mesa-vulkan-drivers xvfb xauth
-    XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-/tmp} xvfb-run --auto-servernum --server-args '-noreset -screen 0 1280x720x24' "$@"
+    WGPU_BACKEND=vulkan XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-/tmp} \
+        xvfb-run --auto-servernum --server-args '-noreset -screen 0 1280x720x24' "$@"
 }
 
 # Debian's Rust has the standard library's source, so it builds for any target without a download.

@@ -33,7 +33,7 @@ pub struct DeviceSupport {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gl {
     /// wgpu makes its 1D textures 2D, but not in shaders.
-    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a real device is one"))]
+    #[cfg_attr(not(feature = "render"), allow(dead_code, reason = "only a real device is one"))]
     Desktop,
     /// WebGL2 too. It has no BGRA.
     Es,

@@ -21,7 +21,7 @@
 //!
 //! # Features
 //!
-//! All are on by default.
+//! The first four are on by default.
 //!
 //! | Feature | What it adds |
 //! |---|---|
@@ -29,11 +29,15 @@
 //! | `pbr` | Shows a reloaded texture of another size or format on `StandardMaterial` |
 //! | `sprite` | The same for `ColorMaterial` and Bevy's other 2D materials |
 //! | `gltf` | `MSFT_texture_dds`, and DDS images inside glTF files |
+//! | `encode` | Writing DDS: `encode_image`, `DdsSaver`, and `DdsProcessorPlugin` for Bevy's processed mode |
+//! | `cli` | The command `bevy-dds` |
 
 #![forbid(unsafe_code)]
 
 mod decode;
 mod device;
+#[cfg(feature = "encode")]
+mod encode;
 mod error;
 mod format;
 mod header;
@@ -50,6 +54,10 @@ use bevy::image::Image;
 pub use ddsfile;
 
 pub use device::DeviceSupport;
+#[cfg(feature = "encode")]
+pub use encode::{
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, encode_image, read_picture,
+};
 pub use error::DdsError;
 pub use header::Repair;
 pub use info::{DdsInfo, DdsOutcome, Shape};
@@ -57,6 +65,8 @@ pub use plan::Conversion;
 pub use plugin::{
     DdsConfig, DdsLoader, DdsPlugin, DdsReloads, DdsSettingsLoader, refresh_materials,
 };
+#[cfg(feature = "encode")]
+pub use plugin::{DdsProcessorPlugin, DdsSaver};
 pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
 
 /// Turns the bytes of a DDS file into an [`Image`] that `device` accepts, on the calling thread.

@@ -1,27 +1,30 @@
 //! Writes every texture and model in `assets/`.
 //!
-//! `cargo run --example make_assets`
+//! `cargo run --example make_assets --features encode`
 
-mod encode;
 mod noise;
 mod paint;
+mod picture;
 
-use std::{fs, io, path::Path};
+use std::{fs, io::Cursor, path::Path};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use bevy::prelude::*;
-use ddsfile::{Caps2, D3D10ResourceDimension, DxgiFormat, DxgiFormat::*, NewDxgiParams};
+use bevy::{
+    prelude::*,
+    render::render_resource::{TextureFormat::*, *},
+};
+use bevy_dds::{EncodeFormat, EncodeSettings, encode_image};
 use serde_json::json;
 
-use encode::{Picture, square};
+use picture::{Picture, image};
 
-fn main() -> io::Result<()> {
-    type Make = fn() -> Vec<u8>;
-    let files: [(&str, Make); 11] = [
-        ("bricks.dds", || texture(BC7_UNorm_sRGB, 512, paint::bricks)),
-        ("bricks_normal.dds", || texture(BC5_UNorm, 512, paint::bricks_normal)),
-        ("marble.dds", || texture(BC1_UNorm_sRGB, 512, paint::marble)),
-        ("rosette.dds", || texture(BC7_UNorm_sRGB, 512, paint::rosette)),
+fn main() -> Result {
+    type Make = fn() -> Result<Vec<u8>>;
+    let files: [(&str, Make); 14] = [
+        ("bricks.dds", || dds(flat(512, paint::bricks), EncodeFormat::Bc7, true)),
+        ("bricks_normal.dds", || dds(flat(512, paint::bricks_normal), EncodeFormat::Bc5, true)),
+        ("marble.dds", || dds(flat(512, paint::marble), EncodeFormat::Bc1, true)),
+        ("rosette.dds", || dds(flat(512, paint::rosette), EncodeFormat::Bc7, true)),
         ("mips.dds", mip_chart),
         ("terrain.dds", terrain),
         ("lattice.dds", lattice),
@@ -32,66 +35,63 @@ fn main() -> io::Result<()> {
                 paint::blurred_sky(direction, 0.02 + 1.4 * (mip as f32 / 6.0).powi(2))
             })
         }),
-        ("block.gltf", block),
+        ("block.gltf", || Ok(block())),
+        ("art/bricks.png", || png(flat(256, paint::bricks))),
+        ("art/bricks_normal.png", || png(flat(256, paint::bricks_normal))),
+        ("art/pixel_art/rosette.png", || png(flat(64, paint::rosette))),
     ];
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
+    fs::create_dir_all(folder.join("art/pixel_art"))?;
     for (name, make) in files {
-        let bytes = make();
+        let bytes = make()?;
         println!("{name}: {} bytes", bytes.len());
-        fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("assets").join(name), bytes)?;
+        fs::write(folder.join(name), bytes)?;
     }
     Ok(())
 }
 
-fn write(header: NewDxgiParams, surfaces: impl IntoIterator<Item = Picture>) -> Vec<u8> {
-    let data = surfaces.into_iter().flat_map(|surface| surface.compress(header.format)).collect();
-    encode::file(header, data)
+fn dds(image: Image, format: EncodeFormat, mips: bool) -> Result<Vec<u8>> {
+    let mut settings = EncodeSettings::default();
+    (settings.format, settings.mips) = (format, mips);
+    Ok(encode_image(&image, &settings)?)
 }
 
-fn texture(format: DxgiFormat, side: u32, paint: fn(Vec2) -> Vec4) -> Vec<u8> {
-    write(square(format, side, side.ilog2() + 1), Picture::new(side, paint).with_mips())
+fn png(image: Image) -> Result<Vec<u8>> {
+    let mut bytes = Cursor::new(Vec::new());
+    image.try_into_dynamic()?.write_to(&mut bytes, ::image::ImageFormat::Png)?;
+    Ok(bytes.into_inner())
 }
 
-fn mip_chart() -> Vec<u8> {
+fn flat(side: u32, paint: fn(Vec2) -> Vec4) -> Image {
+    image(Rgba8UnormSrgb, 1, [Picture::new(side, paint)])
+}
+
+fn mip_chart() -> Result<Vec<u8>> {
     let mips = (0..9).map(|mip| Picture::new(256 >> mip, |place| paint::mip_chart(place, mip)));
-    write(square(BC1_UNorm_sRGB, 256, 9), mips)
+    dds(image(Rgba8UnormSrgb, 9, mips), EncodeFormat::Bc1, true)
 }
 
-fn terrain() -> Vec<u8> {
-    let layers = (0..4)
-        .flat_map(|layer| Picture::new(256, |place| paint::terrain(place, layer)).with_mips());
-    write(NewDxgiParams { array_layers: Some(4), ..square(BC1_UNorm_sRGB, 256, 9) }, layers)
+fn terrain() -> Result<Vec<u8>> {
+    let layers = (0..4).map(|layer| Picture::new(256, |place| paint::terrain(place, layer)));
+    dds(image(Rgba8UnormSrgb, 1, layers), EncodeFormat::Bc1, true)
 }
 
-fn lattice() -> Vec<u8> {
+fn lattice() -> Result<Vec<u8>> {
     let slices = (0..64)
         .map(|slice| Picture::new(64, |place| paint::lattice(place, (slice as f32 + 0.5) / 64.0)));
-    let resource_dimension = D3D10ResourceDimension::Texture3D;
-    write(
-        NewDxgiParams {
-            depth: Some(64),
-            caps2: Some(Caps2::VOLUME),
-            resource_dimension,
-            ..square(BC7_UNorm_sRGB, 64, 1)
-        },
-        slices,
-    )
+    let mut volume = image(Rgba8UnormSrgb, 1, slices);
+    volume.texture_descriptor.dimension = TextureDimension::D3;
+    dds(volume, EncodeFormat::Bc7, false)
 }
 
-fn cube(side: u32, mips: u32, light: fn(Vec3, u32) -> Vec3) -> Vec<u8> {
+fn cube(side: u32, mips: u32, light: fn(Vec3, u32) -> Vec3) -> Result<Vec<u8>> {
     let surface = |face, mip| {
         Picture::new(side >> mip, |place| light(paint::direction(face, place), mip).extend(1.0))
     };
     let surfaces = (0..6).flat_map(|face| (0..mips).map(move |mip| surface(face, mip)));
-    let caps2 = Some(Caps2::all() - Caps2::VOLUME);
-    write(
-        NewDxgiParams {
-            array_layers: Some(6),
-            is_cubemap: true,
-            caps2,
-            ..square(BC6H_UF16, side, mips)
-        },
-        surfaces,
-    )
+    let view = TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() };
+    let cube = Image { texture_view_descriptor: Some(view), ..image(Rgba32Float, mips, surfaces) };
+    dds(cube, EncodeFormat::Bc6h, mips > 1)
 }
 
 /// A cube whose textures exist only as DDS.

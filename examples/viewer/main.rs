@@ -109,6 +109,7 @@ fn describe(
         return Ok(());
     }
     let (report, shade) = match &file.content {
+        Ok(loaded) if view.is_recompressed => (report(loaded, &view)?, Color::srgb_u8(16, 32, 112)),
         Ok(loaded) => (report(loaded, &view)?, Color::BLACK),
         Err(error) => (format!("This file does not load: {error}"), Color::srgb_u8(96, 16, 16)),
     };

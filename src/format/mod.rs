@@ -222,6 +222,18 @@ impl Encoding {
     }
 }
 
+/// The DXGI format whose bytes a wgpu format takes as they are.
+#[cfg(feature = "encode")]
+pub fn dxgi_of(format: TextureFormat) -> Option<DxgiFormat> {
+    let linear = format.remove_srgb_suffix();
+    let (names, _) = DXGI.iter().find(|(_, storage)| match storage {
+        Storage::Fixed(Encoding { kernel: Kernel::Copy, plain, .. }) => *plain == linear,
+        Storage::Fixed(encoding) => encoding.compressed == Some(linear),
+        Storage::Masks(_) => false,
+    })?;
+    names.get(usize::from(format.is_srgb())).copied()
+}
+
 /// The DXGI name of ASTC with blocks of this width and height.
 fn astc_named(size: [u32; 2]) -> Option<DxgiFormat> {
     DXGI.iter().find_map(|(names, storage)| match storage {

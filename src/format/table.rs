@@ -17,7 +17,7 @@ use crate::decode::{
 };
 use Meaning::{Dxgi, Own};
 
-/// The formats of the DX10 header. Those in one row differ only in their tag.
+/// The formats of the DX10 header. Those in one row differ only in their tag, and an sRGB twin is second.
 #[rustfmt::skip]
 pub static DXGI: &[(&[D], Storage)] = &[
     // As wgpu has them. A typeless format is its unorm twin, or else its float twin.

@@ -4,7 +4,7 @@
 //! finds what the file claims, and [`Header::fit`] holds that against the data.
 
 mod fit;
-mod magic;
+pub mod magic;
 mod pixel_format;
 mod repair;
 mod shape;

@@ -14,6 +14,11 @@ impl DdsLimits {
             "max_side",
         )
     }
+
+    pub(crate) fn check_amounts(&self, layers: u64, bytes: u64) -> Result<(), DdsError> {
+        within_limit(layers, self.max_layers.into(), "layers", "max_layers")?;
+        within_limit(bytes, self.max_bytes, "bytes once loaded", "max_bytes")
+    }
 }
 
 fn within_limit(
@@ -32,8 +37,7 @@ pub fn within_device(found: u64, limit: u32, unit: &'static str) -> Result<(), D
 
 pub fn check_output(output: &Layout, grid: Grid, limits: &DdsLimits) -> Result<(), DdsError> {
     let (bytes, layers) = (output.bytes(), output.layers.saturating_mul(grid.tiles()));
-    within_limit(layers.into(), limits.max_layers.into(), "layers", "max_layers")?;
-    within_limit(bytes, limits.max_bytes, "bytes once loaded", "max_bytes")?;
+    limits.check_amounts(layers.into(), bytes)?;
     // wgpu counts the bytes of each upload in 32 bits.
     within_device(output.level(0).bytes, u32::MAX, "bytes in one level")?;
     // No row of blocks, stored or decoded, takes 64 bytes for each texel of width.

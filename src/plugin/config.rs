@@ -1,15 +1,13 @@
 //! Settings for a whole game, and rules by path.
 
-use std::{fmt, sync::Arc};
-
 use bevy::{asset::AssetPath, prelude::*};
-use wildmatch::WildMatch;
 
+use super::rules::Rules;
 use crate::DdsSettings;
 
 /// The [`DdsSettings`] of every file that has none in a `.meta`.
 ///
-/// Changing this resource while the game runs reloads the files whose settings change.
+/// Changing this resource while the game runs reloads the files that would come out differently.
 ///
 /// ```
 /// use bevy::prelude::*;
@@ -29,19 +27,7 @@ use crate::DdsSettings;
 pub struct DdsConfig {
     /// The settings that every file starts from.
     pub settings: DdsSettings,
-    rules: Vec<Rule>,
-}
-
-#[derive(Clone)]
-struct Rule {
-    pattern: WildMatch,
-    change: Arc<dyn Fn(&mut DdsSettings) + Send + Sync>,
-}
-
-impl fmt::Debug for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Rule({})", self.pattern)
-    }
+    rules: Rules<DdsSettings>,
 }
 
 impl DdsConfig {
@@ -54,8 +40,7 @@ impl DdsConfig {
         pattern: &str,
         change: impl Fn(&mut DdsSettings) + Send + Sync + 'static,
     ) -> &mut Self {
-        let pattern = WildMatch::new_case_insensitive(&pattern.replace('\\', "/"));
-        self.rules.push(Rule { pattern, change: Arc::new(change) });
+        self.rules.add(pattern, change);
         self
     }
 
@@ -72,17 +57,12 @@ impl DdsConfig {
 
     /// The settings for `path`, with every matching rule applied.
     pub fn settings_for<'a>(&self, path: impl Into<AssetPath<'a>>) -> DdsSettings {
-        let path = path.into().path().to_string_lossy().replace('\\', "/");
-        let mut settings = self.settings.clone();
-        for rule in self.rules.iter().filter(|rule| rule.pattern.matches(&path)) {
-            (rule.change)(&mut settings);
-        }
-        settings
+        self.rules.apply(&path.into(), self.settings.clone())
     }
 }
 
 impl From<DdsSettings> for DdsConfig {
     fn from(settings: DdsSettings) -> Self {
-        Self { settings, rules: Vec::new() }
+        Self { settings, rules: default() }
     }
 }

@@ -7,6 +7,9 @@ mod extensions;
 mod gltf;
 mod live;
 mod load;
+mod rules;
+#[cfg(feature = "encode")]
+mod save;
 
 use bevy::prelude::*;
 
@@ -15,6 +18,8 @@ use extensions::{claim_once_added, without_warnings};
 pub use live::{DdsReloads, refresh_materials};
 use load::LoaderLink;
 pub use load::{DdsLoader, DdsSettingsLoader};
+#[cfg(feature = "encode")]
+pub use save::{DdsProcessorPlugin, DdsSaver};
 
 /// Loads `.dds` files as [`Image`]s, however the extension is capitalised, and keeps them up to date.
 ///

@@ -4,7 +4,11 @@ mod backends;
 mod bevy_settings;
 mod blocks;
 mod churn;
+#[cfg(feature = "cli")]
+mod command;
 mod corpus;
+#[cfg(feature = "encode")]
+mod encode;
 mod errors;
 mod exporters;
 mod formats;
@@ -14,6 +18,8 @@ mod holders;
 mod limits;
 mod live;
 mod plugin;
+#[cfg(feature = "encode")]
+mod processor;
 mod properties;
 mod recompress;
 mod reload;

@@ -250,8 +250,7 @@ fn every_flat_value_of_one_channel_is_sampled_as_itself() {
             };
             let sampled = level.at(4 * u32::from(byte) + 1, 2, 0)[0] * scale;
             // SwiftShader adds half a step to signed values, as is only right for unsigned ones.
-            let sampled =
-                if scale == 127.0 && value.abs() < scale { sampled - 0.496 } else { sampled };
+            let sampled = if scale == 127.0 && value < scale { sampled - 0.496 } else { sampled };
             // SwiftShader divides by 2,048, which is 0.125 less at the ends.
             let tolerance = if value.abs() == scale || value == 0.0 { 0.13 } else { 0.63 };
             assert!(

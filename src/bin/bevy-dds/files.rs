@@ -1,0 +1,61 @@
+//! Finding files, and writing one without ever leaving half of it.
+
+use std::{
+    ffi::OsString,
+    fmt::Display,
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+use walkdir::WalkDir;
+
+use crate::Error;
+
+pub const PICTURES: &[&str] = &["png", "jpg", "jpeg", "tga", "hdr", "dds"];
+pub const DDS: &[&str] = &["dds"];
+
+/// Puts the file's name before an error.
+pub fn about<E: Display>(path: &Path) -> impl Fn(E) -> Error {
+    move |error| format!("{}: {error}", path.display()).into()
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
+}
+
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+/// The files below `folder`, in order, but for those in the folder `except`.
+pub fn find<'a>(
+    folder: &Path,
+    extensions: &'a [&str],
+    except: Option<&'a Path>,
+) -> impl Iterator<Item = Result<PathBuf, Error>> + use<'a> {
+    let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+    let walk = walk.filter_entry(move |entry| {
+        let is_excepted = entry.file_type().is_dir()
+            && except.is_some_and(|except| is_same_file(entry.path(), except));
+        // macOS keeps a file's attributes in a twin whose name starts like this.
+        entry.depth() == 0
+            || !is_excepted && !entry.file_name().as_encoded_bytes().starts_with(b"._")
+    });
+    walk.filter_map(|entry| match entry {
+        Ok(entry) => (entry.file_type().is_file() && has_extension(entry.path(), extensions))
+            .then(|| Ok(entry.into_path())),
+        Err(error) => Some(Err(error.into())),
+    })
+}
+
+/// Writes beside `path` and then renames. What a kill in between leaves is reused by the next run.
+pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    fs::create_dir_all(path.parent().unwrap_or(path))?;
+    let name =
+        OsString::from_iter([".".as_ref(), path.file_name().unwrap_or_default(), ".part".as_ref()]);
+    let part = path.with_file_name(name);
+    fs::write(&part, bytes)
+        .and_then(|()| fs::rename(&part, path))
+        .inspect_err(|_| _ = fs::remove_file(&part))
+}

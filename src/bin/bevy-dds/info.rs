@@ -1,0 +1,161 @@
+//! Listing what DDS files hold, and what they become on a desktop and on a phone.
+
+use std::{
+    fs,
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+use bevy_dds::{DdsInfo, DdsOutcome, DdsSettings, DeviceSupport, inspect};
+use indicatif::BinaryBytes;
+use serde_json::{Value, json};
+use wgpu_types::{Features, Limits};
+
+use crate::{
+    Error,
+    files::{self, DDS, about},
+};
+
+/// The key in JSON, the words in text, whether it is a phone, and `DdsSettings::recompress`.
+const COLUMNS: [(&str, &str, bool, bool); 3] = [
+    ("desktop", "on a desktop", false, false),
+    ("phone", "on a phone", true, false),
+    ("phone_recompressed", "with recompress", true, true),
+];
+
+struct Listed {
+    info: DdsInfo,
+    outcomes: Vec<DdsOutcome>,
+}
+
+/// Says whether every file would load.
+pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
+    let (mut text, mut entries, mut totals, mut failed) = (String::new(), Vec::new(), [0; 3], 0);
+    for path in paths {
+        let found: Vec<_> = if path.is_dir() {
+            files::find(path, DDS, None).collect()
+        } else {
+            vec![Ok(path.clone())]
+        };
+        for file in found {
+            let name = file.as_ref().unwrap_or(path).clone();
+            let mut entry = match file.and_then(|file| list(&file)) {
+                Ok(listed) => {
+                    totals
+                        .iter_mut()
+                        .zip(&listed.outcomes)
+                        .for_each(|(total, outcome)| *total += outcome.bytes);
+                    text += &format!("{}\n{}", name.display(), listed.to_text());
+                    listed.to_json()
+                }
+                Err(error) => {
+                    failed += 1;
+                    eprintln!("error: {}", about(&name)(&error));
+                    json!({ "error": error.to_string() })
+                }
+            };
+            entry["path"] = name.to_string_lossy().into();
+            entries.push(entry);
+        }
+    }
+
+    if as_json {
+        let mut total = json!({ "files": entries.len(), "failed": failed });
+        COLUMNS
+            .iter()
+            .zip(totals)
+            .for_each(|((key, ..), bytes)| total[key] = json!({ "bytes": bytes }));
+        text = format!("{:#}", json!({ "files": entries, "total": total }));
+    } else {
+        text += &format!(
+            "Total of {} file(s), of which {failed} would not load\n  {}",
+            entries.len(),
+            memory(totals)
+        );
+    }
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(failed == 0),
+    }
+}
+
+fn list(path: &Path) -> Result<Listed, Error> {
+    let info = inspect(&fs::read(path)?)?;
+    let outcomes = COLUMNS.iter().map(|&(_, words, is_phone, recompress)| {
+        let mut settings = DdsSettings::default();
+        settings.recompress = recompress;
+        info.outcome(&settings, &device(is_phone)).map_err(|error| format!("{words}, {error}"))
+    });
+    Ok(Listed { outcomes: outcomes.collect::<Result<_, _>>()?, info })
+}
+
+/// A desktop as Direct3D 12 promises it, or a phone with WebGPU's limits.
+fn device(is_phone: bool) -> DeviceSupport {
+    let (features, limits) = if is_phone {
+        (Features::TEXTURE_COMPRESSION_ASTC | Features::TEXTURE_COMPRESSION_ETC2, Limits::default())
+    } else {
+        let features = Features::TEXTURE_COMPRESSION_BC
+            | Features::TEXTURE_COMPRESSION_BC_SLICED_3D
+            | Features::TEXTURE_FORMAT_16BIT_NORM
+            | Features::FLOAT32_FILTERABLE;
+        (
+            features,
+            Limits {
+                max_texture_dimension_1d: 16_384,
+                max_texture_dimension_2d: 16_384,
+                max_texture_array_layers: 2048,
+                ..Limits::default()
+            },
+        )
+    };
+    DeviceSupport::MINIMAL.with_features(features).with_limits(&limits)
+}
+
+fn memory(bytes: impl IntoIterator<Item = u64>) -> String {
+    let parts = COLUMNS
+        .iter()
+        .zip(bytes)
+        .map(|((_, words, ..), bytes)| format!("{} {words}", BinaryBytes(bytes)));
+    Vec::from_iter(parts).join(", ")
+}
+
+impl Listed {
+    fn to_text(&self) -> String {
+        let (info, size) = (&self.info, self.info.size());
+        let depth = if size.z > 1 { format!("x{}", size.z) } else { String::new() };
+        let mut text = format!(
+            "  {}, {:?}, {}x{}{depth}, {} layer(s), {} mip(s)\n  {}\n",
+            info.format_name(),
+            info.shape(),
+            size.x,
+            size.y,
+            info.layers(),
+            info.mips(),
+            memory(self.outcomes.iter().map(|outcome| outcome.bytes)),
+        );
+        text.extend(
+            self.outcomes[0].conversion.map(|why| format!("  converted on a desktop too: {why}\n")),
+        );
+        text.extend(info.repairs().iter().map(|repair| format!("  repaired: {repair}\n")));
+        text
+    }
+
+    fn to_json(&self) -> Value {
+        let (info, size) = (&self.info, self.info.size());
+        let mut entry = json!({
+            "format": info.format_name(),
+            "shape": format!("{:?}", info.shape()),
+            "width": size.x,
+            "height": size.y,
+            "depth": size.z,
+            "layers": info.layers(),
+            "mips": info.mips(),
+            "repairs": Vec::from_iter(info.repairs().iter().map(ToString::to_string)),
+        });
+        for ((key, ..), outcome) in COLUMNS.iter().zip(&self.outcomes) {
+            let converted = outcome.conversion.map(|why| why.to_string());
+            entry[key] = json!({ "format": format!("{:?}", outcome.format), "bytes": outcome.bytes, "converted": converted });
+        }
+        entry
+    }
+}

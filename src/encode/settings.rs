@@ -1,0 +1,107 @@
+//! What a game can choose about the files that it writes.
+
+use serde::{Deserialize, Serialize};
+
+use crate::DdsLimits;
+
+/// How to write a DDS file.
+///
+/// ```
+/// use bevy_dds::{EncodeFormat, EncodeSettings};
+///
+/// let mut settings = EncodeSettings::default();
+/// settings.format = EncodeFormat::Bc1;
+/// settings.max_size = Some(2048);
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct EncodeSettings {
+    /// How the texels are stored.
+    pub format: EncodeFormat,
+    /// How long to search for the best blocks.
+    pub quality: EncodeQuality,
+    /// What the texels stand for, which decides how mips are filtered.
+    pub content: Content,
+    /// Keeps the image's mips, or makes a full chain if it has none. On by default.
+    pub mips: bool,
+    /// The cutoff of an `AlphaMode::Mask`. Each mip that is made then has as much of its area above
+    /// it as the picture has, so that leaves and fences do not thin out in the distance.
+    pub alpha_cutoff: Option<f32>,
+    /// Halves the size until no side is longer than this.
+    pub max_size: Option<u32>,
+    /// Stretches the width and height to multiples of four. BC of any other size is decoded on every
+    /// device, and so saves no memory.
+    pub resize_to_blocks: bool,
+    /// The largest picture to accept. `max_side` is 16,384 here by default.
+    pub limits: DdsLimits,
+}
+
+impl Default for EncodeSettings {
+    fn default() -> Self {
+        Self {
+            format: EncodeFormat::Auto,
+            quality: EncodeQuality::Default,
+            content: Content::Auto,
+            mips: true,
+            alpha_cutoff: None,
+            max_size: None,
+            resize_to_blocks: false,
+            limits: DdsLimits { max_side: 16_384, ..DdsLimits::default() },
+        }
+    }
+}
+
+/// How the texels of a new file are stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum EncodeFormat {
+    /// BC7 for colour, BC5 for normal maps, BC4 for one channel, BC6H for HDR; blocks stay as they are.
+    #[default]
+    Auto,
+    /// Colour at 4 bits a texel. Texels with less than half alpha are cut out.
+    Bc1,
+    /// Colour and alpha at 8 bits a texel, for engines without BC7.
+    Bc3,
+    /// Red alone, at 4 bits a texel.
+    Bc4,
+    /// Red and green, at 8 bits a texel.
+    Bc5,
+    /// HDR colour without alpha or negative values, at 8 bits a texel.
+    Bc6h,
+    /// The best colour and alpha, at 8 bits a texel.
+    Bc7,
+    /// Plain texels, as the picture has them.
+    Uncompressed,
+}
+
+/// How long to search for the best blocks. The size of the file is the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum EncodeQuality {
+    /// Several times as fast, for work in progress.
+    Quick,
+    /// Good enough to ship.
+    #[default]
+    Default,
+    /// A little better, and several times as slow.
+    Best,
+}
+
+/// What the texels of a picture stand for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Content {
+    /// A normal map if it looks like one, colour if it is sRGB or HDR, and else data.
+    #[default]
+    Auto,
+    /// Light, with alpha as opacity. It is sRGB unless it is HDR.
+    Color,
+    /// Plain numbers, such as roughness or height. A grey picture is one channel, in red.
+    Data,
+    /// Directions of length one.
+    NormalMap,
+}

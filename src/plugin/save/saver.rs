@@ -1,0 +1,67 @@
+//! `encode_image` as an `AssetSaver`.
+
+use bevy::{
+    asset::{
+        AssetPath, AsyncWriteExt,
+        io::Writer,
+        saver::{AssetSaver, SavedAsset},
+    },
+    image::ImageLoaderSettings,
+    prelude::*,
+};
+
+use crate::{
+    DdsLoader, EncodeError, EncodeSettings,
+    encode::{Encoded, encode},
+};
+
+/// Saves an [`Image`] as [`encode_image`](crate::encode_image) does. It loads again with the same
+/// colour space, sampler and usage.
+///
+/// [`DdsProcessorPlugin`](crate::DdsProcessorPlugin) covers picture files. This is for images that
+/// a game makes, or that another loader reads:
+///
+/// ```no_run
+/// use bevy::{
+///     asset::{processor::LoadTransformAndSave, transformer::IdentityAssetTransformer},
+///     image::ImageLoader,
+///     prelude::*,
+/// };
+/// use bevy_dds::DdsSaver;
+///
+/// type ToDds = LoadTransformAndSave<ImageLoader, IdentityAssetTransformer<Image>, DdsSaver>;
+/// # let mut app = App::new();
+/// app.register_asset_processor(ToDds::from(DdsSaver)).set_default_asset_processor::<ToDds>("webp");
+/// ```
+#[derive(TypePath, Clone, Copy, Debug, Default)]
+// `.meta` files store this name.
+#[type_path = "bevy_dds"]
+pub struct DdsSaver;
+
+impl AssetSaver for DdsSaver {
+    type Asset = Image;
+    type Settings = EncodeSettings;
+    type OutputLoader = DdsLoader;
+    type Error = EncodeError;
+
+    async fn save(
+        &self,
+        writer: &mut Writer,
+        image: SavedAsset<'_, '_, Image>,
+        settings: &EncodeSettings,
+        path: AssetPath<'_>,
+    ) -> Result<ImageLoaderSettings, EncodeError> {
+        let loading = write(encode(&image, settings, &path.to_string())?, writer).await?;
+        Ok(ImageLoaderSettings {
+            sampler: image.sampler.clone(),
+            asset_usage: image.asset_usage,
+            ..loading
+        })
+    }
+}
+
+/// Writes `file`, and gives the settings that load it in its colour space.
+pub async fn write(file: Encoded, writer: &mut Writer) -> Result<ImageLoaderSettings, EncodeError> {
+    writer.write_all(&file.bytes).await?;
+    Ok(ImageLoaderSettings { is_srgb: !file.is_linear, ..default() })
+}
