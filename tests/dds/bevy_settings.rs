@@ -45,6 +45,11 @@ fn format_overrides_the_extension() {
     };
     let handle = game.load_with(png(GREEN), named(ImageFormat::Png)).unwrap();
     assert_eq!(data(game.asset(&handle)), [GREEN; 4].concat());
+    // Bevy only has this name with its own feature, as in `scripts/check-beside-bevy`.
+    if let Some(dds) = ImageFormat::from_extension("dds") {
+        let handle = game.load_with(File::bc1().solid(BLUE).bytes(), named(dds)).unwrap();
+        assert_eq!(data(game.asset(&handle)), BLUE);
+    }
 }
 
 #[test]

@@ -1,31 +1,33 @@
 //! An asset server with Bevy's default task pools, and this crate's loader or Bevy's.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::{fs, path::PathBuf, time::Duration};
 
 use bevy::{
-    asset::io::embedded::EmbeddedAssetRegistry,
     image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
     prelude::*,
 };
-use bevy_dds::DdsPlugin;
+use bevy_dds::{DdsConfig, DdsPlugin};
 use tempfile::TempDir;
 
 pub struct Server {
-    app: App,
+    pub app: App,
     folder: TempDir,
 }
 
 impl Server {
-    pub fn ours(has_bc: bool) -> Self {
-        let formats =
-            if has_bc { CompressedImageFormats::BC } else { CompressedImageFormats::NONE };
+    pub fn ours(formats: CompressedImageFormats) -> Self {
         Self::new(|app| {
             _ = app.add_plugins(DdsPlugin).insert_resource(CompressedImageFormatSupport(formats))
         })
+    }
+
+    /// With `recompress`.
+    pub fn phone() -> Self {
+        let mut server =
+            Self::ours(CompressedImageFormats::ASTC_LDR | CompressedImageFormats::ETC2);
+        server.app.world_mut().resource_mut::<DdsConfig>().settings.recompress = true;
+        server.app.update();
+        server
     }
 
     pub fn bevy() -> Self {
@@ -57,21 +59,11 @@ impl Server {
         path
     }
 
-    pub fn embed(&self, bytes: Vec<u8>) -> &'static str {
-        self.app.world().resource::<EmbeddedAssetRegistry>().insert_asset(
-            default(),
-            Path::new("large.dds"),
-            bytes,
-        );
-        "embedded://large.dds"
-    }
-
     pub fn load(&mut self, name: &str) -> Vec<u8> {
         self.load_all(&[name.into()])
     }
 
-    /// Loads the files together, forgets them again, and returns the pixels of the last.
-    pub fn load_all(&mut self, names: &[String]) -> Vec<u8> {
+    pub fn hold(&mut self, names: &[String]) -> Vec<Handle<Image>> {
         let server = self.app.world().resource::<AssetServer>().clone();
         let handles: Vec<Handle<Image>> = names.iter().map(|name| server.load(name)).collect();
         for handle in &handles {
@@ -82,6 +74,12 @@ impl Server {
                 self.app.update();
             }
         }
+        handles
+    }
+
+    /// Loads the files, forgets them again, and returns the pixels of the last.
+    pub fn load_all(&mut self, names: &[String]) -> Vec<u8> {
+        let handles: Vec<_> = names.chunks(100).flat_map(|names| self.hold(names)).collect();
         let image =
             self.app.world_mut().resource_mut::<Assets<Image>>().remove(handles.last().unwrap());
         drop(handles);

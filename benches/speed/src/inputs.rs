@@ -1,0 +1,74 @@
+//! A detailed picture, and files of any size made by repeating its blocks.
+
+use bevy::prelude::*;
+use bevy_dds::{EncodeFormat, EncodeSettings, encode_image, inspect};
+use ddsfile::{AlphaMode, D3D10ResourceDimension, Dds, DxgiFormat, NewDxgiParams};
+use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
+
+use crate::noise::{random, rough, smooth};
+
+pub struct Input {
+    format: DxgiFormat,
+    data: Vec<u8>,
+}
+
+impl Input {
+    pub fn encoded(format: EncodeFormat) -> Self {
+        let mut settings = EncodeSettings::default();
+        (settings.format, settings.mips) = (format, false);
+        let file = encode_image(&picture(1024, 1024), &settings).unwrap();
+        let format = inspect(&file).unwrap().dxgi_format().unwrap();
+        Self { format, data: Dds::read(&file[..]).unwrap().data }
+    }
+
+    /// What is in these texels does not change the time that they take.
+    pub fn plain(format: DxgiFormat) -> Self {
+        Self { format, data: (0..=255).collect() }
+    }
+
+    pub fn file(&self, side: u32, mips: u32) -> Vec<u8> {
+        let header = NewDxgiParams {
+            width: side,
+            height: side,
+            depth: None,
+            format: self.format,
+            mipmap_levels: Some(mips),
+            array_layers: None,
+            caps2: None,
+            is_cubemap: false,
+            resource_dimension: D3D10ResourceDimension::Texture2D,
+            alpha_mode: AlphaMode::Straight,
+        };
+        let (mut dds, mut file) = (Dds::new_dxgi(header).unwrap(), Vec::new());
+        dds.data.iter_mut().zip(self.data.iter().cycle()).for_each(|(byte, value)| *byte = *value);
+        dds.write(&mut file).unwrap();
+        file
+    }
+}
+
+/// The same 1024x1024 texels, repeated or cut to this size.
+pub fn picture(width: u32, height: u32) -> Image {
+    let texel = |i: u32| detail((uvec2(i % 1024, i / 1024).as_vec2() + 0.5) / 1024.0);
+    let tile: Vec<_> = (0..1 << 20)
+        .map(|i| texel(i).to_array().map(|value| (value * 255.0).round() as u8))
+        .collect();
+    let texels = (0..height).flat_map(|y| (0..width).map(move |x| y % 1024 * 1024 + x % 1024));
+    let size = Extent3d { width, height, depth_or_array_layers: 1 };
+    Image::new(
+        size,
+        TextureDimension::D2,
+        texels.flat_map(|i| tile[i as usize]).collect(),
+        TextureFormat::Rgba8UnormSrgb,
+        default(),
+    )
+}
+
+/// Patches of colour with hard edges, grain of varying strength, and holes in alpha.
+fn detail(place: Vec2) -> Vec4 {
+    let patch = (Vec2::new(rough(place, 9), rough(place + 0.3, 7)) * 40.0).as_ivec2();
+    let tint =
+        |channel: i32| 0.6 * random(patch + 100 * channel) + 0.4 * rough(place, 40 + channel);
+    let grain = (random((place * 1024.0).as_ivec2()) - 0.5) * smooth(place, 12).powi(3) * 0.5;
+    let alpha = 4.0 * rough(place + 0.6, 30) - 0.6;
+    vec4(tint(0) + grain, tint(1) + grain, tint(2) + grain, alpha).clamp(Vec4::ZERO, Vec4::ONE)
+}
