@@ -1,6 +1,10 @@
 //! Kernels from slice to slice. Nothing here knows of Bevy, wgpu or the DDS header.
 //!
 //! Stored data and results are little-endian, as is every target that Bevy runs on.
+#![allow(
+    clippy::needless_range_loop,
+    reason = "an index into several arrays of vectors reads as the formula does"
+)]
 
 mod astc;
 mod bc;

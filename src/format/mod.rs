@@ -32,6 +32,7 @@ pub struct Format {
 
 /// How texels are stored.
 #[derive(Clone, Copy, Debug)]
+#[expect(clippy::large_enum_variant, reason = "it stands in constant tables, which cannot box")]
 enum Storage {
     Fixed(Encoding),
     /// What these become depends on the settings.

@@ -129,6 +129,7 @@ pub struct Legacy {
 }
 
 #[derive(Clone, Copy)]
+#[expect(clippy::large_enum_variant, reason = "it stands in constant tables, which cannot box")]
 pub enum Meaning {
     Dxgi(D),
     Own(Storage),

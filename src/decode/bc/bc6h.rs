@@ -187,7 +187,7 @@ impl Layout {
         let value = ((stored ^ signs) - signs + base) << spare_bits;
 
         // A value stands for the middle of its step, but the smallest and the largest for the ends.
-        let (zero, step) = (value & 0, 1 << spare_bits);
+        let (zero, step) = (S::u16s::splat(simd, 0), 1 << spare_bits);
         if !SIGNED {
             let scaled = value.simd_eq(zero).select(zero, value | (step / 2));
             return value.simd_eq(u16::wrapping_neg(step)).select(!zero, scaled);

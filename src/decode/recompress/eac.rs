@@ -122,7 +122,7 @@ fn fit<S: Simd>(texels: &[S::i16s; 16], signed: bool) -> [S::u16s; 4] {
     }
 
     // Twelve bits for each column.
-    let mut columns = [best.error & 0; 4];
+    let mut columns = [S::u16s::splat(low.token(), 0); 4];
     let [a, b, c, d] = best.levels;
     let borders = [(a + b) >> 1, (b + c) >> 1, (c + d) >> 1];
     for (i, &texel) in texels.iter().enumerate() {
@@ -151,7 +151,7 @@ fn try_table<S: Simd>(
         .cast_signed()
         .clamp(1, 15);
     // A signed base cannot be -128.
-    let base = (((low + high) >> 1) + multiplier + 1 >> 1).clamp(i16::from(signed), 255);
+    let base = ((((low + high) >> 1) + multiplier + 1) >> 1).clamp(i16::from(signed), 255);
     let centre = base + base - multiplier;
     let mut levels = [multiplier; 4];
     for (level, step) in levels.iter_mut().zip(steps) {

@@ -77,7 +77,7 @@ pub fn with_offset([first, second]: [Rgba; 2], range: &Range) -> Option<Stored> 
     }
     let (mut bytes, mut decoded, mut rise) = ([0; 8], [base, other], 0);
     for i in 0..4 {
-        let (top, low) = (base[i] & 0x80, range.round(base[i] << 1 | base[i] >> 7));
+        let (top, low) = (base[i] & 0x80, range.round(base[i].rotate_left(1)));
         decoded[0][i] = top | low >> 1;
         let offset = (i16::from(other[i]) - i16::from(decoded[0][i])).clamp(-31, 30);
         let high = range.round(top | (offset as u8 & 63) << 1 | u8::from(offset < 0));
