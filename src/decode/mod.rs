@@ -9,7 +9,7 @@
 mod astc;
 mod bc;
 mod converter;
-mod etc;
+pub mod etc;
 mod fields;
 mod lanes;
 mod narrow;

@@ -1,8 +1,8 @@
 //! How near recompressed blocks come to the decoded file, as `texture2ddecoder` reads them.
 
-use texture2ddecoder::{decode_astc_block, decode_etc2_a8_block};
+use texture2ddecoder::decode_astc_block;
 
-use crate::decode::Packer;
+use crate::decode::{Packer, etc::eac_channel};
 
 /// The texels of `blocks`, in the layout that they were packed from.
 pub fn unpack(packer: Packer, blocks: &[u8], width: usize) -> Vec<u8> {
@@ -21,7 +21,8 @@ pub fn unpack(packer: Packer, blocks: &[u8], width: usize) -> Vec<u8> {
                     (decode_astc_block(block, 4, 4, &mut decoded), [2, 1, 0, 3][channel]).1
                 }
                 Packer::Eac { .. } => {
-                    (decode_etc2_a8_block(&block[8 * channel..], &mut decoded), 3).1
+                    decoded = eac_channel(&block[8 * channel..]).map(u32::from);
+                    0
                 }
             };
             for (i, texel) in decoded.into_iter().enumerate() {
