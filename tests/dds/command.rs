@@ -119,6 +119,10 @@ fn ordinary_pictures_of_every_kind_go_to_dds_and_back() {
         ("BC6H_UF16", 4)
     );
 
+    folder.write("etc.dds", &File::four_cc(b"ETC2", [4, 4, 8]).size(8, 8).random(1).bytes());
+    folder.run("convert etc.dds bc.dds --format bc1", 0, &[]);
+    assert_eq!(folder.info("bc.dds").format_name(), "BC1_UNORM_SRGB");
+
     folder.run("convert in/grey.png height.dds --content data", 0, &[]);
     folder.run("convert height.dds height.png", 0, &[]);
     assert_eq!(folder.info("height.dds").format_name(), "BC4U");

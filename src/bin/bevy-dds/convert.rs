@@ -114,8 +114,10 @@ fn loading(encoding: &EncodeSettings) -> DdsSettings {
 }
 
 fn read(path: &Path, bytes: &[u8], settings: &EncodeSettings) -> Result<Image, Error> {
+    // The encoder can only pass ETC2 through, so it gets that decoded.
+    let device = EVERYTHING.with_features(Features::all() - Features::TEXTURE_COMPRESSION_ETC2);
     Ok(if is_dds(path, bytes) {
-        decode_image(bytes, &loading(settings), &EVERYTHING)?
+        decode_image(bytes, &loading(settings), &device)?
     } else {
         read_picture(bytes, settings)?
     })
