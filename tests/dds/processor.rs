@@ -1,6 +1,11 @@
 //! Pictures through Bevy's real asset processor, down to rendered pixels.
 
-use std::{fs, io::Cursor, path::Path};
+use std::{
+    fs,
+    io::Cursor,
+    path::Path,
+    sync::{Mutex, MutexGuard, PoisonError},
+};
 
 use bevy::{
     asset::{
@@ -17,6 +22,12 @@ use wgpu::TextureFormat as T;
 use crate::support::{model::*, *};
 
 const BROWN: [u8; 4] = [150, 90, 40, 255];
+
+/// The hash of the rules is one for the whole process, so these tests take turns.
+fn take_turn() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 fn picture(color: [u8; 4]) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
@@ -68,6 +79,7 @@ fn format_and_mips(game: &mut Game, name: &str) -> (T, u32) {
 
 #[test]
 fn a_png_is_shown_from_bc_with_mips_and_follows_its_edits() {
+    let _turn = take_turn();
     for (gpu, format) in [(Gpu::Full, T::Bc7RgbaUnormSrgb), (Gpu::Weak, T::Rgba8UnormSrgb)] {
         let root = sources(&[("rock.png", picture(BROWN))]);
         let mut game = game(gpu, root.path(), Some(default()));
@@ -85,6 +97,7 @@ fn a_png_is_shown_from_bc_with_mips_and_follows_its_edits() {
 
 #[test]
 fn a_model_is_shaded_as_it_is_from_its_pngs() {
+    let _turn = take_turn();
     let mut model = document(
         json!({ "source": 0 }),
         json!([{ "uri": "color.png" }, { "uri": "normal.png" }, { "uri": "orm.png" }]),
@@ -120,6 +133,7 @@ fn a_model_is_shaded_as_it_is_from_its_pngs() {
 
 #[test]
 fn rules_and_metas_decide_and_the_result_loads_without_the_processor() {
+    let _turn = take_turn();
     let meta = r#"(meta_format_version: "1.0", asset: Process(processor: "bevy_dds::DdsProcessor", settings: (format: Bc1, max_size: Some(8))))"#;
     let expected = [
         ("Crème brûlée.PNG", (T::Bc7RgbaUnormSrgb, 5)),
@@ -147,6 +161,7 @@ fn rules_and_metas_decide_and_the_result_loads_without_the_processor() {
 
 #[test]
 fn a_change_of_rules_reaches_files_that_are_already_processed() {
+    let _turn = take_turn();
     let root = sources(&[("rock.png", picture(BROWN))]);
     for (format, expected) in
         [(EncodeFormat::Bc1, "BC1_UNORM_SRGB"), (EncodeFormat::Bc3, "BC3_UNORM_SRGB")]
