@@ -116,4 +116,6 @@ pub fn inspect(bytes: &[u8]) -> Result<DdsInfo, DdsError> {
 /// Compiles the code in the manual along with the doctests.
 #[cfg(doctest)]
 #[doc = concat!(include_str!("../README.md"), include_str!("../docs/settings.md"))]
+#[doc = include_str!("../docs/phones.md")]
+#[cfg_attr(feature = "encode", doc = include_str!("../docs/making.md"))]
 struct Manual;

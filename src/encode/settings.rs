@@ -28,7 +28,7 @@ pub struct EncodeSettings {
     /// The cutoff of an `AlphaMode::Mask`. Each mip that is made then has as much of its area above
     /// it as the picture has, so that leaves and fences do not thin out in the distance.
     pub alpha_cutoff: Option<f32>,
-    /// Halves the size until no side is longer than this.
+    /// Scales a larger picture down until no side is longer than this. BC comes out as whole blocks.
     pub max_size: Option<u32>,
     /// Stretches the width and height to multiples of four. BC of any other size is decoded on every
     /// device, and so saves no memory.
