@@ -30,6 +30,17 @@ pub fn store<S: Simd>(vector: S::u8s, bytes: &mut [u8], index: usize) {
     vector.store_slice(&mut bytes[index * S::u8s::LEN..][..S::u8s::LEN]);
 }
 
+/// Asks for the memory that lies `distance` bytes after `bytes`, so that it arrives while other
+/// work goes on. Only x86 has a safe way to ask.
+#[inline(always)]
+pub fn prefetch<S: Simd>(simd: S, bytes: &[u8], distance: usize) {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    for line in 0..bytes.len().div_ceil(64) {
+        x86::prefetch(simd, bytes.as_ptr().wrapping_add(distance + 64 * line));
+    }
+    let _ = (simd, bytes, distance);
+}
+
 /// The same 16 bytes in every lane.
 #[inline(always)]
 pub fn repeat<S: Simd>(simd: S, lane: [u8; 16]) -> S::u8s {

@@ -19,7 +19,7 @@ use crate::decode::lanes::{
 #[inline(always)]
 pub fn bc4<S: Simd, const SIGNED: bool>(simd: S, src: &[u8], rows: Rows) {
     let lookup = Lookup::new(simd);
-    for (blocks, rows) in steps(src, 4 * S::u8s::LEN, rows, 2 * S::u8s::LEN) {
+    for (blocks, rows) in steps(simd, src, 4 * S::u8s::LEN, rows, 2 * S::u8s::LEN) {
         let pairs = load_pairs(simd, blocks);
         let palettes = palettes::<S, SIGNED>(pairs);
         for half in 0..2 {
@@ -36,7 +36,7 @@ pub fn bc4<S: Simd, const SIGNED: bool>(simd: S, src: &[u8], rows: Rows) {
 #[inline(always)]
 pub fn bc5<S: Simd, const SIGNED: bool>(simd: S, src: &[u8], rows: Rows) {
     let lookup = Lookup::new(simd);
-    for (blocks, rows) in steps(src, 4 * S::u8s::LEN, rows, 2 * S::u8s::LEN) {
+    for (blocks, rows) in steps(simd, src, 4 * S::u8s::LEN, rows, 2 * S::u8s::LEN) {
         let pairs = load_pairs(simd, blocks);
         let palettes = palettes::<S, SIGNED>(pairs);
         for half in 0..2 {

@@ -21,7 +21,7 @@ use crate::decode::{
 
 #[inline(always)]
 pub fn bc1<S: Simd>(simd: S, src: &[u8], rows: Rows) {
-    for (stored, rows) in steps(src, 2 * S::u8s::LEN, rows, 4 * S::u8s::LEN) {
+    for (stored, rows) in steps(simd, src, 2 * S::u8s::LEN, rows, 4 * S::u8s::LEN) {
         let (first, second) =
             (spread::<S>(load(simd, stored, 0)), spread::<S>(load(simd, stored, 1)));
         let [low, high] = zip::<S, S::u32s>(first, second);
@@ -47,7 +47,7 @@ fn spread<S: Simd>(blocks: S::u8s) -> S::u8s {
 pub fn bc2<S: Simd>(simd: S, src: &[u8], rows: Rows) {
     let columns = hidden(repeat(simd, from_fn(|byte| (byte % 4 * 2 + byte / 8) as u8)));
     let to_high_nibbles = hidden(repeat_words(simd, [16, 16, 1, 1, 16, 16, 1, 1]));
-    for (stored, mut rows) in steps(src, 4 * S::u8s::LEN, rows, 4 * S::u8s::LEN) {
+    for (stored, mut rows) in steps(simd, src, 4 * S::u8s::LEN, rows, 4 * S::u8s::LEN) {
         let mut alphas = load_four(simd, stored);
         for alpha in &mut alphas {
             let nibbles =
@@ -62,7 +62,7 @@ pub fn bc2<S: Simd>(simd: S, src: &[u8], rows: Rows) {
 pub fn bc3<S: Simd>(simd: S, src: &[u8], rows: Rows) {
     let columns = hidden(repeat(simd, from_fn(|byte| (byte % 4 * 4 + byte / 4) as u8)));
     let lookup = channel::Lookup::new(simd);
-    for (stored, mut rows) in steps(src, 8 * S::u8s::LEN, rows, 8 * S::u8s::LEN) {
+    for (stored, mut rows) in steps(simd, src, 8 * S::u8s::LEN, rows, 8 * S::u8s::LEN) {
         let mut pairs = [columns; 4];
         for (i, pair) in pairs.iter_mut().enumerate() {
             [*pair, _] =

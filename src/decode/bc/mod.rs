@@ -10,9 +10,9 @@ mod flip;
 mod partition;
 mod scalar;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
-use super::has_byte_shuffles;
+use super::{has_byte_shuffles, lanes::prefetch};
 pub use scalar::color_palette;
 
 /// A block-compressed format.
@@ -113,16 +113,29 @@ fn split_rows(texels: &mut [u8]) -> Rows<'_> {
 }
 
 /// Pairs each `stored` bytes of blocks with the `written` bytes that they fill in each row.
+///
+/// The next row of blocks usually goes right after this one, and is cleared first. Its memory is
+/// asked for meanwhile, so that the clearing does not wait for it.
 #[inline(always)]
-fn steps<'a>(
+fn steps<'a, S: Simd>(
+    simd: S,
     src: &'a [u8],
     stored: usize,
     rows: Rows<'a>,
     written: usize,
 ) -> impl Iterator<Item = (&'a [u8], Rows<'a>)> {
+    let to_next = 4 * rows[0].len();
     let [a, b, c, d] = rows;
     let steps =
         src.chunks_exact(stored).zip(a.chunks_exact_mut(written)).zip(b.chunks_exact_mut(written));
     let steps = steps.zip(c.chunks_exact_mut(written)).zip(d.chunks_exact_mut(written));
-    steps.map(|((((blocks, a), b), c), d)| (blocks, [a, b, c, d]))
+    steps.map(
+        #[inline(always)]
+        move |((((blocks, a), b), c), d)| {
+            for row in [&a, &b, &c, &d] {
+                prefetch(simd, row, to_next);
+            }
+            (blocks, [a, b, c, d])
+        },
+    )
 }

@@ -1,5 +1,5 @@
-//! Zipping within the lanes of wide vectors, which x86 does in one instruction and `fearless_simd`
-//! has no word for.
+//! What x86 does in one instruction and `fearless_simd` has no word for: zipping within the lanes
+//! of wide vectors, and prefetching.
 
 #[cfg(target_arch = "x86")]
 use std::arch::x86::*;
@@ -54,5 +54,20 @@ kernel!(
             4 => [_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b)],
             _ => [_mm512_unpacklo_epi64(a, b), _mm512_unpackhi_epi64(a, b)],
         }
+    }
+);
+
+/// Starts to bring the cache line of `address` in. Any address will do.
+#[inline(always)]
+pub fn prefetch<S: Simd>(simd: S, address: *const u8) {
+    if let Some(sse) = simd.level().as_sse4_2() {
+        prefetch_line(sse, address);
+    }
+}
+
+kernel!(
+    #[inline(always)]
+    fn prefetch_line(_sse: Sse4_2, address: *const u8) {
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
 );
