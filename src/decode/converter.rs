@@ -69,6 +69,8 @@ struct Scratch {
 struct Row {
     /// Its place among the stored ones.
     number: usize,
+    /// How many stored rows it is made of, laid end to end.
+    joined: usize,
     /// How many of its rows of texels lie within the strip.
     height: usize,
     output_len: usize,
@@ -124,16 +126,31 @@ impl Converter {
     fn rows(&self, strip: Strip) -> impl Iterator<Item = Row> {
         let step = self.block.height as usize;
         let count = strip.height.div_ceil(step);
-        (0..count).map(move |i| {
-            let number = if self.flip { count - 1 - i } else { i };
+        let most = self.rows_to_join(strip);
+        (0..count).step_by(most).map(move |i| {
+            let (number, joined) = (if self.flip { count - 1 - i } else { i }, most.min(count - i));
             let height = step.min(strip.height - number * step);
             let output_len = match self.output {
                 Output::Texels => height * strip.width * self.texel_bytes(),
                 Output::Stored => self.blocks_across(strip) * self.block.bytes as usize,
-                Output::Packed(packer) => self.blocks_across(strip) * packer.block_bytes(),
+                Output::Packed(packer) => joined * self.blocks_across(strip) * packer.block_bytes(),
             };
-            Row { number, height, output_len }
+            Row { number, joined, height, output_len }
         })
+    }
+
+    /// Packing sorts blocks by what they need, and a short row has too few of a kind to fill a
+    /// vector. Whole blocks come out the same wherever they lie, so several rows can count as one.
+    fn rows_to_join(&self, strip: Strip) -> usize {
+        let across = self.blocks_across(strip);
+        let is_regular = (strip.width % 4, strip.height % 4) == (0, 0)
+            && strip.pitch == across * self.block.bytes as usize;
+        match self.output {
+            Output::Packed(_) if is_regular && !self.flip => {
+                (recompress::BATCH / across.max(1)).max(1)
+            }
+            _ => 1,
+        }
     }
 
     fn blocks_across(&self, strip: Strip) -> usize {
@@ -147,6 +164,7 @@ impl Converter {
 
     fn convert(&self, strip: Strip, row: Row, src: &[u8], dst: &mut [u8], scratch: &mut Scratch) {
         let Scratch { stored: spare, decoded, adjusted, padded } = scratch;
+        let strip = Strip { width: row.joined * strip.width, ..strip };
         let mut stored = &src[row.number * strip.pitch..]
             [..self.blocks_across(strip) * self.block.bytes as usize];
         if let Kernel::Planar(_) = self.decode.kernel {
@@ -166,7 +184,7 @@ impl Converter {
             {
                 decoded.resize(stored.len(), 0);
                 self.copy_blocks(row, stored, decoded);
-                recompress::astc::bc1::transcode(decoded, dst);
+                recompress::astc::bc1::transcode(self.level, decoded, dst);
             }
             Output::Packed(packer) => {
                 let row_bytes = strip.width * self.texel_bytes();

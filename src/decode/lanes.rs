@@ -41,6 +41,12 @@ pub fn prefetch<S: Simd>(simd: S, bytes: &[u8], distance: usize) {
     let _ = (simd, bytes, distance);
 }
 
+/// Runs `work` as a function of its own. A large step that many kernels take is then compiled once.
+#[inline(never)]
+pub fn apart<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
+    simd.vectorize(work)
+}
+
 /// The same 16 bytes in every lane.
 #[inline(always)]
 pub fn repeat<S: Simd>(simd: S, lane: [u8; 16]) -> S::u8s {

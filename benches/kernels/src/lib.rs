@@ -36,20 +36,28 @@ pub fn decode_row(name: &str, texture: &Texture, level: Level) -> String {
 /// Recompresses a texture. Gives the decibels of the result against the decoded texture, and the
 /// millions of texels a second, decoding included.
 pub fn recompress(texture: &Texture, level: Level) -> Option<(f64, f64)> {
-    let packer = match texture.format {
-        Bcn::Bc4 { signed } => Packer::Eac { channels: 1, signed },
-        Bcn::Bc5 { signed } => Packer::Eac { channels: 2, signed },
-        Bcn::Bc6h { .. } => return None,
-        _ => Packer::Astc,
-    };
-    let converter = Converter { output: Output::Packed(packer), ..decoder(texture, level) };
+    let found = unpack(packer(texture)?, &packed(texture, level), texture.width);
+    let (_, milliseconds) =
+        timing::race(15, vec![("bevy_dds", Box::new(|| packed(texture, level)))])[0];
     let texels = texture.width * texture.height;
-    let run = || convert(&converter, texture, texels / 16 * packer.block_bytes());
-    let (_, milliseconds) = timing::race(15, vec![("bevy_dds", Box::new(run))])[0];
-    Some((
-        psnr(&unpack(packer, &run(), texture.width), &texture.decoded()),
-        texels as f64 / milliseconds / 1e3,
-    ))
+    Some((psnr(&found, &texture.decoded()), texels as f64 / milliseconds / 1e3))
+}
+
+fn packer(texture: &Texture) -> Option<Packer> {
+    match texture.format {
+        Bcn::Bc4 { signed } => Some(Packer::Eac { channels: 1, signed }),
+        Bcn::Bc5 { signed } => Some(Packer::Eac { channels: 2, signed }),
+        Bcn::Bc6h { .. } => None,
+        _ => Some(Packer::Astc),
+    }
+}
+
+/// The blocks that a phone gets, or nothing for BC6H.
+pub fn packed(texture: &Texture, level: Level) -> Vec<u8> {
+    packer(texture).map_or_else(Vec::new, |packer| {
+        let converter = Converter { output: Output::Packed(packer), ..decoder(texture, level) };
+        convert(&converter, texture, texture.width * texture.height / 16 * packer.block_bytes())
+    })
 }
 
 impl Texture {

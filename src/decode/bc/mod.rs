@@ -13,6 +13,7 @@ mod scalar;
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::{has_byte_shuffles, lanes::prefetch};
+pub use color::share;
 pub use scalar::color_palette;
 
 /// A block-compressed format.

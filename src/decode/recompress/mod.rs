@@ -21,6 +21,9 @@ pub enum Packer {
 /// Rows are padded to a multiple of this many blocks, which is the most that a kernel takes at once.
 pub const GROUP: usize = 32;
 
+/// About this many blocks at a time fill the kernels' vectors, and their texels stay in the cache.
+pub const BATCH: usize = 1024;
+
 impl Packer {
     pub const fn block_bytes(self) -> usize {
         match self {

@@ -1,117 +1,124 @@
-//! BC1 to ASTC, block to block. Both have a line with two ends, so only the bits move.
+//! BC1 to ASTC, block to block. Both have a line with two ends and four weights, so little but the
+//! bits has to move.
 //!
-//! That is less work than fetching the texels into vectors would be.
+//! The two formats round the middle colours differently, now and then. Where more texels have such a
+//! colour than the end beside it, that end is moved by a step to put it right.
+
+use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::{
-    block::{RGB, RGBA, TWO_PLANES, WEIGHTS_3, WEIGHTS_4, flat, from_top},
-    ends::{brightness, paired},
-    ranges::{LEVELS_128, TRIT_CODES},
+    Rows,
+    block::Bits,
+    ends::{Kind, darker_first},
+    numbers::{pair, splat_pair},
+    three_colors,
+    weights::WEIGHTS_4,
 };
-use crate::decode::bc::color_palette;
+use crate::decode::{
+    bc::share,
+    fields::TO_BYTE,
+    lanes::{gather, load, transpose},
+};
 
 /// The low bit of each index.
-const LOW: u32 = 0x5555_5555;
-const ALPHA_PLANE: u128 = 3;
+const LOW: i32 = 0x5555_5555;
 
-pub fn transcode(src: &[u8], dst: &mut [u8]) {
-    // Flat areas repeat one block. The one of all zeros is black.
-    let (mut previous, mut result) = (0, flat(0xff00_0000));
-    for (stored, packed) in src.as_chunks().0.iter().zip(dst.as_chunks_mut().0) {
-        let stored = u64::from_le_bytes(*stored);
-        if stored != previous {
-            (previous, result) =
-                (stored, block(color_palette(stored, true, 0xff00_0000), (stored >> 32) as u32));
+pub fn transcode(level: Level, src: &[u8], dst: &mut [u8]) {
+    dispatch!(level, simd => transcode_blocks(simd, src.as_chunks().0, dst.as_chunks_mut().0));
+}
+
+#[inline(always)]
+fn transcode_blocks<S: Simd>(simd: S, src: &[[u8; 8]], dst: &mut [[u8; 16]]) {
+    // Flat areas repeat one block.
+    let (mut previous, mut padded) = ((0, three_colors::transcode(0)), [[0; 8]; 16]);
+    for (stored, packed) in src.chunks(S::i32s::LEN).zip(dst.chunks_mut(S::i32s::LEN)) {
+        let bytes = if stored.len() == S::i32s::LEN {
+            stored.as_flattened()
+        } else {
+            padded[..stored.len()].copy_from_slice(stored);
+            padded.as_flattened()
+        };
+        let (ends, indices) = S::i32s::from_bytes(load(simd, bytes, 0))
+            .deinterleave(S::i32s::from_bytes(load(simd, bytes, 1)));
+        let is_rare = (ends & 0xffff).simd_le(ends >> 16 & 0xffff)
+            | ((indices ^ indices >> 2) << 2).simd_eq(0);
+        if !is_rare.all_true() {
+            let blocks = four_colors::<S>(ends, indices, S::i32s::splat(simd, 255)).by_block();
+            for (i, packed) in (0..S::i32s::LEN).zip(packed.iter_mut()) {
+                *packed = blocks.get(i);
+            }
         }
-        *packed = result;
-    }
-}
-
-/// The same for the colour of a block of BC2 or BC3, all of whose texels have one `alpha`.
-#[inline(always)]
-pub fn with_alpha(stored: &[u8; 16], alpha: u8) -> [u8; 16] {
-    let stored = (u128::from_le_bytes(*stored) >> 64) as u64;
-    let (colors, indices) =
-        (color_palette(stored, false, u32::from(alpha) << 24), (stored >> 32) as u32);
-    four_colors(colors, indices).to_le_bytes()
-}
-
-/// The ends with the darker first, and whether that reverses them.
-#[inline(always)]
-fn ordered_ends(colors: [u32; 4]) -> (u128, bool) {
-    let is_reversed = brightness(colors[1].to_le_bytes()) < brightness(colors[0].to_le_bytes());
-    let [first, second] = [colors[usize::from(is_reversed)], colors[usize::from(!is_reversed)]];
-    let ends = u64::from_le_bytes(paired(first.to_le_bytes(), second.to_le_bytes()));
-    let (kind, ends) =
-        if first >> 24 == 0xff { (RGB, ends & 0xffff_ffff_ffff) } else { (RGBA, ends) };
-    (kind << 13 | u128::from(ends) << 17, is_reversed)
-}
-
-#[inline(always)]
-fn four_colors(colors: [u32; 4], indices: u32) -> u128 {
-    let (ends, is_reversed) = ordered_ends(colors);
-    // The indices 0, 2, 3 and 1 are the weights 0 to 3.
-    let (low, high) = (indices & LOW, indices >> 1 & LOW);
-    let weights = (low << 1 | (low ^ high)) ^ if is_reversed { u32::MAX } else { 0 };
-    WEIGHTS_4 | ends | from_top(weights.into())
-}
-
-#[inline(always)]
-fn block(colors: [u32; 4], indices: u32) -> [u8; 16] {
-    let (low, high) = (indices & LOW, indices >> 1 & LOW);
-    if indices == (indices & 3) * LOW || colors[0] == colors[1] && high == 0 {
-        return flat(colors[indices as usize & 3]);
-    }
-    if colors[3] != 0 {
-        return four_colors(colors, indices).to_le_bytes();
-    }
-    if low & high != 0 {
-        return cut_out(colors, indices).to_le_bytes();
-    }
-    let (ends, is_reversed) = ordered_ends(colors);
-    let weights = if is_reversed { [2, 0, 1, 0] } else { [0, 2, 1, 0] };
-    (WEIGHTS_3 | ends | trits::<16>(|i| weights[(indices >> (2 * i)) as usize & 3])).to_le_bytes()
-}
-
-/// Alpha gets a plane of its own, so that it stays 0 or 255. A cut-out texel takes the darker end.
-#[cold]
-fn cut_out(colors: [u32; 4], indices: u32) -> u128 {
-    let index = |texel: usize| (indices >> (2 * texel)) as usize & 3;
-    let shown = || (0..16).map(index).filter(|&index| index != 3).map(|index| colors[index]);
-    // With a single colour, the other end is free to be the black that BC1 gives a cut-out texel.
-    let only = shown().next().filter(|&first| shown().all(|color| color == first));
-    let rounded = |color: u32| color.to_le_bytes().map(|byte| LEVELS_128.round(byte));
-    let (a, b) = (rounded(colors[0]), rounded(colors[1]));
-    let (first, second, weights) = match only {
-        Some(color) => {
-            let [r, g, b, _] = color.to_le_bytes();
-            let ends = u64::from_le_bytes([0, r, 0, g, 0, b, 0, 255]);
-            return WEIGHTS_3
-                | RGBA << 13
-                | u128::from(ends) << 17
-                | trits::<16>(|i| if index(i) == 3 { 0 } else { 2 });
+        let mut rare = is_rare.to_bitmask() & ((1 << packed.len()) - 1);
+        while rare != 0 {
+            let i = rare.trailing_zeros() as usize;
+            let stored = u64::from_le_bytes(stored[i]);
+            if stored != previous.0 {
+                previous = (stored, three_colors::transcode(stored));
+            }
+            (packed[i], rare) = (previous.1, rare & (rare - 1));
         }
-        None if brightness(b) < brightness(a) => (b, a, [2, 0, 1, 0]),
-        None => (a, b, [0, 2, 1, 0]),
-    };
-    let ends = LEVELS_128
-        .sequence([first[0], second[0], first[1], second[1], first[2], second[2], 0, 255]);
-    let weights = trits::<32>(|i| [weights, [2, 2, 2, 0]][i % 2][index(i / 2)]);
-    // The 32 weights take 52 bits.
-    WEIGHTS_3
-        | TWO_PLANES
-        | RGBA << 13
-        | u128::from(ends) << 17
-        | ALPHA_PLANE << (128 - 52 - 2)
-        | weights
+    }
 }
 
-/// `COUNT` weights of three levels, at the end of a block.
+/// The same for the blocks of BC2 or BC3 at `places`, each of which has one alpha in `rows`.
 #[inline(always)]
-fn trits<const COUNT: usize>(weight: impl Fn(usize) -> usize) -> u128 {
-    let code = |group: usize| {
-        let digits =
-            (5 * group..COUNT.min(5 * group + 5)).rev().fold(0, |digits, i| 3 * digits + weight(i));
-        u64::from(TRIT_CODES[digits]) << (8 * group)
-    };
-    from_top((0..COUNT.div_ceil(5)).map(code).sum())
+pub fn with_alpha<S: Simd>(
+    simd: S,
+    stored: &[[u8; 16]],
+    rows: Rows,
+    places: &[usize],
+    dst: &mut [[u8; 16]],
+) {
+    for places in places.chunks_exact(S::i32s::LEN) {
+        let mut blocks = [S::u8s::splat(simd, 0); 4];
+        for (i, blocks) in blocks.iter_mut().enumerate() {
+            *blocks = gather(simd, |lane| &stored[places[4 * lane + i]]);
+        }
+        let [_, _, ends, indices] = transpose::<S>(blocks);
+        let alpha = S::i32s::from_fn(simd, |i| rows[0][places[i]][3].into());
+        let blocks =
+            four_colors::<S>(S::i32s::from_bytes(ends), S::i32s::from_bytes(indices), alpha)
+                .by_block();
+        for (i, &place) in places.iter().enumerate() {
+            dst[place] = blocks.get(i);
+        }
+    }
+}
+
+#[inline(always)]
+fn four_colors<S: Simd>(stored: S::i32s, indices: S::i32s, alpha: S::i32s) -> Bits<S> {
+    let (low, high) = (indices & LOW, indices >> 1 & LOW);
+    // The texels at the middle colour, and those that are not at its end, are together over 16.
+    let first = (high & !low | (high | low) << 1).count_ones();
+    let second = (high & low | (high | low ^ LOW) << 1).count_ones();
+    let prefers_middle = pair::<S>(first, second).simd_gt(16).to_vector();
+
+    let mut ends = [prefers_middle; 3];
+    for (end, (shift, bits)) in ends.iter_mut().zip([(11, 5), (5, 6), (0, 5)]) {
+        let (near, (factor, term)) =
+            (stored.bitcast::<S::u16s>() >> shift & ((1 << bits) - 1), TO_BYTE[bits]);
+        let own = (near * factor + term) >> 8;
+        let wanted = ((near + near + other_end::<S>(near)) * share(3, bits) + 128) >> 8;
+        let found = (own * 43 + other_end::<S>(own) * 21 + 31) >> 6;
+        *end =
+            (own.cast_signed() + ((wanted - found).cast_signed() & prefers_middle)).max(0).min(255);
+    }
+
+    let (simd, (ends, reversed)) = (alpha.token(), darker_first::<S, 3>(ends));
+    let (mut bits, has_alpha) = (Bits::zero(simd), alpha.simd_ne(255).to_vector());
+    let (rgb, rgba) = (Kind::Full.number(3), Kind::Full.number(4));
+    bits.put(0, (has_alpha & (rgb ^ rgba) ^ rgb) << 13 | WEIGHTS_4.block_mode);
+    for (at, pair) in [17, 33, 49].into_iter().zip(ends) {
+        bits.put(at, pair.pairwise_dot_product(splat_pair(simd, [1, 256])));
+    }
+    bits.put(65, (alpha << 8 | alpha) & has_alpha);
+    // The indices 0, 2, 3 and 1 are the weights 0 to 3, which are stored backwards.
+    bits.0[3] = ((low << 1 | low ^ high) ^ reversed.bitcast::<S::i32s>()).reverse_bits();
+    bits
+}
+
+#[inline(always)]
+fn other_end<S: Simd>(pair: S::u16s) -> S::u16s {
+    let both = pair.bitcast::<S::u32s>();
+    (both << 16 | both >> 16).bitcast()
 }

@@ -1,257 +1,140 @@
-//! Fitting a line to the texels of many blocks at once. Each element of a vector is one block.
+//! Fitting a line to a set of texels, for many blocks at once.
 //!
 //! ```text
-//! moments  ->  axis        the direction in which the texels vary most
-//! axis     ->  positions   how far along it each texel lies
-//! positions -> weights     rounded to a few levels
-//! weights  ->  ends        by least squares, which also tells the error
+//! moments  ->  Cloud     the mean, and the direction in which the texels vary most
+//! Cloud    ->  Line      from the first texel along that to the last
+//! Line     ->  weights   rounded to a few levels
+//! weights  ->  Fit       the ends that suit them best, and the error of any others
 //! ```
 
 use fearless_simd::prelude::*;
 
-use super::Rows;
-use crate::decode::lanes::{gather, transpose};
+use super::{
+    cloud::Cloud,
+    numbers::{Color, dot, fine_pair, halves, max},
+    texels::{Members, Texels, extent, only},
+    weights::Steps,
+};
+use crate::decode::lanes::apart;
 
-/// One number for each channel, or for each texel.
-pub type Color<S> = [<S as Simd>::f32s; 4];
-pub type PerTexel<S> = [<S as Simd>::f32s; 16];
-
-/// Adding this rounds a small float, and leaves the whole number in the low bits.
-const ROUNDER: f32 = 12_582_912.0;
-
-/// The nearest whole number from 0 to `max`, as an integer. It must be below 2^22 either way.
-#[inline(always)]
-pub fn to_whole<S: Simd>(value: S::f32s, max: S::i32s) -> S::i32s {
-    ((value + ROUNDER).bitcast::<S::i32s>() - ROUNDER.to_bits().cast_signed()).max(0).min(max)
+/// The stretch of a cloud's axis that its texels cover.
+pub struct Line<'a, S: Simd, const N: usize> {
+    texels: &'a Texels<S, N>,
+    members: Members<'a, S>,
+    cloud: &'a Cloud<S, N>,
+    ends: [Color<S, N>; 2],
+    /// The squared error that rounding to two weights would add. With more, it falls by the square
+    /// of the steps between them.
+    pub coarseness: S::f32s,
 }
 
-/// Plain comparisons, since WebAssembly's own `min` and `max` take many instructions for NaNs.
-#[inline(always)]
-pub fn min<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
-    b.simd_lt(a).select(b, a)
-}
-
-#[inline(always)]
-pub fn max<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
-    a.simd_lt(b).select(b, a)
-}
-
-#[inline(always)]
-pub fn dot<S: Simd>(a: &Color<S>, b: &Color<S>) -> S::f32s {
-    a[0] * b[0] + a[1] * b[1] + (a[2] * b[2] + a[3] * b[3])
-}
-
-pub struct Texels<S: Simd> {
-    pub colors: [Color<S>; 16],
-    pub is_opaque: S::mask32s,
-    /// No block of the vector has alpha, so that the fourth channel can be left out.
-    pub are_opaque: bool,
-    pub zero: S::f32s,
-}
-
-impl<S: Simd> Texels<S> {
+impl<'a, S: Simd, const N: usize> Line<'a, S, N> {
     #[inline(always)]
-    pub fn gather(simd: S, rows: Rows, places: &[usize; 16]) -> Self {
-        let zero = S::f32s::splat(simd, 0.0);
-        let (mut colors, mut common) = ([[zero; 4]; 16], S::i32s::splat(simd, -1));
-        for (row, colors) in rows.into_iter().zip(colors.as_chunks_mut::<4>().0) {
-            let mut blocks = [zero.to_bytes(); 4];
-            for (i, blocks) in blocks.iter_mut().enumerate() {
-                *blocks = gather(simd, |lane| &row[places[4 * lane + i]]);
-            }
-            for (texel, color) in transpose::<S>(blocks).into_iter().zip(colors) {
-                let texel = S::i32s::from_bytes(texel);
-                common &= texel;
-                for (channel, value) in color.iter_mut().enumerate() {
-                    *value = (texel >> (8 * channel as u32) & 0xff).to_float();
+    pub fn new(texels: &'a Texels<S, N>, members: Members<'a, S>, cloud: &'a Cloud<S, N>) -> Self {
+        apart(
+            cloud.count.token(),
+            #[inline(always)]
+            || {
+                {
+                    let (positions, unit) = cloud.positions(texels, cloud.axis);
+                    let [low, high] = extent::<S>(&only::<S>(positions, members));
+                    let (low, high, mut ends) = (low * unit, high * unit, [cloud.mean; 2]);
+                    for c in 0..N {
+                        ends[0][c] += low * cloud.axis[c];
+                        ends[1][c] += high * cloud.axis[c];
+                    }
+                    // The sum of each texel's distance from one end times that from the other.
+                    let inside = -low * high * cloud.count - cloud.along;
+                    Self { texels, members, cloud, ends, coarseness: inside * 0.4 }
                 }
-            }
-        }
-        let is_opaque = (common >> 24).simd_eq(-1);
-        Self { colors, is_opaque, are_opaque: is_opaque.all_true(), zero }
+            },
+        )
     }
 
-    /// How far each texel lies along `axis`, which is in whole numbers up to [`AXIS_SCALE`].
+    /// With the weights that are nearest along the line.
     #[inline(always)]
-    pub fn positions(&self, axis: &Color<S>) -> PerTexel<S> {
-        let mut positions = [self.zero; 16];
-        for (position, [r, g, b, a]) in positions.iter_mut().zip(&self.colors) {
-            *position = r.mul_add(axis[0], g.mul_add(axis[1], b.mul_add(axis[2], *a * axis[3])));
-        }
-        positions
-    }
-
-    /// Those of the texels for which `members` is 1, or of all.
-    #[inline(always)]
-    pub fn moments(&self, members: Option<&PerTexel<S>>) -> Moments<S> {
-        let mut moments =
-            Moments { count: self.zero, sums: [self.zero; 4], products: [[self.zero; 4]; 4] };
-        for (i, color) in self.colors.iter().enumerate() {
-            let share = members.map_or(self.zero + 1.0, |members| members[i]);
-            moments.count += share;
-            for a in 0..4 {
-                let own = color[a] * share;
-                moments.sums[a] += own;
-                for b in a..4 {
-                    moments.products[a][b] = own.mul_add(color[b], moments.products[a][b]);
+    pub fn fit(&self, steps: &Steps<S>) -> Fit<S, N> {
+        apart(
+            steps.top.token(),
+            #[inline(always)]
+            || {
+                let Cloud { count, mean, spread, .. } = *self.cloud;
+                let sums = self.texels.weight_sums(&self.ends, steps, self.members);
+                let (one, mean_weight) = (S::f32s::splat(count.token(), 1.0), sums.sum / count);
+                let weight_spread = sums.squares - sums.sum * mean_weight;
+                let scale = weight_spread
+                    .simd_gt(1.0)
+                    .select(one / max::<S>(weight_spread, one), one * 0.0);
+                let (mut slopes, mut least_error) = (mean, spread);
+                for c in 0..N {
+                    let together = sums.products[c] - sums.sum * mean[c];
+                    slopes[c] = together * scale;
+                    least_error -= slopes[c] * together;
                 }
-            }
-        }
-        moments
-    }
-
-    /// The ends that suit `weights` best, where weights run up to `top`. Texels outside the set
-    /// that `moments` describes have a weight of 0.
-    #[inline(always)]
-    pub fn least_squares(
-        &self,
-        moments: &Moments<S>,
-        weights: &PerTexel<S>,
-        top: S::f32s,
-    ) -> Line<S> {
-        let (mut sum, mut squares, mut weighted) = (self.zero, self.zero, [self.zero; 4]);
-        for (&weight, color) in weights.iter().zip(&self.colors) {
-            (sum, squares) = (sum + weight, weight.mul_add(weight, squares));
-            for channel in 0..4 {
-                weighted[channel] = weight.mul_add(color[channel], weighted[channel]);
-            }
-        }
-        let (one, count) = (self.zero + 1.0, moments.count);
-        let (per_spread, per_count) =
-            (one / max::<S>(count * squares - sum * sum, one), one / count);
-        let mut line = Line { ends: [weighted; 2], errors: weighted };
-        for channel in 0..4 {
-            let together = count * weighted[channel] - sum * moments.sums[channel];
-            let slope = together * per_spread;
-            let start = (moments.sums[channel] - slope * sum) * per_count;
-            let ends = [start, start + slope * top];
-            line.errors[channel] =
-                (moments.spread(channel, channel) - slope * together) * per_count;
-            for (i, end) in ends.into_iter().enumerate() {
-                line.ends[i][channel] = min::<S>(max::<S>(end, self.zero), self.zero + 255.0);
-                let lost = end - line.ends[i][channel];
-                // An end has about a third of the say in each texel's squared error.
-                line.errors[channel] += lost * lost * count * 0.33;
-            }
-        }
-        line
+                Fit {
+                    count,
+                    mean,
+                    mean_weight: mean_weight + 32.0,
+                    weight_spread,
+                    slopes,
+                    least_error,
+                }
+            },
+        )
     }
 }
 
-pub struct Line<S: Simd> {
-    pub ends: [Color<S>; 2],
-    /// The squared error in each channel, before the ends are rounded.
-    pub errors: Color<S>,
-}
-
-/// The sums that describe a set of texels. They are whole numbers, and exact.
-pub struct Moments<S: Simd> {
+/// The least-squares line through some texels, by their weights in 64ths.
+pub struct Fit<S: Simd, const N: usize> {
     count: S::f32s,
-    sums: Color<S>,
-    /// Only those whose first channel is not after their second.
-    products: [Color<S>; 4],
+    mean: Color<S, N>,
+    mean_weight: S::f32s,
+    weight_spread: S::f32s,
+    slopes: Color<S, N>,
+    least_error: S::f32s,
 }
 
-/// The covariances of the channels, times the square of the count.
-pub type Spread<S> = [Color<S>; 4];
-
-impl<S: Simd> Moments<S> {
+impl<S: Simd, const N: usize> Fit<S, N> {
     #[inline(always)]
-    fn spread(&self, a: usize, b: usize) -> S::f32s {
-        self.count * self.products[a.min(b)][a.max(b)] - self.sums[a] * self.sums[b]
-    }
-
-    #[inline(always)]
-    pub fn spreads(&self) -> Spread<S> {
-        let mut spreads = self.products;
-        for (a, row) in spreads.iter_mut().enumerate() {
-            for (b, spread) in row.iter_mut().enumerate() {
-                *spread = self.spread(a, b);
-            }
+    pub fn ends(&self) -> [Color<S, N>; 2] {
+        let mut ends = [self.mean; 2];
+        for c in 0..N {
+            ends[0][c] -= self.slopes[c] * self.mean_weight;
+            ends[1][c] = ends[0][c] + self.slopes[c] * 64.0;
         }
-        spreads
+        ends
     }
 
+    /// The sum of the squared errors with these `ends` instead.
     #[inline(always)]
-    pub fn mean_position(&self, axis: &Color<S>) -> S::f32s {
-        dot::<S>(&self.sums, axis) / self.count
-    }
-
-    /// Those of the texels that are in `self` but not in `part`.
-    #[inline(always)]
-    pub fn without(&self, part: &Self) -> Self {
-        let mut rest = Self { count: self.count - part.count, ..*self };
-        for a in 0..4 {
-            rest.sums[a] -= part.sums[a];
-            for b in a..4 {
-                rest.products[a][b] -= part.products[a][b];
-            }
+    pub fn error(&self, ends: &[Color<S, N>; 2]) -> S::f32s {
+        let (mut shifts, mut tilts) = (self.mean, self.slopes);
+        for c in 0..N {
+            let slope = (ends[1][c] - ends[0][c]) * (1.0 / 64.0);
+            shifts[c] -= ends[0][c] + slope * self.mean_weight;
+            tilts[c] -= slope;
         }
-        rest
+        self.least_error
+            + dot::<S, N>(&shifts, &shifts) * self.count
+            + dot::<S, N>(&tilts, &tilts) * self.weight_spread
     }
 }
 
-/// The length of an axis. Its components are rounded, so that positions along it are exact.
-pub const AXIS_SCALE: f32 = 1024.0;
-
-/// The direction of the widest spread, by power iteration from the channel that varies most.
+/// For each channel, the nearest bytes to both ends.
 #[inline(always)]
-pub fn main_axis<S: Simd>(spreads: &Spread<S>) -> Color<S> {
-    let (mut axis, mut widest) = (spreads[0], spreads[0][0]);
-    for (channel, row) in spreads.iter().enumerate().skip(1) {
-        let is_wider = row[channel].simd_gt(widest);
-        widest = is_wider.select(row[channel], widest);
-        for (component, &other) in axis.iter_mut().zip(row) {
-            *component = is_wider.select(other, *component);
-        }
+pub fn to_fine<S: Simd, const N: usize>(ends: &[Color<S, N>; 2]) -> [S::i16s; N] {
+    let mut pairs = [ends[0][0].bitcast(); N];
+    for (c, pair) in pairs.iter_mut().enumerate() {
+        *pair = fine_pair::<S>(ends[0][c], ends[1][c]);
     }
-    // Keeps the numbers from growing out of range.
-    let one = S::f32s::splat(widest.token(), 1.0);
-    let damping = one / max::<S>(widest, one);
-    for _ in 0..2 {
-        let before = [axis[0] * damping, axis[1] * damping, axis[2] * damping, axis[3] * damping];
-        for (component, row) in axis.iter_mut().zip(spreads) {
-            *component = dot::<S>(row, &before);
-        }
-    }
-    let scale = one * AXIS_SCALE / (dot::<S>(&axis, &axis) + 1e-6).sqrt();
-    for component in &mut axis {
-        *component = *component * scale + ROUNDER - ROUNDER;
-    }
-    axis
+    pairs
 }
 
-/// The lowest and the highest position among the texels for which `members` is 1, or among all.
 #[inline(always)]
-pub fn extent<S: Simd>(positions: &PerTexel<S>, members: Option<&PerTexel<S>>) -> [S::f32s; 2] {
-    let far = S::f32s::splat(positions[0].token(), 4e6);
-    let (mut low, mut high) = (far, -far);
-    for (i, &position) in positions.iter().enumerate() {
-        let Some(members) = members else {
-            (low, high) = (min::<S>(low, position), max::<S>(high, position));
-            continue;
-        };
-        let away = members[i].mul_add(-far, far);
-        (low, high) = (min::<S>(low, position + away), max::<S>(high, position - away));
+pub fn to_floats<S: Simd, const N: usize>(pairs: &[S::i16s; N]) -> [Color<S, N>; 2] {
+    let mut ends = [[pairs[0].bitcast(); N]; 2];
+    for (c, &pair) in pairs.iter().enumerate() {
+        [ends[0][c], ends[1][c]] = halves::<S>(pair);
     }
-    [low, high]
-}
-
-/// The nearest of the levels 0 to `top`, which are spread evenly from `low` to `high`.
-#[inline(always)]
-pub fn weights<S: Simd>(
-    positions: &PerTexel<S>,
-    [low, high]: [S::f32s; 2],
-    top: S::f32s,
-) -> PerTexel<S> {
-    let simd = top.token();
-    let (scale, last) = (
-        top / max::<S>(high - low, S::f32s::splat(simd, 0.5)),
-        to_whole::<S>(top, S::i32s::splat(simd, 15)),
-    );
-    let mut weights = *positions;
-    for weight in &mut weights {
-        *weight = to_whole::<S>((*weight - low) * scale, last).to_float();
-    }
-    weights
+    ends
 }

@@ -1,89 +1,162 @@
 //! ASTC 4x4 from RGBA8, and straight from BC1.
 //!
 //! Most blocks lie near one line in colour space, so that is fitted first. Only those that it
-//! serves badly go on to the costlier kinds of block: a second plane of weights for one channel,
-//! and then two partitions with a line each.
+//! serves badly go on to the costlier shapes: a second plane of weights for one channel, and then
+//! two partitions with a line each. Every step works on a vector of blocks, one to each 32 bits.
+//!
+//! | Module | What it gives |
+//! |---|---|
+//! | [`texels`], [`cloud`], [`line`] | Sums over the texels, their direction, and the best ends |
+//! | [`modes`] | The weights and the kind of ends that promise the least error |
+//! | [`ends`], [`ranges`], [`weights`] | Those, rounded to what a block can hold |
+//! | [`head`], [`sequence`], [`block`] | Their bits |
+//! | [`shapes`] | All these steps in order, for each shape |
 
 pub mod bc1;
 mod block;
+mod cloud;
 mod ends;
-mod fit;
+mod head;
 mod line;
+mod modes;
+mod numbers;
 mod partitions;
 mod ranges;
+mod sequence;
+mod shapes;
+mod sorting;
+mod texels;
+mod three_colors;
+mod weights;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use block::Fit;
-use line::Texels;
+use crate::decode::lanes::apart;
+use shapes::{Cut, Packed};
+use texels::Texels;
 
 /// Four rows of texels, each by block.
 type Rows<'a> = [&'a [[u8; 16]]; 4];
 
-/// The ways of fitting.
-const ONE_LINE: u8 = 0;
-const ALPHA_PLANE: u8 = 1;
-const ANY_PLANE: u8 = 2;
-const PARTITIONS: u8 = 3;
-
-/// The squared errors of a whole block above which a second plane, and partitions, are tried.
-const WORTH_A_PLANE: f32 = 64.0;
-const WORTH_PARTITIONS: f32 = 256.0;
-
-/// `stored` has the blocks that the rows were decoded from, if those are BC2 or BC3. Their colour is
-/// a line already.
-pub fn pack(level: Level, rows: Rows, stored: Option<&[[u8; 16]]>, dst: &mut [[u8; 16]]) {
-    const ALPHAS: u128 = 0xff00_0000_ff00_0000_ff00_0000_ff00_0000;
-    let (mut fits, mut repeats) = (Vec::with_capacity(dst.len()), Vec::new());
-    let mut previous = [0; 4];
-    for (place, packed) in dst.iter_mut().enumerate() {
-        let row = |y: usize| u128::from_le_bytes(rows[y][place]);
-        let texels @ [first, ..] = [row(0), row(1), row(2), row(3)];
-        let differences =
-            texels.iter().fold(first ^ first.rotate_left(32), |all, row| all | row ^ first);
-        match stored {
-            _ if differences == 0 => *packed = block::flat(first as u32),
-            Some(stored) if differences & ALPHAS == 0 => {
-                *packed = bc1::with_alpha(&stored[place], (first >> 24) as u8)
-            }
-            _ if (0..4).fold(0, |all, y| all | texels[y] ^ previous[y]) == 0 => repeats.push(place),
-            _ => fits.push((place, Fit::NONE)),
-        }
-        previous = texels;
-    }
-    dispatch!(level, simd => improve::<_, ONE_LINE>(simd, rows, &mut fits, -1.0));
-    if stored.is_some() {
-        dispatch!(level, simd => improve::<_, ALPHA_PLANE>(simd, rows, &mut fits, WORTH_A_PLANE));
-    } else {
-        dispatch!(level, simd => improve::<_, ANY_PLANE>(simd, rows, &mut fits, WORTH_A_PLANE));
-        dispatch!(level, simd => improve::<_, PARTITIONS>(simd, rows, &mut fits, WORTH_PARTITIONS));
-    }
-    for (place, fit) in &fits {
-        dst[*place] = fit.to_bytes();
-    }
-    repeats.into_iter().for_each(|place| dst[place] = dst[place - 1]);
+/// The squared errors of a whole block above which more work is spent on it. They are set so that
+/// the real files of the benchmark come out as well as from `astcenc -fastest`.
+struct Effort {
+    /// A second plane leaves only four weights for the line, so its bar rises by this share of the
+    /// line's coarseness.
+    planes: (f32, f32),
+    /// Colour is a line already, so that only alpha can need a plane.
+    only_alpha: bool,
+    lines: f32,
+    more_cuts: f32,
 }
 
-/// Tries one way of fitting on the blocks whose error is above `bar`, a vector of them at a time.
+const OPAQUE: Effort =
+    Effort { planes: (64.0, 0.04), only_alpha: false, lines: 190.0, more_cuts: 1500.0 };
+const WITH_ALPHA: Effort = Effort { planes: (96.0, 0.08), lines: 800.0, ..OPAQUE };
+const FROM_BC2_OR_BC3: Effort =
+    Effort { planes: (96.0, 0.0), only_alpha: true, lines: 600.0, more_cuts: 900.0 };
+
+/// The first two are always tried.
+const CUTS: [Cut; 5] =
+    [Cut::Beside, Cut::LastChannel, Cut::Along(0.2), Cut::Along(0.5), Cut::Along(0.8)];
+
+/// `stored` has the blocks that the rows were decoded from, if those are BC2 or BC3.
+pub fn pack(level: Level, rows: Rows, stored: Option<&[[u8; 16]]>, dst: &mut [[u8; 16]]) {
+    let sorted = dispatch!(level, simd => sorting::sort(simd, rows, stored.is_some(), dst));
+    if let Some(stored) = stored {
+        dispatch!(level, simd => bc1::with_alpha(simd, stored, rows, &sorted.of_one_alpha, dst));
+    }
+    let effort = if stored.is_some() { &FROM_BC2_OR_BC3 } else { &WITH_ALPHA };
+    dispatch!(level, simd => fit::<_, 3>(simd, rows, &sorted.opaque, &OPAQUE, dst));
+    dispatch!(level, simd => fit::<_, 4>(simd, rows, &sorted.others, effort, dst));
+    sorted.repeats.into_iter().for_each(|place| dst[place] = dst[place - 1]);
+}
+
+/// A block that one line serves badly.
+struct Poor {
+    place: usize,
+    /// The squared error of the best shape so far.
+    error: f32,
+    wants_planes: bool,
+}
+
+/// Packs the first `N` channels of the blocks at `places`, which fill whole vectors.
 #[inline(always)]
-fn improve<S: Simd, const WAY: u8>(simd: S, rows: Rows, fits: &mut [(usize, Fit)], bar: f32) {
-    let mut poor = Vec::with_capacity(fits.len());
-    poor.extend(fits.iter_mut().filter(|(_, fit)| fit.error > bar));
-    for group in poor.chunks_mut(S::f32s::LEN) {
-        let mut places = [group[0].0; 16];
-        for (place, (own, _)) in places.iter_mut().zip(group.iter().map(|entry| &**entry)) {
-            *place = *own;
+fn fit<S: Simd, const N: usize>(
+    simd: S,
+    rows: Rows,
+    places: &[usize],
+    effort: &Effort,
+    dst: &mut [[u8; 16]],
+) {
+    let mut poor = Vec::with_capacity(places.len());
+    for places in places.chunks_exact(S::f32s::LEN) {
+        let (found, coarseness) = shapes::one_line(&Texels::<S, N>::gather(simd, rows, places));
+        let blocks = found.bits.by_block();
+        for (i, &place) in places.iter().enumerate() {
+            dst[place] = blocks.get(i);
         }
-        let texels = Texels::gather(simd, rows, &places);
-        let found = match WAY {
-            ONE_LINE => fit::one_line(&texels),
-            ALPHA_PLANE => fit::two_planes(&texels, 3..4),
-            ANY_PLANE => fit::two_planes(&texels, 0..if texels.are_opaque { 3 } else { 4 }),
-            _ => fit::two_partitions(&texels),
-        };
-        for (element, (_, fit)) in group.iter_mut().map(|entry| &mut **entry).enumerate() {
-            if found.error[element] < fit.error {
-                *fit = found.of_element(element);
+        let want_planes = found.error.simd_gt(coarseness * effort.planes.1 + effort.planes.0);
+        let mut are_poor = (want_planes | found.error.simd_gt(effort.lines)).to_bitmask();
+        while are_poor != 0 {
+            let i = are_poor.trailing_zeros() as usize % S::f32s::LEN;
+            poor.push(Poor {
+                place: places[i],
+                error: found.error[i],
+                wants_planes: want_planes.test(i),
+            });
+            are_poor &= are_poor - 1;
+        }
+    }
+    poor.dedup_by_key(|block| block.place);
+
+    let blocks = poor.iter_mut().filter(|block| block.wants_planes).collect();
+    improve(
+        simd,
+        rows,
+        blocks,
+        dst,
+        #[inline(always)]
+        |texels: &Texels<S, N>| shapes::two_planes(texels, effort.only_alpha),
+    );
+
+    let (worst, others) = poor
+        .iter_mut()
+        .filter(|block| block.error > effort.lines)
+        .partition(|block| block.error > effort.more_cuts);
+    for (blocks, cuts) in [(worst, &CUTS[..]), (others, &CUTS[..2])] {
+        improve(
+            simd,
+            rows,
+            blocks,
+            dst,
+            #[inline(always)]
+            |texels: &Texels<S, N>| shapes::two_lines(texels, cuts),
+        );
+    }
+}
+
+/// Fits another shape to some blocks, and keeps it where it is better.
+#[inline(always)]
+fn improve<S: Simd, const N: usize>(
+    simd: S,
+    rows: Rows,
+    mut blocks: Vec<&mut Poor>,
+    dst: &mut [[u8; 16]],
+    shape: impl Fn(&Texels<S, N>) -> Packed<S>,
+) {
+    for group in blocks.chunks_mut(S::f32s::LEN) {
+        let places: [usize; 16] = std::array::from_fn(|i| group[i.min(group.len() - 1)].place);
+        let found = apart(
+            simd,
+            #[inline(always)]
+            || shape(&Texels::gather(simd, rows, &places)),
+        );
+        let packed = found.bits.by_block();
+        for (i, block) in group.iter_mut().enumerate() {
+            if found.error[i] < block.error {
+                block.error = found.error[i];
+                dst[block.place] = packed.get(i);
             }
         }
     }

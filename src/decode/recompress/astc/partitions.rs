@@ -1,45 +1,77 @@
 //! ASTC's partitions of a 4x4 block in two. Each has a seed of ten bits, and a bit for each texel.
 
-use std::sync::LazyLock;
+use std::{collections::VecDeque, sync::LazyLock};
 
 use fearless_simd::prelude::*;
 
+use super::{
+    numbers::{both, splat_pair, sum_of_halves},
+    texels::PerTexel,
+};
+
 struct Table {
-    by_seed: [u16; 1024],
-    /// The different ones that use both parts, padded to whole vectors, and their seeds.
-    masks: Vec<u16>,
-    seeds: Vec<u16>,
+    /// The texels of the second part, by seed.
+    masks: [u16; 1024],
+    /// For each way to split the texels with the last in the first part, the nearest one's seed.
+    seeds: Box<[u16]>,
 }
 
+/// Spreads out from the partitions that exist, one texel at a time.
 static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let by_seed: [u16; 1024] = std::array::from_fn(|seed| from_seed(seed as u32));
-    let either_way_round =
-        |&seed: &u16| by_seed[usize::from(seed)].min(!by_seed[usize::from(seed)]);
-    let mut seeds: Vec<u16> = (0..1024).filter(|seed| either_way_round(seed) != 0).collect();
-    seeds.sort_by_key(either_way_round);
-    seeds.dedup_by_key(|seed| either_way_round(seed));
-    seeds.resize(seeds.len().next_multiple_of(32), seeds[0]);
-    Table { by_seed, masks: seeds.iter().map(|&seed| by_seed[usize::from(seed)]).collect(), seeds }
+    let masks: [u16; 1024] = std::array::from_fn(|seed| from_seed(seed as u32));
+    let (mut seeds, mut reached) = (vec![u16::MAX; 1 << 15].into_boxed_slice(), VecDeque::new());
+    let mut reach = |mask: u16, seed: u16, reached: &mut VecDeque<_>| {
+        if seeds[either_way_round(mask)] == u16::MAX {
+            seeds[either_way_round(mask)] = seed;
+            reached.push_back((mask, seed));
+        }
+    };
+    for (seed, mask) in (0..).zip(masks).filter(|&(_, mask)| either_way_round(mask) != 0) {
+        reach(mask, seed, &mut reached);
+    }
+    while let Some((mask, seed)) = reached.pop_front() {
+        (0..16).for_each(|texel| reach(mask ^ 1 << texel, seed, &mut reached));
+    }
+    Table { masks, seeds }
 });
 
-pub fn mask_of(seed: u16) -> u16 {
-    TABLE.by_seed[usize::from(seed)]
+#[inline(always)]
+fn either_way_round(mask: u16) -> usize {
+    usize::from(mask.min(!mask))
 }
 
-/// The mask and the seed of the partition that differs from `wanted` in the fewest texels, with
-/// its parts either way round.
+/// The partition that differs from `wanted` in the fewest texels, with its parts either way round:
+/// its seed, above a bit for each texel of its second part.
 #[inline(always)]
-pub fn nearest<S: Simd>(simd: S, wanted: u16) -> (u16, u16) {
-    let Table { masks, seeds, .. } = &*TABLE;
-    let (mut best, mut numbers) =
-        (S::u16s::splat(simd, u16::MAX), S::u16s::from_fn(simd, |i| i as u16));
-    for masks in masks.chunks_exact(S::u16s::LEN) {
-        let wrong = (S::u16s::from_slice(simd, masks) ^ wanted).count_ones();
-        best = best.min(wrong.min(S::u16s::splat(simd, 16) - wrong) << 10 | numbers);
-        numbers += S::u16s::LEN as u16;
+pub fn nearest<S: Simd>(wanted: PerTexel<S>) -> S::i32s {
+    let (Table { masks, seeds }, simd) = (&*TABLE, wanted[0].token());
+    let mut bits = S::i16s::splat(simd, 0);
+    for (i, wanted) in wanted.into_iter().enumerate() {
+        bits |= wanted & texel_bits(simd, i);
     }
-    let number = usize::from(best.reduce_min() & 1023);
-    (masks[number], seeds[number])
+    let mut partitions = sum_of_halves::<S>(bits);
+    for partition in partitions.as_mut_slice() {
+        let seed = seeds[either_way_round(*partition as u16)];
+        *partition = i32::from(seed) << 16 | i32::from(masks[usize::from(seed) % 1024]);
+    }
+    partitions
+}
+
+/// All ones for the texels in the second part of a partition.
+#[inline(always)]
+pub fn members<S: Simd>(partition: S::i32s) -> PerTexel<S> {
+    let mut members = [both::<S>(partition); 8];
+    for (i, member) in members.iter_mut().enumerate() {
+        let bits = texel_bits(partition.token(), i);
+        *member = (*member & bits).simd_eq(bits).to_vector();
+    }
+    members
+}
+
+/// The bits of the two texels that vector `i` of a [`PerTexel`] holds.
+#[inline(always)]
+fn texel_bits<S: Simd>(simd: S, i: usize) -> S::i16s {
+    splat_pair(simd, [1 << (2 * i), 2 << (2 * i)])
 }
 
 /// The specification's generator: two sawtooth waves, the higher of which takes each texel.

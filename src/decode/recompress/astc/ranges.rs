@@ -1,126 +1,66 @@
-//! ASTC's ranges of integers, and how it stores a sequence of them.
-//!
-//! A range has `2^bits` levels, or three or five times as many. A value then has a *digit* of base
-//! three or five above its bits, and the digits of five or three values share one code.
+//! The levels that the ends of a line can take. Those above 127 mirror those below.
 
-/// The levels that the ends of a line can take.
+use fearless_simd::prelude::*;
+
+use super::{numbers::Fine, sequence::Sequence};
+
+#[derive(Clone, Copy)]
 pub struct Range {
-    base: u8,
-    bits: usize,
-    /// For each byte, the value that stands for the nearest level, and that level.
-    nearest: [(u8, u8); 256],
+    pub sequence: Sequence,
+    /// The rank of the level nearest to a [`Fine`] value is `(value * first + second) / 512`.
+    to_rank: [u16; 2],
+    /// What a rank's digit adds to its level in quarters, and the rest of it in 64ths. These are the
+    /// specification's `C`, and a factor that repeats bits as its `B` does.
+    to_level: [u16; 2],
 }
 
-pub static LEVELS_16: Range = Range::new(1, 4);
-pub static LEVELS_40: Range = Range::new(5, 3);
-pub static LEVELS_48: Range = Range::new(3, 4);
-pub static LEVELS_128: Range = Range::new(1, 7);
-pub static LEVELS_160: Range = Range::new(5, 5);
-pub static LEVELS_192: Range = Range::new(3, 6);
+/// From fine to coarse.
+const RANGES: [Range; 13] = [
+    Range::new(256, [255, 254], [0, 64]),
+    Range::new(192, [192, 256], [5, 257]),
+    Range::new(160, [160, 288], [6, 514]),
+    Range::new(128, [128, 128], [0, 128]),
+    Range::new(96, [95, 319], [11, 516]),
+    Range::new(80, [79, 318], [13, 1032]),
+    Range::new(64, [63, 255], [0, 260]),
+    Range::new(48, [47, 291], [22, 1040]),
+    Range::new(40, [39, 290], [26, 2088]),
+    Range::new(32, [31, 255], [0, 528]),
+    Range::new(24, [23, 273], [44, 2128]),
+    Range::new(20, [19, 260], [54, 4288]),
+    Range::new(16, [15, 254], [0, 1088]),
+];
 
 impl Range {
-    const fn new(base: u8, bits: usize) -> Self {
-        let (mut nearest, mut value) = ([(0u8, 0u8); 256], 1);
-        while value < (base as usize) << bits {
-            let (level, mut byte) = (level(base, bits, value), 0);
-            while byte < 256 {
-                if level.abs_diff(byte as u8) < nearest[byte].1.abs_diff(byte as u8) {
-                    nearest[byte] = (value as u8, level);
-                }
-                byte += 1;
-            }
-            value += 1;
+    const fn new(levels: u16, to_rank: [u16; 2], to_level: [u16; 2]) -> Self {
+        Self { sequence: Sequence::new(levels), to_rank, to_level }
+    }
+
+    /// The finest in which `values` fit `room` bits, which is the one that a decoder assumes.
+    pub const fn fitting(values: u32, room: u32) -> Self {
+        let mut finest = 0;
+        while RANGES[finest].sequence.len(values) > room {
+            finest += 1;
         }
-        Self { base, bits, nearest }
+        RANGES[finest]
     }
 
-    pub const fn levels(&self) -> u32 {
-        (self.base as u32) << self.bits
-    }
-
-    /// The level nearest to `byte`.
+    /// Whether the ways to make ends finer are worth their time.
     #[inline(always)]
-    pub fn round(&self, byte: u8) -> u8 {
-        self.nearest[usize::from(byte)].1
+    pub fn is_coarse(&self) -> bool {
+        self.sequence.levels < 128
     }
 
-    /// The bits that store the levels nearest to `bytes`.
+    /// The level nearest to each value, and its rank.
     #[inline(always)]
-    pub fn sequence<const LEN: usize>(&self, bytes: [u8; LEN]) -> u64 {
-        // Each value's bits are followed by a piece of its group's code: where that starts, and ends.
-        let (group, pieces, codes): (_, _, &[u8]) = match self.base {
-            3 => (5, [0, 2, 4, 5, 7, 8], &TRIT_CODES),
-            5 => (3, [0, 3, 5, 7, 0, 0], &QUINT_CODES),
-            _ => (1, [0; 6], &[0]),
-        };
-        let (mut sequence, mut digits) = (0, [0; LEN]);
-        let start = |i: usize| i * self.bits + i / group * pieces[group] + pieces[i % group];
-        for i in (0..LEN).rev() {
-            let value = usize::from(self.nearest[usize::from(bytes[i])].0);
-            sequence |= (value as u64 & ((1 << self.bits) - 1)) << start(i);
-            digits[i / group] = digits[i / group] * usize::from(self.base) + (value >> self.bits);
-        }
-        for i in 0..LEN {
-            let (from, to) = (pieces[i % group], pieces[i % group + 1]);
-            let piece = u64::from(codes[digits[i / group]]) >> from & ((1 << (to - from)) - 1);
-            sequence |= piece << ((start(i) + self.bits) % 64);
-        }
-        sequence
+    pub fn round<S: Simd>(&self, values: Fine<S>) -> (S::i16s, S::i16s) {
+        let mirror = ((values << 7) >> 15).cast_unsigned();
+        let rank = (((values.cast_unsigned() ^ mirror) & 255).min(254) * self.to_rank[0]
+            + self.to_rank[1])
+            >> 9;
+        let [digit, rest] = self.sequence.split::<S>(rank);
+        let level = (digit * self.to_level[0] + ((rest * self.to_level[1]) >> 4)) >> 2;
+        let rank = (rank ^ mirror) + (mirror & self.sequence.levels);
+        ((level ^ mirror >> 8).cast_signed(), rank.cast_signed())
     }
 }
-
-/// The byte that a value stands for, by the specification's formulas.
-const fn level(base: u8, bits: usize, value: usize) -> u8 {
-    let (digit, rest) = (value >> bits, (value & ((1 << bits) - 1)) >> 1);
-    let (step, spread) = match (base, bits) {
-        (5, 3) => (26, rest << 7 | rest << 1 | rest >> 1),
-        (3, 4) => (22, rest << 6 | rest),
-        (5, 5) => (6, rest << 5 | rest >> 3),
-        (3, 6) => (5, rest << 4 | rest >> 4),
-        _ => return (value << (8 - bits) | value >> (2 * bits - 8)) as u8,
-    };
-    // The lowest bit mirrors the level into the upper half.
-    let lower = ((digit * step + spread) >> 2) as u8;
-    if value & 1 == 1 { 255 - lower } else { lower }
-}
-
-/// For five digits of base three, lowest first, the smallest code. Its top bits are then zeros
-/// wherever the last digits are, so that a shorter group can leave them out.
-pub const TRIT_CODES: [u8; 243] = {
-    let (mut codes, mut code) = ([0; 243], 256);
-    while code > 0 {
-        code -= 1;
-        let (low, last_two) = match (code >> 2 & 7, code >> 5 & 3) {
-            (7, _) => (code >> 5 << 2 | code & 3, 8),
-            (_, 3) => (code & 31, 6 + (code >> 7)),
-            (_, fourth) => (code & 31, 3 * (code >> 7) + fourth),
-        };
-        let first_three = match (low & 3, low >> 2 & 3) {
-            (3, first) => 18 + 3 * (low >> 4) + if first == 3 { 2 } else { first },
-            (first, 3) => 24 + first,
-            (first, second) => 9 * (low >> 4) + 3 * second + first,
-        };
-        codes[27 * last_two + first_three] = code as u8;
-    }
-    codes
-};
-
-/// The same for three digits of base five.
-const QUINT_CODES: [u8; 125] = {
-    let (mut codes, mut code) = ([0; 125], 128);
-    while code > 0 {
-        code -= 1;
-        let (low, third) = match (code >> 1 & 3, code >> 5) {
-            (3, 0) => (usize::MAX, if code & 1 == 1 { 4 } else { code >> 3 & 3 }),
-            (3, high) => (code & 0b11001 | (3 - high) << 1, 4),
-            (_, high) => (code & 31, high),
-        };
-        let first_two = match low {
-            usize::MAX => 24,
-            _ if low & 7 == 5 => 20 + (low >> 3),
-            _ => 5 * (low >> 3) + (low & 7),
-        };
-        codes[25 * third + first_two] = code as u8;
-    }
-    codes
-};

@@ -1,0 +1,106 @@
+//! The levels that a texel's weight can take, from 0 to 64. Those above 32 mirror those below.
+
+use fearless_simd::prelude::*;
+
+use super::{
+    block::Bits,
+    numbers::{both, pair, splat_pair},
+    texels::PerTexel,
+};
+
+#[derive(Clone, Copy)]
+pub struct Weights {
+    pub bits: u32,
+    /// The bits that say so, for a grid of 4x4 weights.
+    pub block_mode: i32,
+    /// The level of a rank in the lower half is the rank times this, in quarters, rounded down.
+    step: i32,
+}
+
+pub const WEIGHTS_4: Weights = Weights { bits: 2, block_mode: 0x042, step: 84 };
+pub const WEIGHTS_8: Weights = Weights { bits: 3, block_mode: 0x053, step: 36 };
+pub const WEIGHTS_16: Weights = Weights { bits: 4, block_mode: 0x242, step: 17 };
+pub const WEIGHTS_32: Weights = Weights { bits: 5, block_mode: 0x253, step: 8 };
+
+impl Weights {
+    /// The highest rank.
+    pub const fn top(self) -> i32 {
+        (1 << self.bits) - 1
+    }
+
+    /// What [`Steps::new`] takes for a block.
+    pub const fn key(self) -> i32 {
+        self.step << 16 | self.top()
+    }
+}
+
+/// The [`Weights`] of each block, as the constants for rounding to them.
+pub struct Steps<S: Simd> {
+    pub top: S::i16s,
+    /// The lowest rank of the upper half, and its distance from the middle in quarters.
+    half: S::i16s,
+    first: S::i16s,
+    step: S::i16s,
+    /// The steps in a distance of 256.
+    density: S::u16s,
+}
+
+impl<S: Simd> Steps<S> {
+    #[inline(always)]
+    pub fn new(keys: S::i32s) -> Self {
+        let (top, step) = (both::<S>(keys), both::<S>(keys >> 16));
+        let (half, first) = ((top + 1) >> 1, -(top >> 1) * step + (32 * 4 + 3));
+        Self { top, half, first, step, density: ((top * 33 + 4) >> 3).cast_unsigned() }
+    }
+
+    /// The steps from the middle to the level that is nearest to a position, and all ones if they
+    /// lead down. A position counts from the middle, in 256ths of a level.
+    #[inline(always)]
+    fn nearest(&self, position: S::i16s) -> (S::i16s, S::i16s) {
+        // The levels lie about 1 further from the middle than if they were spread evenly.
+        let distance = position.abs().cast_unsigned().min(32 * 256).saturating_sub(256);
+        ((((distance >> 4) * self.density) >> 12).cast_signed(), position >> 15)
+    }
+
+    #[inline(always)]
+    pub fn rank(&self, position: S::i16s) -> S::i16s {
+        let (steps, sign) = self.nearest(position);
+        (steps ^ sign) + self.half
+    }
+
+    /// Counted from the middle.
+    #[inline(always)]
+    pub fn level(&self, position: S::i16s) -> S::i16s {
+        let (steps, sign) = self.nearest(position);
+        ((steps * self.step + self.first) >> 2 ^ sign) - sign
+    }
+}
+
+/// Adds ranks from 0 to `top` to a block. They are stored backwards, from its end.
+#[inline(always)]
+pub fn write<S: Simd>(ranks: &PerTexel<S>, top: S::i16s, block: &mut Bits<S>) {
+    // Multiplying shifts each block by a width of its own: first to pairs, and then to rows.
+    let (simd, levels) = (top.token(), top + 1);
+    let (first, second) = (splat_pair(simd, [1, 0]), splat_pair(simd, [0, -1]));
+    let (to_pair, to_row) = (levels & second | first, (levels * levels) & second | first);
+    let mut rows = [S::i32s::splat(simd, 0); 4];
+    for (row, [left, right]) in rows.iter_mut().zip(ranks.as_chunks().0) {
+        let pairs =
+            pair::<S>(left.pairwise_dot_product(to_pair), right.pairwise_dot_product(to_pair));
+        *row = pairs.pairwise_dot_product(to_row);
+    }
+    let ([a, b, c, d], levels) = (rows, levels.bitcast::<S::i32s>() >> 16);
+    let mut words = [a | b << 8 | c << 16 | d << 24, a ^ a, a ^ a];
+    for (count, wider) in [
+        (8, [a | b << 12 | c << 24, c >> 8 | d << 4, a ^ a]),
+        (16, [a | b << 16, c | d << 16, a ^ a]),
+        (32, [a | b << 20, b >> 12 | c << 8 | d << 28, d >> 4]),
+    ] {
+        for (word, wider) in words.iter_mut().zip(wider) {
+            *word = levels.simd_eq(count).select(wider, *word);
+        }
+    }
+    for (word, weights) in block.0.iter_mut().rev().zip(words) {
+        *word |= weights.reverse_bits();
+    }
+}
