@@ -41,9 +41,21 @@ pub fn prefetch<S: Simd>(simd: S, bytes: &[u8], distance: usize) {
     let _ = (simd, bytes, distance);
 }
 
-/// Runs `work` as a function of its own. A large step that many kernels take is then compiled once.
+/// Runs an expression as a function of its own, with the instructions of `simd`. Kernels are
+/// otherwise inlined whole, so a large step would be compiled again for each place that takes it.
+macro_rules! apart {
+    ($simd:expr, $work:expr) => {
+        $crate::decode::lanes::call(
+            $simd,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(super) use apart;
+
 #[inline(never)]
-pub fn apart<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
+pub fn call<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
     simd.vectorize(work)
 }
 
@@ -65,7 +77,7 @@ pub fn repeat_words<S: Simd>(simd: S, lane: [u16; 8]) -> S::u16s {
 /// and V8 builds the pattern of a known shuffle anew each time.
 #[inline(always)]
 pub fn hidden<V>(constant: V) -> V {
-    if cfg!(target_family = "wasm") { black_box(constant) } else { constant }
+    if cfg!(target_feature = "simd128") { black_box(constant) } else { constant }
 }
 
 /// A vector of what `lane` gives for each of its lanes.

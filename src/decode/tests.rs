@@ -208,6 +208,31 @@ fn recompressing_gives_the_same_bytes_at_every_level() {
 }
 
 #[test]
+fn short_rows_that_are_recompressed_together_come_out_as_they_would_alone() {
+    let eac = Packer::Eac { channels: 2, signed: false };
+    for (format, packer) in [
+        (Bcn::Bc1, Packer::Astc),
+        (Bcn::Bc2, Packer::Astc),
+        (Bcn::Bc7, Packer::Astc),
+        (Bcn::Bc5 { signed: false }, eac),
+    ] {
+        let block = Block { width: 4, height: 4, bytes: format.block_bytes() as u32 };
+        let decode = Stage { kernel: Kernel::Bc(format), texel_bytes: format.texel_bytes() };
+        let converter =
+            Converter { output: Output::Packed(packer), ..Converter::new(block, decode) };
+        let (src, pitch) = (blocks(format, 7 * 200), 7 * format.block_bytes());
+        let (mut together, mut alone) = (Vec::new(), Vec::new());
+        converter
+            .append(Strip { width: 28, height: 800, pitch }, &src, &mut together)
+            .for_each(drop);
+        for row in src.chunks(pitch) {
+            converter.append(Strip { width: 28, height: 4, pitch }, row, &mut alone).for_each(drop);
+        }
+        assert!(together == alone && alone.len() == 7 * 200 * 16, "{format:?}");
+    }
+}
+
+#[test]
 fn no_astc_block_makes_the_decoder_panic() {
     for (width, height) in [(4, 4), (5, 4), (8, 6), (10, 10), (12, 12)] {
         let src = random_bytes(u64::from(width), 16 * 20_000);

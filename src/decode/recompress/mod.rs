@@ -1,7 +1,7 @@
 //! Packing decoded BC into the formats that phones have.
 //!
-//! Every SIMD level gives the same bytes. To that end, a fused multiply-add is used only on whole
-//! numbers below 2^24, where it has nothing to round.
+//! Every SIMD level gives the same bytes. To that end, no multiply-add is fused, and what a block
+//! becomes never depends on the others in its vector.
 
 pub mod astc;
 mod eac;
@@ -22,7 +22,8 @@ pub enum Packer {
 pub const GROUP: usize = 32;
 
 /// About this many blocks at a time fill the kernels' vectors, and their texels stay in the cache.
-pub const BATCH: usize = 1024;
+/// A browser has short vectors, and must be able to stop soon for a frame.
+pub const BATCH: usize = if cfg!(target_family = "wasm") { 256 } else { 1024 };
 
 impl Packer {
     pub const fn block_bytes(self) -> usize {

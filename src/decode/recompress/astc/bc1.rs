@@ -40,6 +40,7 @@ fn transcode_blocks<S: Simd>(simd: S, src: &[[u8; 8]], dst: &mut [[u8; 16]]) {
         };
         let (ends, indices) = S::i32s::from_bytes(load(simd, bytes, 0))
             .deinterleave(S::i32s::from_bytes(load(simd, bytes, 1)));
+        // Those of three colours, and those with one index throughout.
         let is_rare = (ends & 0xffff).simd_le(ends >> 16 & 0xffff)
             | ((indices ^ indices >> 2) << 2).simd_eq(0);
         if !is_rare.all_true() {
@@ -88,7 +89,8 @@ pub fn with_alpha<S: Simd>(
 #[inline(always)]
 fn four_colors<S: Simd>(stored: S::i32s, indices: S::i32s, alpha: S::i32s) -> Bits<S> {
     let (low, high) = (indices & LOW, indices >> 1 & LOW);
-    // The texels at the middle colour, and those that are not at its end, are together over 16.
+    // For each end, count the texels at the middle colour beside it, and those that are not at the
+    // end. If these are more than 16, the middle colour is the commoner.
     let first = (high & !low | (high | low) << 1).count_ones();
     let second = (high & low | (high | low ^ LOW) << 1).count_ones();
     let prefers_middle = pair::<S>(first, second).simd_gt(16).to_vector();
@@ -99,6 +101,7 @@ fn four_colors<S: Simd>(stored: S::i32s, indices: S::i32s, alpha: S::i32s) -> Bi
             (stored.bitcast::<S::u16s>() >> shift & ((1 << bits) - 1), TO_BYTE[bits]);
         let own = (near * factor + term) >> 8;
         let wanted = ((near + near + other_end::<S>(near)) * share(3, bits) + 128) >> 8;
+        // ASTC's middle weights are 21 and 43 of 64.
         let found = (own * 43 + other_end::<S>(own) * 21 + 31) >> 6;
         *end =
             (own.cast_signed() + ((wanted - found).cast_signed() & prefers_middle)).max(0).min(255);

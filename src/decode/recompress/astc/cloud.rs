@@ -23,51 +23,45 @@ pub struct Cloud<S: Simd, const N: usize> {
 impl<S: Simd, const N: usize> Cloud<S, N> {
     #[inline(always)]
     pub fn new(moments: &Moments<S, N>) -> Self {
-        apart(
-            moments.count.token(),
-            #[inline(always)]
-            || {
-                let Moments { count, sums, products } = *moments;
-                let share = S::f32s::splat(count.token(), 1.0) / count;
-                let (mut mean, mut spreads) = (sums, products);
-                for a in 0..N {
-                    mean[a] *= share;
-                    for b in a..N {
-                        spreads[a][b] = (count * products[a][b] - sums[a] * sums[b]) * share;
-                        spreads[b][a] = spreads[a][b];
-                    }
+        apart!(moments.count.token(), {
+            let Moments { count, sums, products } = *moments;
+            let share = S::f32s::splat(count.token(), 1.0) / count;
+            let (mut mean, mut spreads) = (sums, products);
+            for a in 0..N {
+                mean[a] *= share;
+                for b in a..N {
+                    spreads[a][b] = (count * products[a][b] - sums[a] * sums[b]) * share;
+                    spreads[b][a] = spreads[a][b];
                 }
-                Self::with_spreads(count, mean, spreads)
-            },
-        )
+            }
+            Self::with_spreads(count, mean, spreads)
+        })
     }
 
     /// Finds the axis by power iteration, from the channel that varies most.
     #[inline(always)]
     fn with_spreads(count: S::f32s, mean: Color<S, N>, spreads: [Color<S, N>; N]) -> Self {
-        {
-            let (mut axis, mut widest, mut spread) = (spreads[0], spreads[0][0], spreads[0][0]);
-            for (c, row) in spreads.iter().enumerate().skip(1) {
-                let is_wider = row[c].simd_gt(widest);
-                (widest, spread) = (is_wider.select(row[c], widest), spread + row[c]);
-                for (component, &other) in axis.iter_mut().zip(row) {
-                    *component = is_wider.select(other, *component);
-                }
+        let (mut axis, mut widest, mut spread) = (spreads[0], spreads[0][0], spreads[0][0]);
+        for (c, row) in spreads.iter().enumerate().skip(1) {
+            let is_wider = row[c].simd_gt(widest);
+            (widest, spread) = (is_wider.select(row[c], widest), spread + row[c]);
+            for (component, &other) in axis.iter_mut().zip(row) {
+                *component = is_wider.select(other, *component);
             }
-            let one = S::f32s::splat(count.token(), 1.0);
-            let first = times::<S, N>(&spreads, &axis);
-            let scale = one / (dot::<S, N>(&first, &first) + 1e-6).sqrt();
-            for c in 0..N {
-                axis[c] = first[c] * scale;
-            }
-            let second = times::<S, N>(&spreads, &axis);
-            let along = (dot::<S, N>(&second, &second) + 1e-6).sqrt();
-            let scale = one / along;
-            for c in 0..N {
-                axis[c] = second[c] * scale;
-            }
-            Self { count, mean, spreads, spread, along, axis }
         }
+        let one = S::f32s::splat(count.token(), 1.0);
+        let first = times::<S, N>(&spreads, &axis);
+        let scale = one / (dot::<S, N>(&first, &first) + 1e-6).sqrt();
+        for c in 0..N {
+            axis[c] = first[c] * scale;
+        }
+        let second = times::<S, N>(&spreads, &axis);
+        let along = (dot::<S, N>(&second, &second) + 1e-6).sqrt();
+        let scale = one / along;
+        for c in 0..N {
+            axis[c] = second[c] * scale;
+        }
+        Self { count, mean, spreads, spread, along, axis }
     }
 
     /// The squared distances of the texels from the axis.

@@ -41,18 +41,14 @@ impl Kind {
         range: &Range,
         stored: &mut Stored<S, N>,
     ) {
-        apart(
-            wanted[0].token(),
-            #[inline(always)]
-            || {
-                *stored = match self {
-                    Self::Full if range.is_coarse() => direct_or_contracted(wanted, range),
-                    Self::Full => direct(wanted, range),
-                    Self::Scaled => scaled(wanted, range),
-                    Self::Grey => grey(wanted, range),
-                }
-            },
-        )
+        apart!(wanted[0].token(), {
+            *stored = match self {
+                Self::Full if range.is_coarse() => direct_or_contracted(wanted, range),
+                Self::Full => direct(wanted, range),
+                Self::Scaled => scaled(wanted, range),
+                Self::Grey => grey(wanted, range),
+            }
+        })
     }
 }
 
@@ -115,7 +111,7 @@ fn swapped<S: Simd, const N: usize>(mut ends: Ends<S, N>, mask: S::i16s) -> Ends
     ends
 }
 
-/// The ends in that order, and all ones where that reverses them.
+/// The ends with the darker first, and all ones where that reverses them.
 #[inline(always)]
 pub fn darker_first<S: Simd, const N: usize>(ends: Ends<S, N>) -> (Ends<S, N>, S::i16s) {
     let reversed = where_negative::<S>(rise::<S>(&ends));
@@ -172,37 +168,30 @@ pub fn with_offset<S: Simd, const N: usize>(
     wanted: &Ends<S, N>,
     range: &Range,
 ) -> (Stored<S, N>, S::mask32s) {
-    apart(
-        wanted[0].token(),
-        #[inline(always)]
-        || {
-            let (ordered, reversed) = darker_first::<S, N>(*wanted);
-            let (mut ranks, mut decoded, mut offsets) = (ordered, ordered, ordered);
-            for c in 0..N {
-                // Each end's work is done in both halves of a pair.
-                let (base, other) = (
-                    both::<S>(ordered[c].bitcast()),
-                    both::<S>(ordered[c].bitcast::<S::i32s>() >> 16),
-                );
-                let (top, (low, low_rank)) =
-                    (base >> 1 & 0x80, range.round::<S>((base & 0xff) << 1));
-                let offset = ((other >> 1) - (top | low >> 1)).max(-31).min(30);
-                let (high, high_rank) = range.round::<S>((top | (offset & 63) << 1) << 1 | 1);
-                offsets[c] = ((high << 9) >> 10) & splat_pair(base.token(), [0, -1]);
-                // Rounding may have crossed the middle, and so changed the top bit.
-                decoded[c] = ((high & 0x80 | low >> 1) + offsets[c]).max(0).min(255);
-                ranks[c] = pair::<S>(low_rank.bitcast(), high_rank.bitcast());
-            }
-            let mut serves = rise::<S>(&offsets).simd_ge(0);
-            if N == 4 {
-                // Full and no alpha must stay so.
-                let (wanted, found) = (ordered[N - 1] >> 1, decoded[N - 1]);
-                let spoilt = (wanted.simd_eq(0) | wanted.simd_eq(255)) & wanted.simd_ne(found);
-                serves &= spoilt.to_vector().bitcast::<S::i32s>().simd_eq(0);
-            }
-            (Stored { ranks, decoded: swapped::<S, N>(decoded, reversed), reversed }, serves)
-        },
-    )
+    apart!(wanted[0].token(), {
+        let (ordered, reversed) = darker_first::<S, N>(*wanted);
+        let (mut ranks, mut decoded, mut offsets) = (ordered, ordered, ordered);
+        for c in 0..N {
+            // Each end's work is done in both halves of a pair.
+            let (base, other) =
+                (both::<S>(ordered[c].bitcast()), both::<S>(ordered[c].bitcast::<S::i32s>() >> 16));
+            let (top, (low, low_rank)) = (base >> 1 & 0x80, range.round::<S>((base & 0xff) << 1));
+            let offset = ((other >> 1) - (top | low >> 1)).max(-31).min(30);
+            let (high, high_rank) = range.round::<S>((top | (offset & 63) << 1) << 1 | 1);
+            offsets[c] = ((high << 9) >> 10) & splat_pair(base.token(), [0, -1]);
+            // Rounding may have crossed the middle, and so changed the top bit.
+            decoded[c] = ((high & 0x80 | low >> 1) + offsets[c]).max(0).min(255);
+            ranks[c] = pair::<S>(low_rank.bitcast(), high_rank.bitcast());
+        }
+        let mut serves = rise::<S>(&offsets).simd_ge(0);
+        if N == 4 {
+            // Full and no alpha must stay so.
+            let (wanted, found) = (ordered[N - 1] >> 1, decoded[N - 1]);
+            let spoilt = (wanted.simd_eq(0) | wanted.simd_eq(255)) & wanted.simd_ne(found);
+            serves &= spoilt.to_vector().bitcast::<S::i32s>().simd_eq(0);
+        }
+        (Stored { ranks, decoded: swapped::<S, N>(decoded, reversed), reversed }, serves)
+    })
 }
 
 /// The brighter end's colour, the 256ths of it that give the darker's, and both alphas.
@@ -214,12 +203,13 @@ fn scaled<S: Simd, const N: usize>(wanted: &Ends<S, N>, range: &Range) -> Stored
     for c in 0..3 {
         let [first, second] = halves::<S>(ordered[c]);
         (dark[c], bright[c]) = (first * 0.5 - 0.25, second * 0.5 - 0.25);
+        // Both ends are moved to this direction from black. The brighter has further to go.
         hue[c] = dark[c] + bright[c] * 1.5;
     }
     let per_hue = one / max::<S>(dot::<S, 3>(&hue, &hue), one);
     let (of_dark, of_bright) = (dot::<S, 3>(&dark, &hue), dot::<S, 3>(&bright, &hue));
-    // The decoder rounds the darker end down, which half a step more makes up for.
-    let share = (of_dark * 256.0 + hue[1] * 256.0) / max::<S>(of_bright, one);
+    // The decoder rounds the darker end down, which a slightly larger share makes up for.
+    let share = (of_dark + hue[1]) * 256.0 / max::<S>(of_bright, one);
     for channel in &mut hue {
         *channel *= of_bright * per_hue;
     }
@@ -241,8 +231,9 @@ fn scaled<S: Simd, const N: usize>(wanted: &Ends<S, N>, range: &Range) -> Stored
 #[inline(always)]
 fn grey<S: Simd, const N: usize>(wanted: &Ends<S, N>, range: &Range) -> Stored<S, N> {
     let sum = (wanted[0] + wanted[1] + wanted[2]).cast_unsigned();
-    let (level, rank) = range
-        .round::<S>(((sum * 42 + (sum >> 1) + (sum >> 3) + (sum >> 5) + 64) >> 7).cast_signed());
+    // A third is 42.66 of 128.
+    let mean = (sum * 42 + (sum >> 1) + (sum >> 3) + (sum >> 5) + 64) >> 7;
+    let (level, rank) = range.round::<S>(mean.cast_signed());
     let (mut ranks, mut decoded) = ([rank; N], [level; N]);
     if N == 4 {
         (decoded[N - 1], ranks[1]) = range.round::<S>(wanted[N - 1]);

@@ -14,6 +14,7 @@ use super::{
     ends::{self, Ends, Kind, Stored},
     modes::{Choice, Mode, Shape},
 };
+use crate::decode::lanes::apart;
 
 /// Rounds the `wanted` ends of each line as each block's mode has to, and writes them. `detail` is
 /// the channel of the second plane, or the seed of the partition.
@@ -23,45 +24,59 @@ pub fn write<S: Simd, const N: usize, const LINES: usize>(
     wanted: &[Ends<S, N>; LINES],
     detail: S::i32s,
 ) -> ([Stored<S, N>; LINES], Bits<S>) {
-    let (mut lines, mut block) =
-        ([Stored::zero(detail.token()); LINES], Bits::zero(detail.token()));
-    let nowhere = detail.simd_ne(detail);
-    // Modes that are neighbours and have one range wait to write their ends together.
-    let (mut all_ranks, mut most) = ([lines[0].reversed; 8], 0);
-    for (number, mode) in choice.modes.iter().enumerate() {
-        let is_used = choice.numbers.simd_eq(number as i32);
-        if is_used.any_true() {
-            let (mut stored, kinds) = (lines, mode.shape.kinds());
-            for line in 0..LINES {
-                kinds[line].store(&wanted[line], &mode.range, &mut stored[line]);
-            }
-            let mut has_offsets = nowhere;
-            if kinds == [Kind::Full; 2] && mode.range.is_coarse() {
-                has_offsets = try_offsets(mode, wanted, &mut stored, is_used);
-            }
-            block.take(is_used, &header::<S>(mode, N, has_offsets, detail));
-            let (mut pairs, used) = (0, is_used.to_vector().bitcast::<S::i16s>());
-            for line in 0..LINES {
-                for pair in 0..kinds[line].pairs(N) {
-                    all_ranks[pairs % 8] |= stored[line].ranks[pair] & used;
-                    pairs += 1;
+    let simd = detail.token();
+    apart!(simd, {
+        let (mut lines, mut block) = ([Stored::zero(simd); LINES], Bits::zero(simd));
+        let mut numbers = 0..;
+        // Modes with one range write their ends together. A rank of 0 writes nothing.
+        for modes in choice.modes.chunk_by(|a, b| a.range.sequence == b.range.sequence) {
+            let (mut ranks, mut most_pairs) = ([S::i16s::splat(simd, 0); 8], 0);
+            for (mode, number) in modes.iter().zip(&mut numbers) {
+                let is_used = choice.numbers.simd_eq(number);
+                if !is_used.any_true() {
+                    continue;
                 }
-                lines[line].reversed |= stored[line].reversed & used;
-                for c in 0..N {
-                    lines[line].decoded[c] |= stored[line].decoded[c] & used;
+                let (stored, has_offsets) = round(mode, wanted, is_used);
+                block.take(is_used, &header::<S>(mode, N, has_offsets, detail));
+                let (mut pairs, used) = (0, is_used.to_vector().bitcast::<S::i16s>());
+                for ((line, stored), kind) in lines.iter_mut().zip(&stored).zip(mode.shape.kinds())
+                {
+                    line.take(is_used, stored);
+                    for &pair in &stored.ranks[..kind.pairs(N)] {
+                        ranks[pairs] |= pair & used;
+                        pairs += 1;
+                    }
                 }
+                most_pairs = most_pairs.max(pairs);
             }
-            most = most.max(pairs);
+            if most_pairs > 0 {
+                let from = if LINES == 1 { 17 } else { 29 };
+                modes[0].range.sequence.write::<S>(&ranks[..most_pairs], from, &mut block);
+            }
         }
-        let sequence = mode.range.sequence;
-        if most > 0
-            && choice.modes.get(number + 1).is_none_or(|next| next.range.sequence != sequence)
-        {
-            sequence.write::<S>(&all_ranks[..most], if LINES == 1 { 17 } else { 29 }, &mut block);
-            (all_ranks, most) = ([S::i16s::splat(detail.token(), 0); 8], 0);
-        }
+        (lines, block)
+    })
+}
+
+/// The nearest way to store the ends of all lines, and where that is with offsets.
+#[inline(always)]
+fn round<S: Simd, const N: usize, const LINES: usize>(
+    mode: &Mode,
+    wanted: &[Ends<S, N>; LINES],
+    is_used: S::mask32s,
+) -> ([Stored<S, N>; LINES], S::mask32s) {
+    let (simd, kinds) = (is_used.token(), mode.shape.kinds());
+    let mut stored = [Stored::zero(simd); LINES];
+    for line in 0..LINES {
+        kinds[line].store(&wanted[line], &mode.range, &mut stored[line]);
     }
-    (lines, block)
+    let has_offsets = match kinds {
+        [Kind::Full, Kind::Full] if mode.range.is_coarse() => {
+            try_offsets(mode, wanted, &mut stored, is_used)
+        }
+        _ => S::mask32s::splat(simd, false),
+    };
+    (stored, has_offsets)
 }
 
 /// Stores all of a block's lines with offsets where that is nearer, and tells where.

@@ -1,8 +1,7 @@
 //! Fitting a line to a set of texels, for many blocks at once.
 //!
 //! ```text
-//! moments  ->  Cloud     the mean, and the direction in which the texels vary most
-//! Cloud    ->  Line      from the first texel along that to the last
+//! Cloud    ->  Line      from the first texel along its axis to the last
 //! Line     ->  weights   rounded to a few levels
 //! weights  ->  Fit       the ends that suit them best, and the error of any others
 //! ```
@@ -11,7 +10,7 @@ use fearless_simd::prelude::*;
 
 use super::{
     cloud::Cloud,
-    numbers::{Color, dot, fine_pair, halves, max},
+    numbers::{Color, Fine, dot, fine_pair, halves, max},
     texels::{Members, Texels, extent, only},
     weights::Steps,
 };
@@ -31,56 +30,39 @@ pub struct Line<'a, S: Simd, const N: usize> {
 impl<'a, S: Simd, const N: usize> Line<'a, S, N> {
     #[inline(always)]
     pub fn new(texels: &'a Texels<S, N>, members: Members<'a, S>, cloud: &'a Cloud<S, N>) -> Self {
-        apart(
-            cloud.count.token(),
-            #[inline(always)]
-            || {
-                {
-                    let (positions, unit) = cloud.positions(texels, cloud.axis);
-                    let [low, high] = extent::<S>(&only::<S>(positions, members));
-                    let (low, high, mut ends) = (low * unit, high * unit, [cloud.mean; 2]);
-                    for c in 0..N {
-                        ends[0][c] += low * cloud.axis[c];
-                        ends[1][c] += high * cloud.axis[c];
-                    }
-                    // The sum of each texel's distance from one end times that from the other.
-                    let inside = -low * high * cloud.count - cloud.along;
-                    Self { texels, members, cloud, ends, coarseness: inside * 0.4 }
-                }
-            },
-        )
+        apart!(cloud.count.token(), {
+            let (positions, unit) = cloud.positions(texels, cloud.axis);
+            let [low, high] = extent::<S>(&only::<S>(positions, members));
+            let (low, high, mut ends) = (low * unit, high * unit, [cloud.mean; 2]);
+            for c in 0..N {
+                ends[0][c] += low * cloud.axis[c];
+                ends[1][c] += high * cloud.axis[c];
+            }
+            // The sum of each texel's distance from one end times that from the other. For evenly
+            // spread texels, the error is half of that, and a little less once the ends are fitted.
+            let inside = -low * high * cloud.count - cloud.along;
+            Self { texels, members, cloud, ends, coarseness: inside * 0.4 }
+        })
     }
 
     /// With the weights that are nearest along the line.
     #[inline(always)]
     pub fn fit(&self, steps: &Steps<S>) -> Fit<S, N> {
-        apart(
-            steps.top.token(),
-            #[inline(always)]
-            || {
-                let Cloud { count, mean, spread, .. } = *self.cloud;
-                let sums = self.texels.weight_sums(&self.ends, steps, self.members);
-                let (one, mean_weight) = (S::f32s::splat(count.token(), 1.0), sums.sum / count);
-                let weight_spread = sums.squares - sums.sum * mean_weight;
-                let scale = weight_spread
-                    .simd_gt(1.0)
-                    .select(one / max::<S>(weight_spread, one), one * 0.0);
-                let (mut slopes, mut least_error) = (mean, spread);
-                for c in 0..N {
-                    let together = sums.products[c] - sums.sum * mean[c];
-                    slopes[c] = together * scale;
-                    least_error -= slopes[c] * together;
-                }
-                Fit {
-                    count,
-                    mean,
-                    mean_weight: mean_weight + 32.0,
-                    weight_spread,
-                    slopes,
-                    least_error,
-                }
-            },
-        )
+        apart!(steps.top.token(), {
+            let Cloud { count, mean, spread, .. } = *self.cloud;
+            let sums = self.texels.weight_sums(&self.ends, steps, self.members);
+            let (one, mean_weight) = (S::f32s::splat(count.token(), 1.0), sums.sum / count);
+            let weight_spread = sums.squares - sums.sum * mean_weight;
+            let scale =
+                weight_spread.simd_gt(1.0).select(one / max::<S>(weight_spread, one), one * 0.0);
+            let (mut slopes, mut least_error) = (mean, spread);
+            for c in 0..N {
+                let together = sums.products[c] - sums.sum * mean[c];
+                slopes[c] = together * scale;
+                least_error -= slopes[c] * together;
+            }
+            Fit { count, mean, mean_weight: mean_weight + 32.0, weight_spread, slopes, least_error }
+        })
     }
 }
 
@@ -120,9 +102,9 @@ impl<S: Simd, const N: usize> Fit<S, N> {
     }
 }
 
-/// For each channel, the nearest bytes to both ends.
+/// Both ends as a pair for each channel.
 #[inline(always)]
-pub fn to_fine<S: Simd, const N: usize>(ends: &[Color<S, N>; 2]) -> [S::i16s; N] {
+pub fn to_fine<S: Simd, const N: usize>(ends: &[Color<S, N>; 2]) -> [Fine<S>; N] {
     let mut pairs = [ends[0][0].bitcast(); N];
     for (c, pair) in pairs.iter_mut().enumerate() {
         *pair = fine_pair::<S>(ends[0][c], ends[1][c]);

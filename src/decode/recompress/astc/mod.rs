@@ -25,6 +25,8 @@ mod ranges;
 mod sequence;
 mod shapes;
 mod sorting;
+#[cfg(test)]
+mod tests;
 mod texels;
 mod three_colors;
 mod weights;
@@ -32,7 +34,7 @@ mod weights;
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use crate::decode::lanes::apart;
-use shapes::{Cut, Packed};
+use shapes::Cut;
 use texels::Texels;
 
 /// Four rows of texels, each by block.
@@ -41,22 +43,23 @@ type Rows<'a> = [&'a [[u8; 16]]; 4];
 /// The squared errors of a whole block above which more work is spent on it. They are set so that
 /// the real files of the benchmark come out as well as from `astcenc -fastest`.
 struct Effort {
+    planes: f32,
     /// A second plane leaves only four weights for the line, so its bar rises by this share of the
     /// line's coarseness.
-    planes: (f32, f32),
+    share: f32,
     /// Colour is a line already, so that only alpha can need a plane.
     only_alpha: bool,
     lines: f32,
+    /// All of [`CUTS`] are tried, and not only the first two.
     more_cuts: f32,
 }
 
 const OPAQUE: Effort =
-    Effort { planes: (64.0, 0.04), only_alpha: false, lines: 190.0, more_cuts: 1500.0 };
-const WITH_ALPHA: Effort = Effort { planes: (96.0, 0.08), lines: 800.0, ..OPAQUE };
+    Effort { planes: 64.0, share: 0.04, only_alpha: false, lines: 190.0, more_cuts: 1500.0 };
+const WITH_ALPHA: Effort = Effort { planes: 96.0, share: 0.08, lines: 800.0, ..OPAQUE };
 const FROM_BC2_OR_BC3: Effort =
-    Effort { planes: (96.0, 0.0), only_alpha: true, lines: 600.0, more_cuts: 900.0 };
+    Effort { planes: 96.0, share: 0.0, only_alpha: true, lines: 600.0, more_cuts: 900.0 };
 
-/// The first two are always tried.
 const CUTS: [Cut; 5] =
     [Cut::Beside, Cut::LastChannel, Cut::Along(0.2), Cut::Along(0.5), Cut::Along(0.8)];
 
@@ -80,6 +83,12 @@ struct Poor {
     wants_planes: bool,
 }
 
+#[derive(Clone, Copy)]
+enum Attempt {
+    Planes { only_alpha: bool },
+    Lines(&'static [Cut]),
+}
+
 /// Packs the first `N` channels of the blocks at `places`, which fill whole vectors.
 #[inline(always)]
 fn fit<S: Simd, const N: usize>(
@@ -89,6 +98,25 @@ fn fit<S: Simd, const N: usize>(
     effort: &Effort,
     dst: &mut [[u8; 16]],
 ) {
+    let mut poor = apart!(simd, fit_lines::<S, N>(simd, rows, places, effort, dst));
+    let blocks = poor.iter_mut().filter(|block| block.wants_planes).collect();
+    improve::<S, N>(simd, rows, blocks, Attempt::Planes { only_alpha: effort.only_alpha }, dst);
+
+    let blocks = poor.iter_mut().filter(|block| block.error > effort.lines);
+    let (worst, others) = blocks.partition(|block| block.error > effort.more_cuts);
+    improve::<S, N>(simd, rows, worst, Attempt::Lines(&CUTS), dst);
+    improve::<S, N>(simd, rows, others, Attempt::Lines(&CUTS[..2]), dst);
+}
+
+/// Writes each block with one line, and gives those that should have more.
+#[inline(always)]
+fn fit_lines<S: Simd, const N: usize>(
+    simd: S,
+    rows: Rows,
+    places: &[usize],
+    effort: &Effort,
+    dst: &mut [[u8; 16]],
+) -> Vec<Poor> {
     let mut poor = Vec::with_capacity(places.len());
     for places in places.chunks_exact(S::f32s::LEN) {
         let (found, coarseness) = shapes::one_line(&Texels::<S, N>::gather(simd, rows, places));
@@ -96,7 +124,7 @@ fn fit<S: Simd, const N: usize>(
         for (i, &place) in places.iter().enumerate() {
             dst[place] = blocks.get(i);
         }
-        let want_planes = found.error.simd_gt(coarseness * effort.planes.1 + effort.planes.0);
+        let want_planes = found.error.simd_gt(coarseness * effort.share + effort.planes);
         let mut are_poor = (want_planes | found.error.simd_gt(effort.lines)).to_bitmask();
         while are_poor != 0 {
             let i = are_poor.trailing_zeros() as usize % S::f32s::LEN;
@@ -109,31 +137,7 @@ fn fit<S: Simd, const N: usize>(
         }
     }
     poor.dedup_by_key(|block| block.place);
-
-    let blocks = poor.iter_mut().filter(|block| block.wants_planes).collect();
-    improve(
-        simd,
-        rows,
-        blocks,
-        dst,
-        #[inline(always)]
-        |texels: &Texels<S, N>| shapes::two_planes(texels, effort.only_alpha),
-    );
-
-    let (worst, others) = poor
-        .iter_mut()
-        .filter(|block| block.error > effort.lines)
-        .partition(|block| block.error > effort.more_cuts);
-    for (blocks, cuts) in [(worst, &CUTS[..]), (others, &CUTS[..2])] {
-        improve(
-            simd,
-            rows,
-            blocks,
-            dst,
-            #[inline(always)]
-            |texels: &Texels<S, N>| shapes::two_lines(texels, cuts),
-        );
-    }
+    poor
 }
 
 /// Fits another shape to some blocks, and keeps it where it is better.
@@ -142,16 +146,16 @@ fn improve<S: Simd, const N: usize>(
     simd: S,
     rows: Rows,
     mut blocks: Vec<&mut Poor>,
+    attempt: Attempt,
     dst: &mut [[u8; 16]],
-    shape: impl Fn(&Texels<S, N>) -> Packed<S>,
 ) {
     for group in blocks.chunks_mut(S::f32s::LEN) {
         let places: [usize; 16] = std::array::from_fn(|i| group[i.min(group.len() - 1)].place);
-        let found = apart(
-            simd,
-            #[inline(always)]
-            || shape(&Texels::gather(simd, rows, &places)),
-        );
+        let texels = apart!(simd, Texels::<S, N>::gather(simd, rows, &places));
+        let found = match attempt {
+            Attempt::Planes { only_alpha } => apart!(simd, shapes::two_planes(&texels, only_alpha)),
+            Attempt::Lines(cuts) => apart!(simd, shapes::two_lines(&texels, cuts)),
+        };
         let packed = found.bits.by_block();
         for (i, block) in group.iter_mut().enumerate() {
             if found.error[i] < block.error {

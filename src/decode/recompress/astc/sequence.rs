@@ -49,10 +49,9 @@ impl Sequence {
     #[inline(always)]
     pub fn write<S: Simd>(self, ranks: &[S::i16s], from: u32, block: &mut Bits<S>) {
         let simd = ranks[0].token();
-        apart(
+        apart!(
             simd,
-            #[inline(always)]
-            || match self.base {
+            match self.base {
                 3 => self.write_groups(ranks, from, block, TRIT_PIECES, &TRIT_CODES),
                 5 => self.write_groups(ranks, from, block, QUINT_PIECES, &QUINT_CODES),
                 _ => {
@@ -61,7 +60,7 @@ impl Sequence {
                         block.put(from + 2 * pair * self.bits, ranks.pairwise_dot_product(join));
                     }
                 }
-            },
+            }
         )
     }
 

@@ -36,7 +36,8 @@ pub struct Moments<S: Simd, const N: usize> {
     pub products: [Color<S, N>; N],
 }
 
-/// The sums of the weights in 64ths from the middle, of their squares, and of their products with each channel.
+/// The sums of the weights in 64ths from the middle, of their squares, and of their products with
+/// each channel.
 pub struct WeightSums<S: Simd, const N: usize> {
     pub sum: S::f32s,
     pub squares: S::f32s,
@@ -44,50 +45,45 @@ pub struct WeightSums<S: Simd, const N: usize> {
 }
 
 impl<S: Simd, const N: usize> Texels<S, N> {
+    /// Takes the blocks at as many `places` as a vector has elements.
     #[inline(always)]
     pub fn gather(simd: S, rows: Rows, places: &[usize]) -> Self {
-        {
-            let by_channel =
-                hidden(repeat(simd, from_fn(|byte| [0, 8, 4, 12][byte % 4] + byte as u8 / 4)));
-            let mut channels = [[S::i16s::splat(simd, 0); 8]; N];
-            for (y, row) in rows.into_iter().enumerate() {
-                let mut blocks = [by_channel; 4];
-                for (i, blocks) in blocks.iter_mut().enumerate() {
-                    let texels = gather(simd, |lane| &row[places[4 * lane + i]]);
-                    *blocks = shuffle::<S>(texels, by_channel);
-                }
-                for (channel, bytes) in channels.iter_mut().zip(transpose::<S>(blocks)) {
-                    let bytes = S::u16s::from_bytes(bytes);
-                    channel[2 * y] = (bytes & 0xff).cast_signed();
-                    channel[2 * y + 1] = (bytes >> 8).cast_signed();
-                }
+        let by_channel =
+            hidden(repeat(simd, from_fn(|byte| [0, 8, 4, 12][byte % 4] + byte as u8 / 4)));
+        let mut channels = [[S::i16s::splat(simd, 0); 8]; N];
+        for (y, row) in rows.into_iter().enumerate() {
+            let mut blocks = [by_channel; 4];
+            for (i, blocks) in blocks.iter_mut().enumerate() {
+                let texels = gather(simd, |lane| &row[places[4 * lane + i]]);
+                *blocks = shuffle::<S>(texels, by_channel);
             }
-            Self(channels)
+            for (channel, bytes) in channels.iter_mut().zip(transpose::<S>(blocks)) {
+                let bytes = S::u16s::from_bytes(bytes);
+                channel[2 * y] = (bytes & 0xff).cast_signed();
+                channel[2 * y + 1] = (bytes >> 8).cast_signed();
+            }
         }
+        Self(channels)
     }
 
     #[inline(always)]
     pub fn moments(&self, members: Members<S>) -> Moments<S, N> {
-        apart(
-            self.0[0][0].token(),
-            #[inline(always)]
-            || {
-                let all = S::f32s::splat(self.0[0][0].token(), 16.0);
-                let mut moments = Moments { count: all, sums: [all; N], products: [[all; N]; N] };
-                if let Some(members) = members {
-                    moments.count = -total::<S>(members);
+        apart!(self.0[0][0].token(), {
+            let all = S::f32s::splat(self.0[0][0].token(), 16.0);
+            let mut moments = Moments { count: all, sums: [all; N], products: [[all; N]; N] };
+            if let Some(members) = members {
+                moments.count = -total::<S>(members);
+            }
+            for a in 0..N {
+                let own = only::<S>(self.0[a], members);
+                moments.sums[a] = total::<S>(&own);
+                for b in a..N {
+                    moments.products[a][b] = total_product::<S>(&own, &self.0[b]);
+                    moments.products[b][a] = moments.products[a][b];
                 }
-                for a in 0..N {
-                    let own = only::<S>(self.0[a], members);
-                    moments.sums[a] = total::<S>(&own);
-                    for b in a..N {
-                        moments.products[a][b] = total_product::<S>(&own, &self.0[b]);
-                        moments.products[b][a] = moments.products[a][b];
-                    }
-                }
-                moments
-            },
-        )
+            }
+            moments
+        })
     }
 
     /// The dot product of `axis` with the way from `origin` to each texel. That must fit 16 bits,
@@ -128,17 +124,13 @@ impl<S: Simd, const N: usize> Texels<S, N> {
     /// The rank of each texel's nearest weight between `ends`.
     #[inline(always)]
     pub fn ranks(&self, ends: &[Color<S, N>; 2], steps: &Steps<S>) -> PerTexel<S> {
-        apart(
-            steps.top.token(),
-            #[inline(always)]
-            || {
-                let mut ranks = self.between(ends);
-                for rank in &mut ranks {
-                    *rank = steps.rank(*rank);
-                }
-                ranks
-            },
-        )
+        apart!(steps.top.token(), {
+            let mut ranks = self.between(ends);
+            for rank in &mut ranks {
+                *rank = steps.rank(*rank);
+            }
+            ranks
+        })
     }
 
     /// The sums of those weights, for the texels that are `members`.

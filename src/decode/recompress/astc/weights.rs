@@ -41,7 +41,7 @@ pub struct Steps<S: Simd> {
     half: S::i16s,
     first: S::i16s,
     step: S::i16s,
-    /// The steps in a distance of 256.
+    /// The steps in a distance of 256 levels.
     density: S::u16s,
 }
 
@@ -83,17 +83,18 @@ pub fn write<S: Simd>(ranks: &PerTexel<S>, top: S::i16s, block: &mut Bits<S>) {
     let (simd, levels) = (top.token(), top + 1);
     let (first, second) = (splat_pair(simd, [1, 0]), splat_pair(simd, [0, -1]));
     let (to_pair, to_row) = (levels & second | first, (levels * levels) & second | first);
-    let mut rows = [S::i32s::splat(simd, 0); 4];
+    let zero = S::i32s::splat(simd, 0);
+    let mut rows = [zero; 4];
     for (row, [left, right]) in rows.iter_mut().zip(ranks.as_chunks().0) {
         let pairs =
             pair::<S>(left.pairwise_dot_product(to_pair), right.pairwise_dot_product(to_pair));
         *row = pairs.pairwise_dot_product(to_row);
     }
     let ([a, b, c, d], levels) = (rows, levels.bitcast::<S::i32s>() >> 16);
-    let mut words = [a | b << 8 | c << 16 | d << 24, a ^ a, a ^ a];
+    let mut words = [a | b << 8 | c << 16 | d << 24, zero, zero];
     for (count, wider) in [
-        (8, [a | b << 12 | c << 24, c >> 8 | d << 4, a ^ a]),
-        (16, [a | b << 16, c | d << 16, a ^ a]),
+        (8, [a | b << 12 | c << 24, c >> 8 | d << 4, zero]),
+        (16, [a | b << 16, c | d << 16, zero]),
         (32, [a | b << 20, b >> 12 | c << 8 | d << 28, d >> 4]),
     ] {
         for (word, wider) in words.iter_mut().zip(wider) {
