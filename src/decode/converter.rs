@@ -6,7 +6,11 @@
 
 use fearless_simd::Level;
 
-use super::{Bcn, Block, Kernel, Packer, Stage, astc, recompress, texel, yuv};
+use super::{
+    Bcn, Block, Kernel, Packer, Stage, astc,
+    recompress::{self, BATCH},
+    texel, yuv,
+};
 
 /// Consecutive rows of blocks from one surface.
 #[derive(Clone, Copy, Debug)]
@@ -64,16 +68,14 @@ struct Scratch {
     padded: Vec<u8>,
 }
 
-/// One row of blocks in a strip.
+/// One row of blocks in a strip, or a run of blocks that counts as one.
 #[derive(Clone, Copy)]
 struct Row {
-    /// Its place among the stored ones.
-    number: usize,
-    /// How many stored rows it is made of, laid end to end.
-    joined: usize,
-    /// How many of its rows of texels lie within the strip.
+    /// Where its stored bytes start.
+    offset: usize,
+    /// In texels, as far as they lie within the strip.
+    width: usize,
     height: usize,
-    output_len: usize,
 }
 
 impl Converter {
@@ -97,7 +99,7 @@ impl Converter {
         let mut scratch = Scratch::default();
         for row in self.rows(strip) {
             let output;
-            (output, dst) = dst.split_at_mut(row.output_len);
+            (output, dst) = dst.split_at_mut(self.output_len(row));
             self.convert(strip, row, src, output, &mut scratch);
         }
     }
@@ -115,46 +117,44 @@ impl Converter {
     ) -> impl Iterator<Item = usize> {
         let mut scratch = Scratch::default();
         self.rows(strip).map(move |row| {
-            let start = dst.len();
-            dst.resize(start + row.output_len, 0);
+            let (start, len) = (dst.len(), self.output_len(row));
+            dst.resize(start + len, 0);
             self.convert(strip, row, src, &mut dst[start..], &mut scratch);
-            row.output_len
+            len
         })
     }
 
     /// In the order of the output.
     fn rows(&self, strip: Strip) -> impl Iterator<Item = Row> {
-        let step = self.block.height as usize;
-        let count = strip.height.div_ceil(step);
-        let most = self.rows_to_join(strip);
-        (0..count).step_by(most).map(move |i| {
-            let (number, joined) = (if self.flip { count - 1 - i } else { i }, most.min(count - i));
+        let (step, block_bytes) = (self.block.height as usize, self.block.bytes as usize);
+        let (across, down) = (self.blocks_across(strip.width), strip.height.div_ceil(step));
+        // Packing needs many blocks at a time to fill its vectors, and a browser few to stop soon.
+        // Whole blocks come out the same wherever they lie, so the strip can be cut anywhere.
+        let is_one_run = matches!(self.output, Output::Packed(_))
+            && (strip.width % 4, strip.height % 4, strip.pitch) == (0, 0, across * block_bytes)
+            && !self.flip;
+        let count = if is_one_run { (across * down).div_ceil(BATCH) } else { down };
+        (0..count).map(move |i| {
+            if is_one_run {
+                let blocks = BATCH.min(across * down - i * BATCH);
+                return Row { offset: i * BATCH * block_bytes, width: 4 * blocks, height: 4 };
+            }
+            let number = if self.flip { down - 1 - i } else { i };
             let height = step.min(strip.height - number * step);
-            let output_len = match self.output {
-                Output::Texels => height * strip.width * self.texel_bytes(),
-                Output::Stored => self.blocks_across(strip) * self.block.bytes as usize,
-                Output::Packed(packer) => joined * self.blocks_across(strip) * packer.block_bytes(),
-            };
-            Row { number, joined, height, output_len }
+            Row { offset: number * strip.pitch, width: strip.width, height }
         })
     }
 
-    /// Packing sorts blocks by what they need, and a short row has too few of a kind to fill a
-    /// vector. Whole blocks come out the same wherever they lie, so several rows can count as one.
-    fn rows_to_join(&self, strip: Strip) -> usize {
-        let across = self.blocks_across(strip);
-        let is_regular = (strip.width % 4, strip.height % 4) == (0, 0)
-            && strip.pitch == across * self.block.bytes as usize;
-        match self.output {
-            Output::Packed(_) if is_regular && !self.flip => {
-                (recompress::BATCH / across.max(1)).max(1)
-            }
-            _ => 1,
-        }
+    fn blocks_across(&self, width: usize) -> usize {
+        width.div_ceil(self.block.width as usize)
     }
 
-    fn blocks_across(&self, strip: Strip) -> usize {
-        strip.width.div_ceil(self.block.width as usize)
+    fn output_len(&self, row: Row) -> usize {
+        match self.output {
+            Output::Texels => row.height * row.width * self.texel_bytes(),
+            Output::Stored => self.blocks_across(row.width) * self.block.bytes as usize,
+            Output::Packed(packer) => self.blocks_across(row.width) * packer.block_bytes(),
+        }
     }
 
     /// The size of an adjusted texel.
@@ -164,11 +164,10 @@ impl Converter {
 
     fn convert(&self, strip: Strip, row: Row, src: &[u8], dst: &mut [u8], scratch: &mut Scratch) {
         let Scratch { stored: spare, decoded, adjusted, padded } = scratch;
-        let strip = Strip { width: row.joined * strip.width, ..strip };
-        let mut stored = &src[row.number * strip.pitch..]
-            [..self.blocks_across(strip) * self.block.bytes as usize];
+        let mut stored =
+            &src[row.offset..][..self.blocks_across(row.width) * self.block.bytes as usize];
         if let Kernel::Planar(_) = self.decode.kernel {
-            let chroma = &src[(strip.height + row.number / 2) * strip.pitch..];
+            let chroma = &src[(strip.height + row.offset / strip.pitch / 2) * strip.pitch..];
             yuv::weave(stored, chroma, self.block.bytes as usize / 2, spare);
             stored = spare;
         } else if let Some(mend) = &self.mend {
@@ -177,7 +176,7 @@ impl Converter {
             stored = spare;
         }
         match self.output {
-            Output::Texels => self.decode_row(strip, row, stored, dst, decoded, adjusted),
+            Output::Texels => self.decode_row(row, stored, dst, decoded, adjusted),
             Output::Stored => self.copy_blocks(row, stored, dst),
             Output::Packed(_)
                 if self.decode.kernel == Kernel::Bc(Bcn::Bc1) && self.adjust.is_empty() =>
@@ -187,11 +186,10 @@ impl Converter {
                 recompress::astc::bc1::transcode(self.level, decoded, dst);
             }
             Output::Packed(packer) => {
-                let row_bytes = strip.width * self.texel_bytes();
+                let row_bytes = row.width * self.texel_bytes();
                 let pitch = row_bytes.next_multiple_of(4 * recompress::GROUP * self.texel_bytes());
                 padded.resize(4 * pitch, 0);
                 self.decode_row(
-                    strip,
                     row,
                     stored,
                     &mut padded[..row.height * row_bytes],
@@ -216,7 +214,6 @@ impl Converter {
     /// Fills `dst` with tight rows of adjusted texels.
     fn decode_row(
         &self,
-        strip: Strip,
         row: Row,
         stored: &[u8],
         dst: &mut [u8],
@@ -224,7 +221,7 @@ impl Converter {
         adjusted: &mut [Vec<u8>; 2],
     ) {
         let decoded_row =
-            self.blocks_across(strip) * self.block.width as usize * self.decode.texel_bytes;
+            self.blocks_across(row.width) * self.block.width as usize * self.decode.texel_bytes;
         let decoded_bytes = decoded_row * self.block.height as usize;
         let is_reordered = self.flip && row.height > 1;
         if self.adjust.is_empty() && !is_reordered && dst.len() == decoded_bytes {
@@ -232,10 +229,10 @@ impl Converter {
         }
         decoded.resize(decoded_bytes, 0);
         self.apply(&self.decode.kernel, stored, decoded);
-        for (y, to) in dst.chunks_mut(strip.width * self.texel_bytes()).enumerate() {
+        for (y, to) in dst.chunks_mut(row.width * self.texel_bytes()).enumerate() {
             let y = if self.flip { row.height - 1 - y } else { y };
             self.adjust_row(
-                &decoded[y * decoded_row..][..strip.width * self.decode.texel_bytes],
+                &decoded[y * decoded_row..][..row.width * self.decode.texel_bytes],
                 to,
                 adjusted,
             );

@@ -208,7 +208,7 @@ fn recompressing_gives_the_same_bytes_at_every_level() {
 }
 
 #[test]
-fn short_rows_that_are_recompressed_together_come_out_as_they_would_alone() {
+fn rows_that_are_recompressed_as_one_run_come_out_as_they_would_alone() {
     let eac = Packer::Eac { channels: 2, signed: false };
     for (format, packer) in [
         (Bcn::Bc1, Packer::Astc),

@@ -21,7 +21,7 @@ pub enum Packer {
 /// Rows are padded to a multiple of this many blocks, which is the most that a kernel takes at once.
 pub const GROUP: usize = 32;
 
-/// About this many blocks at a time fill the kernels' vectors, and their texels stay in the cache.
+/// This many blocks at a time fill the kernels' vectors, and their texels stay in the cache.
 /// A browser has short vectors, and must be able to stop soon for a frame.
 pub const BATCH: usize = if cfg!(target_family = "wasm") { 256 } else { 1024 };
 

@@ -15,7 +15,7 @@ pub const IS_SHARED: bool = cfg!(target_family = "wasm");
 const MICROSECONDS: u64 = 6000;
 
 /// Reading the clock is a call into JavaScript, so it waits until this much has been written.
-const BYTES_PER_LOOK: usize = 16 << 10;
+const BYTES_PER_LOOK: usize = 4 << 10;
 
 /// Like the thread that it stands for, it is one for the whole page.
 static TIME: FrameAllowance = FrameAllowance::new(MICROSECONDS);
