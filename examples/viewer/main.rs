@@ -5,6 +5,7 @@
 mod file;
 mod phone;
 mod surface;
+mod unpack;
 
 use std::{fmt::Write, path::PathBuf};
 

@@ -6,7 +6,8 @@ use bevy::{
     render::render_resource::{TextureDimension, TextureFormat},
 };
 use bevy_dds::{DdsSettings, DeviceSupport};
-use texture2ddecoder::{decode_astc_block, decode_etc2_a8_block};
+
+use crate::unpack;
 
 pub fn device() -> DeviceSupport {
     (CompressedImageFormats::ASTC_LDR | CompressedImageFormats::ETC2).into()
@@ -32,27 +33,9 @@ pub fn unpack(surface: Image) -> Image {
         _ => return surface,
     };
     let (width, channels) = (surface.width() as usize, usize::from(plain.components()));
-    let mut texels = vec![0; width * surface.height() as usize * channels];
-    let blocks = surface.data.as_deref().unwrap_or_default().chunks(8 * channels.min(2));
-    for (number, block) in blocks.enumerate() {
-        for channel in 0..channels {
-            let mut bgra = [0; 16];
-            let byte = if channels == 4 {
-                decode_astc_block(block, 4, 4, &mut bgra);
-                [2, 1, 0, 3][channel]
-            } else {
-                // A channel of EAC is laid out as ETC2's alpha is.
-                let mut half = block[8 * channel..][..8].to_vec();
-                half[0] ^= sign;
-                decode_etc2_a8_block(&half, &mut bgra);
-                3
-            };
-            for (i, texel) in bgra.into_iter().enumerate() {
-                let (x, y) = (number % (width / 4) * 4 + i % 4, number / (width / 4) * 4 + i / 4);
-                texels[(y * width + x) * channels + channel] = texel.to_le_bytes()[byte] ^ sign;
-            }
-        }
-    }
+    let blocks = surface.data.as_deref().unwrap_or_default();
+    let mut texels = unpack::unpack(blocks, width, channels, sign != 0);
+    texels.iter_mut().for_each(|byte| *byte ^= sign);
     let size = surface.texture_descriptor.size;
     Image::new(size, TextureDimension::D2, texels, plain, surface.asset_usage)
 }

@@ -9,7 +9,7 @@
 mod astc;
 mod bc;
 mod converter;
-pub mod etc;
+mod etc;
 mod fields;
 mod lanes;
 mod narrow;

@@ -40,6 +40,9 @@ impl LayerWriter<'_> {
                 })
             },
             || {
+                if made.is_empty() {
+                    return Ok(());
+                }
                 let coverage =
                     self.settings.alpha_cutoff.map(|cutoff| Coverage::of(&picture, cutoff));
                 let level = Level::of(&picture, meaning, layout.level(kept).size)?;

@@ -92,16 +92,7 @@ impl Target {
                     Err(reason) => Some(reason),
                     Ok(mips) => {
                         let conversion = encoding.mend.map(|_| Conversion::NoGpuFormat).or(flipped);
-                        let (block, adjust, output) = (encoding.block, Vec::new(), Output::Stored);
-                        return Self {
-                            format,
-                            block,
-                            mips,
-                            adjust,
-                            output,
-                            conversion,
-                            loss: None,
-                        };
+                        return Self::stored(format, encoding.block, mips, conversion);
                     }
                 }
             }
@@ -112,15 +103,7 @@ impl Target {
             {
                 let block = Block { bytes: packer.block_bytes() as u32, ..encoding.block };
                 let (adjust, output) = (adjustments.stages, Output::Packed(packer));
-                return Self {
-                    format,
-                    block,
-                    mips,
-                    adjust,
-                    output,
-                    conversion: reason,
-                    loss: None,
-                };
+                return Self { adjust, output, ..Self::stored(format, block, mips, reason) };
             }
             if encoding.kernel == Kernel::Bc(Bcn::Bc6h { signed: false }) {
                 adjustments.push(Kernel::SharedExponent, TextureFormat::Rgb9e5Ufloat);
@@ -135,6 +118,24 @@ impl Target {
             output: Output::Texels,
             conversion: reason.or(for_device),
             loss: (for_device == Some(Conversion::UnfilterableFloat)).then(|| NARROWED.into()),
+        }
+    }
+
+    /// The file's own blocks.
+    fn stored(
+        format: TextureFormat,
+        block: Block,
+        mips: Range<u32>,
+        conversion: Option<Conversion>,
+    ) -> Self {
+        Self {
+            format,
+            block,
+            mips,
+            adjust: Vec::new(),
+            output: Output::Stored,
+            conversion,
+            loss: None,
         }
     }
 }

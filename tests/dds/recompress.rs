@@ -1,9 +1,11 @@
 //! BC packed into a phone's formats, against an independent decoder and a real device.
 
+#[path = "../../examples/viewer/unpack.rs"]
+mod unpack;
+
 use bevy::{image::ImageArrayLayout, prelude::*};
 use bevy_dds::{DdsSettings, DeviceSupport, NormalMap, decode_image, inspect};
 use fastrand::Rng;
-use texture2ddecoder::{decode_astc_block, decode_etc2_a8_block};
 use wgpu::{AstcBlock, AstcChannel, Features, TextureFormat as T};
 
 use crate::support::{Dxgi::*, generate::assert_sound, model::*, *};
@@ -31,29 +33,7 @@ fn texels(image: &Image) -> Vec<u8> {
     if !image.is_compressed() {
         return data(image).iter().map(|byte| byte ^ sign).collect();
     }
-    let mut texels = vec![0; width * image.height() as usize * channels];
-    for (number, block) in
-        data(image).chunks(format.block_copy_size(None).unwrap() as usize).enumerate()
-    {
-        for channel in 0..channels {
-            let mut decoded = [0; 16];
-            let byte = if channels == 4 {
-                decode_astc_block(block, 4, 4, &mut decoded);
-                [2, 1, 0, 3][channel]
-            } else {
-                // Its decoder for R11 has the wrong byte order, but ETC2's alpha has the same layout.
-                let mut half = block[8 * channel..][..8].to_vec();
-                half[0] ^= sign;
-                decode_etc2_a8_block(&half, &mut decoded);
-                3
-            };
-            for (i, texel) in decoded.into_iter().enumerate() {
-                let (x, y) = (number % (width / 4) * 4 + i % 4, number / (width / 4) * 4 + i / 4);
-                texels[(y * width + x) * channels + channel] = texel.to_le_bytes()[byte];
-            }
-        }
-    }
-    texels
+    unpack::unpack(data(image), width, channels, sign != 0)
 }
 
 /// The top level of a file, recompressed and decoded.

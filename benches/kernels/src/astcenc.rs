@@ -2,7 +2,7 @@
 
 use std::{error::Error, fs, path::Path, process::Command};
 
-use bevy_dds_kernels::{Packer, Texture, psnr, unpack};
+use bevy_dds_kernels::{Texture, psnr, unpack};
 
 /// Its decibels on the decoded texture, and its millions of texels a second, by its own clock.
 pub fn measure(texture: &Texture, folder: &Path) -> Result<(f64, f64), Box<dyn Error>> {
@@ -11,29 +11,9 @@ pub fn measure(texture: &Texture, folder: &Path) -> Result<(f64, f64), Box<dyn E
     let (picture, packed) = (folder.join("decoded.tga"), folder.join("astcenc.astc"));
     let rgba =
         |texel: &[u8]| [0, 1, 2, 3].map(|i| texel.get(i).copied().unwrap_or([0, 0, 0, 255][i]));
-    let [[width_low, width_high], [height_low, height_high]] =
-        [width, height].map(|side| (side as u16).to_le_bytes());
     // Uncompressed BGRA, with the top row first.
-    let mut tga = vec![
-        0,
-        0,
-        2,
-        0,
-        0,
-        0,
-        0,
-        0,
-        0,
-        0,
-        0,
-        0,
-        width_low,
-        width_high,
-        height_low,
-        height_high,
-        32,
-        0x28,
-    ];
+    let header = [0, 2, 0, 0, 0, 0, width as u16, height as u16, 0x2820];
+    let mut tga = Vec::from(header.map(u16::to_le_bytes).as_flattened());
     tga.extend(texels.chunks(channels).map(rgba).flat_map(|[r, g, b, a]| [b, g, r, a]));
     fs::write(&picture, tga)?;
 
@@ -49,7 +29,7 @@ pub fn measure(texture: &Texture, folder: &Path) -> Result<(f64, f64), Box<dyn E
         let (_, after) = report.split_once("Coding rate:").ok_or("astcenc gave no rate")?;
         rate = rate.max(after.split_whitespace().next().unwrap_or_default().parse()?);
     }
-    let found = unpack(Packer::Astc, &fs::read(packed)?[16..], width);
+    let found = unpack(&fs::read(packed)?[16..], width, 4, false);
     let found: Vec<_> = found.chunks(4).flat_map(|texel| &texel[..channels]).copied().collect();
     Ok((psnr(&found, &texels), rate))
 }

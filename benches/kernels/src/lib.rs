@@ -4,16 +4,16 @@
 #[expect(dead_code, unused_imports, reason = "only the kernels for BC are measured")]
 mod decode;
 mod peers;
-mod quality;
 mod texture;
 mod timing;
+#[path = "../../../examples/viewer/unpack.rs"]
+mod unpack;
 
 use fearless_simd::Level;
 
-pub use decode::Packer;
-use decode::{Bcn, Block, Converter, Kernel, Output, Stage, Strip};
-pub use quality::{psnr, unpack};
+use decode::{Bcn, Block, Converter, Kernel, Output, Packer, Stage, Strip};
 pub use texture::Texture;
+pub use unpack::unpack;
 
 /// The head of the table whose rows [`decode_row`] gives.
 pub const DECODE_HEADING: &str = "| Input | bevy_dds (ms) | Fastest peer | Its ms | Times as fast | Filling the output (ms) |\n\
@@ -36,28 +36,25 @@ pub fn decode_row(name: &str, texture: &Texture, level: Level) -> String {
 /// Recompresses a texture. Gives the decibels of the result against the decoded texture, and the
 /// millions of texels a second, decoding included.
 pub fn recompress(texture: &Texture, level: Level) -> Option<(f64, f64)> {
-    let found = unpack(packer(texture)?, &packed(texture, level), texture.width);
-    let (_, milliseconds) =
-        timing::race(15, vec![("bevy_dds", Box::new(|| packed(texture, level)))])[0];
+    let packer = match texture.format {
+        Bcn::Bc4 { signed } => Packer::Eac { channels: 1, signed },
+        Bcn::Bc5 { signed } => Packer::Eac { channels: 2, signed },
+        Bcn::Bc6h { .. } => return None,
+        _ => Packer::Astc,
+    };
+    let converter = Converter { output: Output::Packed(packer), ..decoder(texture, level) };
     let texels = texture.width * texture.height;
+    let run = || convert(&converter, texture, texels / 16 * packer.block_bytes());
+    let (_, milliseconds) = timing::race(15, vec![("bevy_dds", Box::new(run))])[0];
+    let found = unpack(&run(), texture.width, texture.format.texel_bytes(), false);
     Some((psnr(&found, &texture.decoded()), texels as f64 / milliseconds / 1e3))
 }
 
-fn packer(texture: &Texture) -> Option<Packer> {
-    match texture.format {
-        Bcn::Bc4 { signed } => Some(Packer::Eac { channels: 1, signed }),
-        Bcn::Bc5 { signed } => Some(Packer::Eac { channels: 2, signed }),
-        Bcn::Bc6h { .. } => None,
-        _ => Some(Packer::Astc),
-    }
-}
-
-/// The blocks that a phone gets, or nothing for BC6H.
-pub fn packed(texture: &Texture, level: Level) -> Vec<u8> {
-    packer(texture).map_or_else(Vec::new, |packer| {
-        let converter = Converter { output: Output::Packed(packer), ..decoder(texture, level) };
-        convert(&converter, texture, texture.width * texture.height / 16 * packer.block_bytes())
-    })
+/// The peak signal-to-noise ratio over all channels, in decibels.
+pub fn psnr(found: &[u8], expected: &[u8]) -> f64 {
+    let squares: u64 =
+        found.iter().zip(expected).map(|(a, b)| u64::from(a.abs_diff(*b)).pow(2)).sum();
+    10.0 * (255.0 * 255.0 * expected.len() as f64 / squares as f64).log10()
 }
 
 impl Texture {

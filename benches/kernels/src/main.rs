@@ -3,11 +3,10 @@
 //! `kernels recompress LEVEL FILE...` holds recompressing against `astcenc`.
 
 mod astcenc;
-#[path = "../../../examples/make_assets/noise.rs"]
-mod noise;
+mod detail;
 mod picture;
 
-// `noise.rs` takes its vectors from `bevy::math`, which are those of `glam`.
+// `detail.rs` takes its vectors from `bevy::math`, which are those of `glam`.
 extern crate self as bevy;
 use glam as math;
 
@@ -48,7 +47,7 @@ fn main() -> Result<(), Box<dyn Error>> {
                 }
             }
         }
-        _ => return Err("see scripts/bench for the arguments".into()),
+        _ => return Err("see scripts/bench-kernels for the arguments".into()),
     }
     Ok(())
 }

@@ -3,22 +3,12 @@
 use bevy_dds_kernels::Texture;
 use block_compression::{BC6HSettings, BC7Settings, CompressionVariant as Variant, encode};
 use dds::Format;
-use glam::{Vec2, Vec4, vec2, vec4};
+use glam::vec2;
 use half::f16;
 
-use crate::noise::{random, rough, smooth};
+use crate::detail::detail;
 
 const SIDE: u32 = 1024;
-
-/// Patches of colour with hard edges, grain of varying strength, and holes in alpha.
-fn detail(place: Vec2) -> Vec4 {
-    let patch = (Vec2::new(rough(place, 9), rough(place + 0.3, 7)) * 40.0).as_ivec2();
-    let tint =
-        |channel: i32| 0.6 * random(patch + 100 * channel) + 0.4 * rough(place, 40 + channel);
-    let grain = (random((place * 1024.0).as_ivec2()) - 0.5) * smooth(place, 12).powi(3) * 0.5;
-    let alpha = 4.0 * rough(place + 0.6, 30) - 0.6;
-    vec4(tint(0) + grain, tint(1) + grain, tint(2) + grain, alpha).clamp(Vec4::ZERO, Vec4::ONE)
-}
 
 pub fn encoded() -> [(&'static str, Texture); 7] {
     let centre = |i| (vec2((i % SIDE) as f32, (i / SIDE) as f32) + 0.5) / SIDE as f32;

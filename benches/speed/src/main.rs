@@ -2,12 +2,12 @@
 //!
 //! The arguments are pictures to encode. Without any, it draws one.
 
+#[path = "../../kernels/src/detail.rs"]
+mod detail;
 mod inputs;
 mod live;
 mod loading;
 mod measure;
-#[path = "../../../examples/make_assets/noise.rs"]
-mod noise;
 mod server;
 mod writing;
 
