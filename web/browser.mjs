@@ -37,10 +37,10 @@ function hideBc() {
 
 // Opens a program until it logs a line that matches `until`. Returns the match, and every error
 // of the page, of Rust and of the graphics API, which reports its own as warnings.
-export async function visit({ site, query = "", isPhone, job, until, screenshot, flags = [] }) {
+export async function visit({ site, query = "", isPhone, job, until, screenshot }) {
     const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
     const server = await serve(site);
-    const browser = await chromium.launch({ executablePath, args: [...FLAGS, ...flags] });
+    const browser = await chromium.launch({ executablePath, args: FLAGS });
     let timer;
     try {
         const page = await browser.newPage({ viewport: { width: 1280, height: 720 } });

@@ -18,9 +18,9 @@ for (const [device, isPhone] of [["desktop", false], ["phone", true]]) {
 }
 
 const large = bc7File(fs.readFileSync("assets/bricks.dds"), 4096);
-const loading = await probe(folder, () => large, { isPhone: true, job: { load: ["large.dds"] } });
+const loading = await probe(folder, () => large, { isPhone: true, job: { load: { path: "large.dds", copies: 1, fetched: false } } });
 assert.deepEqual(loading.errors, []);
-console.log(`ok: a large file is decoded on ${backend}, over ${loading.frames} frames`);
+console.log(`ok: a large file is decoded on ${backend}, over ${loading.milliseconds.length} frames`);
 
 const site = { program: "gallery", folder, assets: "assets" };
 const colorBytes = {};

@@ -3,18 +3,21 @@ import fs from "node:fs";
 import { bc7File, probe } from "./browser.mjs";
 
 const sample = fs.readFileSync("assets/bricks.dds");
-// A frame is then as long as its work, and not rounded up to the display's next refresh.
-const uncapped = ["--disable-frame-rate-limit", "--disable-gpu-vsync"];
-const median = (runs, key) => runs.map((run) => run[key]).sort((a, b) => a - b)[2].toFixed(0);
+const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
+const MEASURES = [(frames) => Math.max(...frames), median, (frames) => frames.reduce((a, b) => a + b)];
 
-console.log("| BC7 with mips | As a | Longest frame (ms) | Whole load (ms) | Frames |\n|---|---|--:|--:|--:|");
-for (const [count, side, flags] of [[1, 4096, []], [1, 4096, uncapped], [64, 512, []]]) {
+console.log("| BC7 with mips | From | Longest frame (ms): desktop | Phone | Median frame: desktop | Phone | Whole load: desktop | Phone |");
+console.log("|---|---|--:|--:|--:|--:|--:|--:|");
+for (const [copies, side, fetched] of [[1, 4096, false], [1, 4096, true], [64, 512, true]]) {
     const file = bc7File(sample, side);
-    const job = { load: Array.from({ length: count }, (_, number) => `${number}.dds`) };
-    for (const isPhone of [false, true]) {
-        const runs = [];
-        while (runs.length < 5) runs.push(await probe(process.argv[2], () => file, { isPhone, job, flags }));
-        const cells = ["longest_ms", "total_ms", "frames"].map((key) => median(runs, key));
-        console.log(`| ${count} of ${side}x${side}${flags.length ? ", uncapped" : ""} | ${isPhone ? "phone" : "desktop"} | ${cells.join(" | ")} |`);
+    const job = { load: { path: "file.dds", copies, fetched } };
+    const [desktop, phone] = [[], []];
+    while (phone.length < 5) {
+        for (const runs of [desktop, phone]) {
+            const result = await probe(process.argv[2], () => file, { isPhone: runs === phone, job });
+            runs.push(result.milliseconds);
+        }
     }
+    const cells = MEASURES.flatMap((measure) => [desktop, phone].map((runs) => median(runs.map(measure)).toFixed(0)));
+    console.log(`| ${copies} of ${side}x${side} | ${fetched ? "Memory" : "The server"} | ${cells.join(" | ")} |`);
 }

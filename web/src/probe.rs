@@ -6,10 +6,19 @@ mod expected;
 #[path = "../../tests/dds/support/texels.rs"]
 mod texels;
 
+use std::sync::Arc;
+
 use bevy::{
-    asset::{AssetMetaCheck, RenderAssetUsages},
+    asset::{
+        AssetMetaCheck, RenderAssetUsages,
+        io::{
+            AssetSourceBuilder, AssetSourceId,
+            memory::{Dir, MemoryAssetReader, Value},
+        },
+    },
     platform::time::Instant,
     prelude::*,
+    tasks::IoTaskPool,
 };
 use bevy_dds::{DdsConfig, DdsPlugin};
 use serde::{Deserialize, Serialize};
@@ -22,8 +31,9 @@ use expected::Verdict;
 enum Job {
     /// The lines of an `expected.jsonl`.
     Check(String),
-    /// Files to load together, while the frames are timed.
-    Load(Vec<String>),
+    /// Copies of one file to load together, while the frames are timed. If it is `fetched` ahead,
+    /// no download falls into those frames.
+    Load { path: String, copies: usize, fetched: bool },
 }
 
 #[derive(Resource, Default)]
@@ -35,37 +45,59 @@ struct Loading {
 
 #[derive(Serialize)]
 struct FrameTimes {
-    frames: usize,
-    longest_ms: f32,
-    total_ms: f32,
+    milliseconds: Vec<f32>,
 }
 
 fn main() -> Result {
     let window = web_sys::window().ok_or("there is no window")?;
     let job = Reflect::get(&window, &"job".into()).ok().and_then(|job| job.as_string());
-    let mut app = App::new();
+    let (mut app, memory) = (App::new(), Dir::default());
+    let root = memory.clone();
+    let reader = move || Box::new(MemoryAssetReader { root: root.clone() }) as _;
+    app.register_asset_source("memory", AssetSourceBuilder::new(reader));
     let assets = AssetPlugin { meta_check: AssetMetaCheck::Never, ..default() };
     let primary_window = Some(Window { resolution: (64, 64).into(), ..default() });
     app.add_plugins((
         DefaultPlugins.set(assets).set(WindowPlugin { primary_window, ..default() }),
         DdsPlugin,
     ));
-    app.world_mut().spawn(Camera2d);
     match serde_json::from_str(&job.ok_or("there is no job")?)? {
         Job::Check(lines) => {
+            app.world_mut().spawn(Camera2d);
             expected::check_lines(&mut app, &lines);
             let announce = |verdict: Res<Verdict>| report(&*verdict);
             app.add_systems(Update, announce.run_if(resource_added::<Verdict>));
         }
-        Job::Load(paths) => {
+        Job::Load { path, copies, fetched } => {
             // Leaves the upload out of the measurement.
             let mut config = app.world_mut().resource_mut::<DdsConfig>();
             config.settings.asset_usage = RenderAssetUsages::MAIN_WORLD;
+            let name = |copy| format!("{copy}/{path}");
+            let mut paths = Vec::from_iter((0..copies).map(name));
+            if fetched {
+                fetch_ahead(app.world().resource::<AssetServer>().clone(), memory, paths.clone());
+                paths.iter_mut().for_each(|path| path.insert_str(0, "memory://"));
+            }
             app.insert_resource(Loading { paths, ..default() }).add_systems(Update, time_frames);
         }
     }
     app.run();
     Ok(())
+}
+
+/// Downloads the first of `paths`, and puts it in `memory` under each.
+fn fetch_ahead(server: AssetServer, memory: Dir, paths: Vec<String>) {
+    let fetch = async move {
+        let source = server.get_source(AssetSourceId::Default).expect("there is a default source");
+        let mut reader = source.reader().read(paths[0].as_ref()).await.expect("the file is served");
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).await.expect("it is in memory by now");
+        let bytes = Arc::new(bytes);
+        for path in &paths {
+            memory.insert_asset(path.as_ref(), Value::Vec(bytes.clone()));
+        }
+    };
+    IoTaskPool::get().spawn(fetch).detach();
 }
 
 fn time_frames(
@@ -84,8 +116,7 @@ fn time_frames(
     handles.extend(paths.drain(..).map(|path| server.load(path)));
     if handles.iter().all(|handle| server.is_loaded(handle)) {
         let times = frame_starts.windows(2).map(|pair| (pair[1] - pair[0]).as_secs_f32() * 1e3);
-        let longest_ms = times.clone().fold(0.0, f32::max);
-        report(&FrameTimes { frames: times.len(), longest_ms, total_ms: times.sum() });
+        report(&FrameTimes { milliseconds: times.collect() });
         commands.remove_resource::<Loading>();
     }
 }
