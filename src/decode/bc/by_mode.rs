@@ -10,7 +10,7 @@ use super::{
     bits::BitFields,
     partition::{Partition, WEIGHTS},
 };
-use crate::decode::lanes::{self, gather, repeat, shuffle};
+use crate::decode::lanes::{self, gather, prefetch, repeat, shuffle};
 
 /// Blocks are sorted this many at a time, so that a byte can hold the place of each.
 pub const RUN: usize = 256;
@@ -48,15 +48,18 @@ impl<const KINDS: usize> Sorted<KINDS> {
 pub struct Run<'a, const BYTES: usize> {
     pub blocks: &'a [[u8; 16]],
     rows: [&'a mut [[u8; BYTES]]; 4],
+    /// The bytes to the same place in the next row of blocks.
+    to_next: usize,
 }
 
 pub fn runs<'a, const BYTES: usize>(
     src: &'a [u8],
     rows: Rows<'a>,
 ) -> impl Iterator<Item = Run<'a, BYTES>> {
+    let to_next = 4 * rows[0].len();
     let [a, b, c, d] = rows.map(|row| row.as_chunks_mut().0.chunks_mut(RUN));
     let runs = src.as_chunks().0.chunks(RUN).zip(a).zip(b).zip(c).zip(d);
-    runs.map(|((((blocks, a), b), c), d)| Run { blocks, rows: [a, b, c, d] })
+    runs.map(move |((((blocks, a), b), c), d)| Run { blocks, rows: [a, b, c, d], to_next })
 }
 
 /// The places of one block for each lane of a vector. The last of a list repeats to fill it.
@@ -101,6 +104,7 @@ impl<const BYTES: usize> Run<'_, BYTES> {
     /// Writes each lane to row `y` of its block, `offset` bytes in.
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, group: Group, y: usize, offset: usize, texels: S::u8s) {
+        prefetch(texels.token(), &self.rows[y][..self.blocks.len()][group.0[0]], self.to_next);
         for (lane, bytes) in texels.as_slice().as_chunks::<16>().0.iter().enumerate() {
             // Cut to the length of `blocks`, the row needs no check of its own for each place.
             self.rows[y][..self.blocks.len()][group.0[lane]][offset..][..16].copy_from_slice(bytes);
