@@ -60,8 +60,14 @@ const WITH_ALPHA: Effort = Effort { planes: 96.0, share: 0.08, lines: 800.0, ..O
 const FROM_BC2_OR_BC3: Effort =
     Effort { planes: 96.0, share: 0.0, only_alpha: true, lines: 600.0, more_cuts: 900.0 };
 
-const CUTS: [Cut; 5] =
-    [Cut::Beside, Cut::LastChannel, Cut::Along(0.2), Cut::Along(0.5), Cut::Along(0.8)];
+const CUTS: [Cut; 6] = [
+    Cut::Beside,
+    Cut::LastChannel,
+    Cut::Along(0.2),
+    Cut::Along(0.5),
+    Cut::Along(0.8),
+    Cut::AlongLastChannel(0.3),
+];
 
 /// `stored` has the blocks that the rows were decoded from, if those are BC2 or BC3.
 pub fn pack(level: Level, rows: Rows, stored: Option<&[[u8; 16]]>, dst: &mut [[u8; 16]]) {

@@ -112,6 +112,8 @@ pub enum Cut {
     Beside,
     /// Through the mean of alpha, or in an opaque block that of blue.
     LastChannel,
+    /// At this share of the way along that channel.
+    AlongLastChannel(f32),
 }
 
 /// Fits a line to each part of a partition. That is the most promising of those nearest to `cuts`.
@@ -123,7 +125,9 @@ pub fn two_lines<S: Simd, const N: usize>(texels: &Texels<S, N>, cuts: &[Cut]) -
     for &cut in cuts {
         let partition = partitions::nearest::<S>(cut_in_two(texels, &whole, cut));
         let second = texels.moments(Some(&partitions::members::<S>(partition)));
-        let error = Cloud::new(&moments.without(&second)).beside() + Cloud::new(&second).beside();
+        let (first, second) = (Cloud::new(&moments.without(&second)), Cloud::new(&second));
+        // At the edge of drawn art, several partitions give perfect lines. The shortest are best.
+        let error = first.beside() + second.beside() + (first.along + second.along) * 0.001;
         let wins = error.simd_lt(least);
         (best, least) = (wins.select(partition, best), wins.select(error, least));
     }
@@ -166,10 +170,10 @@ fn cut_in_two<S: Simd, const N: usize>(
     match cut {
         Cut::Along(_) => axis = cloud.axis,
         Cut::Beside => axis = cloud.flattened().axis,
-        Cut::LastChannel => axis[N - 1] += 1.0,
+        Cut::LastChannel | Cut::AlongLastChannel(_) => axis[N - 1] += 1.0,
     }
     let ((mut positions, _), mut border) = (cloud.positions(texels, axis), zero);
-    if let Cut::Along(share) = cut {
+    if let Cut::Along(share) | Cut::AlongLastChannel(share) = cut {
         let [low, high] = extent::<S>(&positions);
         border = low + (high - low) * share;
     }

@@ -125,6 +125,26 @@ fn two_opaque_colours_that_lie_near_each_other_are_exact() {
 }
 
 #[test]
+fn soft_edges_of_one_colour_on_transparent_white_are_nearer_than_from_astcenc() {
+    let mut rng = Rng::with_seed(5);
+    let blocks = Vec::from_iter((0..2000).map(|_| -> Block {
+        let [r, g, b] = from_fn(|_| rng.u8(..200));
+        let [across, down, middle] = from_fn(|_| rng.f32() - 0.5);
+        from_fn(|texel| {
+            let (x, y) = ((texel % 4) as f32 - 1.5, (texel / 4) as f32 - 1.5);
+            match (255.0 * (0.5 + middle + across * x + down * y)) as u8 {
+                0 => [255, 255, 255, 0],
+                alpha => [r, g, b, alpha],
+            }
+        })
+    }));
+    let errors = blocks.iter().zip(packed(&blocks)).map(|(a, b)| squared_error(a, &decoded(&b)));
+    let mean = errors.sum::<u32>() / 2000;
+    // `astcenc -fastest` has 1,130 on these blocks.
+    assert!(mean <= 950, "{mean}");
+}
+
+#[test]
 fn bc1_is_within_two_steps_in_every_texel_that_shows() {
     let (mut rng, mut stored) = (Rng::with_seed(4), vec![[0; 8]; 5001]);
     rng.fill(stored.as_flattened_mut());
