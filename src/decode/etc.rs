@@ -42,7 +42,7 @@ impl Etc {
 }
 
 /// The 16 values, row by row, of the 8 bytes at the start of `block`.
-fn eac_channel(block: &[u8]) -> [u8; 16] {
+pub(super) fn eac_channel(block: &[u8]) -> [u8; 16] {
     // The crate keeps the 48 bits of indices in a `usize`, which in a browser has room for only the
     // right half's. So each half is decoded in that place.
     let [left, right] = [2, 5].map(|start| {
