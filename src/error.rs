@@ -137,6 +137,17 @@ pub enum DdsError {
         reason: String,
     },
 
+    /// An edit has changed the shape of a texture in use, or the way that it is sampled. Bevy would
+    /// quit if it had to bind that in the old one's place.
+    #[error(
+        "the texture {change}; Bevy cannot bind one for the other, so the old picture stays until a restart shows the new one"
+    )]
+    #[non_exhaustive]
+    NeedsRestart {
+        /// What it is now and what it was, in words.
+        change: String,
+    },
+
     /// The asset source failed.
     #[error("the file could not be read: {0}")]
     Io(#[from] std::io::Error),

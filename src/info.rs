@@ -5,8 +5,8 @@ use ddsfile::{AlphaMode, D3DFormat, DxgiFormat, FourCC};
 use wgpu_types::{Extent3d, TextureFormat};
 
 use crate::{
-    Conversion, DdsError, DdsSettings, DeviceSupport, Repair, format::Format, layout::Layout,
-    plan::Plan,
+    Conversion, DdsError, DdsSettings, DeviceSupport, Repair, format::Format, header::Mark,
+    layout::Layout, plan::Plan,
 };
 
 /// What a DDS file holds, after its header was repaired. Made by [`inspect`](crate::inspect).
@@ -14,6 +14,7 @@ use crate::{
 pub struct DdsInfo {
     pub(crate) format: Format,
     pub(crate) four_cc: Option<FourCC>,
+    pub(crate) mark: Mark,
     pub(crate) palette: Vec<[u8; 4]>,
     pub(crate) alpha_mode: AlphaMode,
     pub(crate) shape: Shape,

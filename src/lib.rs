@@ -34,6 +34,7 @@
 
 #![forbid(unsafe_code)]
 
+mod compat;
 mod decode;
 mod device;
 #[cfg(feature = "encode")]
@@ -117,5 +118,5 @@ pub fn inspect(bytes: &[u8]) -> Result<DdsInfo, DdsError> {
 #[cfg(doctest)]
 #[doc = concat!(include_str!("../README.md"), include_str!("../docs/settings.md"))]
 #[doc = include_str!("../docs/phones.md")]
-#[cfg_attr(feature = "encode", doc = include_str!("../docs/making.md"))]
+#[cfg_attr(feature = "encode", doc = include_str!("../docs/processor.md"))]
 struct Manual;

@@ -75,6 +75,17 @@ impl Choice {
             filters,
         })
     }
+
+    /// The mips of a stack of squares are also those of each square, for as long as every square
+    /// halves exactly and is whole blocks.
+    pub fn end_chain_for_squares(&mut self) {
+        let Layout { size, block, mips, .. } = self.layout;
+        if size.y > size.x && size.y.is_multiple_of(size.x) {
+            // Partial blocks are decoded on every device.
+            let unit = if size.x.is_multiple_of(block.width) { block.width } else { 1 };
+            self.layout.mips = mips.min((size.x / unit).trailing_zeros() + 1);
+        }
+    }
 }
 
 fn check(settings: &EncodeSettings) -> Result<(), EncodeError> {

@@ -7,7 +7,7 @@ use super::EncodeError;
 use crate::{
     Shape,
     format::{cc, dxgi_of},
-    header::MAGIC,
+    header::{MAGIC, Mark, mark},
     layout::Layout,
 };
 
@@ -31,7 +31,7 @@ const MASKS: [(T, [u32; 4]); 2] = [
     (T::Bgra8Unorm, [0xff_0000, 0xff00, 0xff, 0xff00_0000]),
 ];
 
-pub fn write(format: T, shape: Shape, layout: &Layout) -> Result<Vec<u8>, EncodeError> {
+pub fn write(format: T, shape: Shape, layout: &Layout, mark: Mark) -> Result<Vec<u8>, EncodeError> {
     let (is_cube, is_volume, has_mips) =
         (shape == Shape::Cube, shape == Shape::Volume, layout.mips > 1);
     let elements = if is_cube { layout.layers / 6 } else { layout.layers };
@@ -69,7 +69,7 @@ pub fn write(format: T, shape: Shape, layout: &Layout) -> Result<Vec<u8>, Encode
     let start = [124, flags.bits(), top.size.y, top.size.x, pitch, depth, layout.mips];
     let words = start
         .into_iter()
-        .chain([0; 11])
+        .chain((0..11).map(|word| if word == mark::WORD { mark.word() } else { 0 }))
         .chain(pixel_format)
         .chain([caps.bits(), caps2.bits(), 0, 0, 0])
         .chain(dx10.into_iter().flatten());

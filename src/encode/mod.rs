@@ -7,6 +7,7 @@ mod header;
 mod layer;
 mod mips;
 mod picture;
+pub mod revision;
 mod settings;
 mod source;
 mod surface;
@@ -14,11 +15,14 @@ mod surface;
 use bevy::{image::Image, log::warn, math::UVec3};
 use rayon::prelude::*;
 
-use crate::DdsError;
+use crate::{
+    DdsError,
+    header::{Grey, Mark},
+};
 use choice::Choice;
 pub use error::EncodeError;
 use layer::LayerWriter;
-pub use picture::read_picture;
+pub use picture::{Picture, read_picture};
 pub use settings::{Content, EncodeFormat, EncodeQuality, EncodeSettings};
 use source::Source;
 use surface::Meaning;
@@ -46,7 +50,7 @@ use surface::Meaning;
 ///
 /// The image has no data, is malformed or over the limits, or is in a format that DDS lacks.
 pub fn encode_image(image: &Image, settings: &EncodeSettings) -> Result<Vec<u8>, EncodeError> {
-    encode(image, settings, "an image").map(|file| file.bytes)
+    encode(image, settings, &Origin::named("an image")).map(|file| file.bytes)
 }
 
 pub struct Encoded {
@@ -55,14 +59,30 @@ pub struct Encoded {
     pub is_linear: bool,
 }
 
-/// `name` is for the warning.
+/// What is known of an image besides its texels.
+pub struct Origin<'a> {
+    pub name: &'a str,
+    pub grey: Option<Grey>,
+    /// A game may cut it into square layers, as it could the picture that it takes the place of.
+    pub may_be_cut: bool,
+}
+
+impl<'a> Origin<'a> {
+    pub fn named(name: &'a str) -> Self {
+        Self { name, grey: None, may_be_cut: false }
+    }
+}
+
 pub fn encode(
     image: &Image,
     settings: &EncodeSettings,
-    name: &str,
+    &Origin { name, grey, may_be_cut }: &Origin,
 ) -> Result<Encoded, EncodeError> {
     let source = Source::new(image, &settings.limits)?;
-    let choice = Choice::new(&source, settings)?;
+    let mut choice = Choice::new(&source, settings)?;
+    if may_be_cut {
+        choice.end_chain_for_squares();
+    }
     let UVec3 { x: width, y: height, .. } = choice.layout.size;
     if width % choice.layout.block.width != 0 || height % choice.layout.block.height != 0 {
         warn!(
@@ -71,7 +91,8 @@ pub fn encode(
         );
     }
 
-    let mut bytes = header::write(choice.format, source.shape, &choice.layout)?;
+    let mut bytes =
+        header::write(choice.format, source.shape, &choice.layout, Mark { holds: None, grey })?;
     let (start, len) = (bytes.len(), choice.layout.bytes());
     let room = usize::try_from(len).ok().filter(|&len| bytes.try_reserve_exact(len).is_ok());
     bytes.resize(start + room.ok_or(DdsError::OutOfMemory { bytes: len })?, 0);

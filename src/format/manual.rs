@@ -18,6 +18,7 @@ fn outcomes(format: Format) -> String {
     let layout = Layout::single(format.block(), UVec3::new(120, 120, 1));
     let (palette, repairs) = (Vec::new(), Vec::new());
     let info = DdsInfo {
+        mark: Default::default(),
         format,
         four_cc: None,
         palette,

@@ -11,7 +11,7 @@ use wgpu_types::TextureFormat;
 
 use crate::{
     DdsError, DdsSettings,
-    decode::{Bcn, Block, Byte::At, Kernel, RowFn, Shuffle},
+    decode::{Bcn, Block, Byte::At, Converter, Kernel, RowFn, Shuffle, Stage},
 };
 pub use masks::{MaskKind, Masks};
 pub use table::cc;
@@ -211,6 +211,14 @@ impl Format {
 }
 
 impl Encoding {
+    /// Turns the blocks of a wgpu format into texels of [`plain`](Self::plain).
+    pub fn decoder(&self) -> Converter {
+        Converter::new(
+            self.block,
+            Stage { kernel: self.kernel, texel_bytes: texel_bytes(self.plain) as usize },
+        )
+    }
+
     /// The encoding that a compressed wgpu format takes as it is.
     pub fn of_compressed(format: TextureFormat) -> Option<Self> {
         let legacy = LEGACY.iter().filter_map(|row| {

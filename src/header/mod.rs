@@ -5,6 +5,7 @@
 
 mod fit;
 pub mod magic;
+pub mod mark;
 mod pixel_format;
 mod repair;
 mod shape;
@@ -16,6 +17,7 @@ use num_traits::FromPrimitive;
 
 use crate::{DdsError, DdsInfo, Shape, format::Format, layout::Layout};
 pub use magic::MAGIC;
+pub use mark::{Grey, Mark};
 pub use repair::Repair;
 use words::Words;
 
@@ -91,7 +93,8 @@ fn claim(
     };
     let layout = Layout { start: palette.as_flattened().len() as u64, ..layout };
     let (format, four_cc) = (format.clone(), words.four_cc.map(FourCC));
-    Ok(DdsInfo { format, four_cc, palette, alpha_mode, shape, layout, repairs: repairs.0 })
+    let mark = Mark::read(words.reserved[mark::WORD]);
+    Ok(DdsInfo { format, four_cc, mark, palette, alpha_mode, shape, layout, repairs: repairs.0 })
 }
 
 /// The repairs made so far, each once.

@@ -19,7 +19,7 @@ const GIMP_ENCODINGS: [(u32, &str, RowFn); 3] = [
 
 /// The version of GIMP's plug-in, if that wrote the file.
 fn gimp_version(words: &Words) -> Option<u32> {
-    let [first, second, version, _] = words.reserved;
+    let [first, second, version, ..] = words.reserved;
     ([first, second] == [cc(b"GIMP"), cc(b"-DDS")]).then_some(version)
 }
 

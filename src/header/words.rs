@@ -49,7 +49,7 @@ pub struct Words {
     pub pitch: u32,
     pub mips: u32,
     /// Where some writers sign their name.
-    pub reserved: [u32; 4],
+    pub reserved: [u32; 5],
     pub pixel_format_size: u32,
     pub pixel_flags: PixelFormatFlags,
     /// Only where it counts.
@@ -86,7 +86,7 @@ impl Words {
             size: UVec3::new(w[4], w[3], w[6]),
             pitch: w[5],
             mips: w[7],
-            reserved: [w[8], w[9], w[10], w[11]],
+            reserved: [w[8], w[9], w[10], w[11], w[12]],
             pixel_format_size: w[19],
             pixel_flags,
             four_cc,

@@ -97,6 +97,10 @@ impl Adjustments {
                 this.apply(TO_STRAIGHT);
             }
         }
+        if let (Some(grey), T::Rgba8Unorm) = (request.grey(info), this.format) {
+            let channels = &[At(0), At(3)][..grey.format().components().into()];
+            this.push(Kernel::Shuffle(Shuffle::new(4, channels)), grey.format());
+        }
         if settings.single_rgba8 {
             this.make_rgba8(request.is_srgb(info));
         }

@@ -47,7 +47,7 @@ impl Plan {
         let (settings, source) = (&request.settings, info.layout);
         settings.limits.check_side(source.size)?;
         let grid = Grid::new(request.array_layout, info)?;
-        let encoding = request.reinterpret(info.format.encoding(settings))?;
+        let encoding = request.reinterpret(info)?;
         let dimension = descriptor::dimension(info, settings, device);
         let levels = Levels::new(&source, grid, dimension, settings, device)?;
         let Target { format, block, mips, adjust, output: ends_in, conversion, loss } =
@@ -88,6 +88,11 @@ impl Plan {
         let descriptor = &self.image.texture_descriptor;
         let (format, size, mips) = (descriptor.format, descriptor.size, descriptor.mip_level_count);
         DdsOutcome { format, size, mips, bytes: self.len as u64, conversion: self.conversion }
+    }
+
+    /// The image without its data.
+    pub fn image(&self) -> &Image {
+        &self.image
     }
 
     pub fn sampler(&self) -> &ImageSampler {

@@ -7,8 +7,9 @@ use bevy::{
 use wgpu_types::{Features, TextureFormat};
 
 use crate::{
-    ColorSpace, DdsError, DdsInfo, DdsSettings, NormalMap,
+    ColorSpace, DdsError, DdsInfo, DdsSettings, NormalMap, compat,
     format::{Encoding, texel_bytes},
+    header::Grey,
 };
 
 pub struct Request {
@@ -17,6 +18,8 @@ pub struct Request {
     pub array_layout: Option<ImageArrayLayout>,
     /// A normal map must have all three channels.
     pub needs_z: bool,
+    /// A file that was made from a grey picture must have the channels of that.
+    narrows_grey: bool,
 }
 
 /// What a glTF material uses a texture for. Each also serves for the ones before it.
@@ -32,7 +35,13 @@ pub enum NormalUse {
 
 impl From<DdsSettings> for Request {
     fn from(settings: DdsSettings) -> Self {
-        Self { settings, texture_format: None, array_layout: None, needs_z: false }
+        Self {
+            settings,
+            texture_format: None,
+            array_layout: None,
+            needs_z: false,
+            narrows_grey: false,
+        }
     }
 }
 
@@ -48,11 +57,14 @@ impl Request {
         if bevy.asset_usage != RenderAssetUsages::default() {
             settings.asset_usage = bevy.asset_usage;
         }
+        let narrows_grey = compat::keeps_grey_channels(bevy);
+        settings.keep_luminance_channels |= narrows_grey;
         Self {
             settings,
             texture_format: bevy.texture_format,
             array_layout: bevy.array_layout,
             needs_z: false,
+            narrows_grey,
         }
     }
 
@@ -76,10 +88,19 @@ impl Request {
         }
     }
 
+    /// The channels that a file's RGBA is to be narrowed to.
+    pub(super) fn grey(&self, info: &DdsInfo) -> Option<Grey> {
+        info.mark.grey.filter(|_| self.narrows_grey && !self.settings.single_rgba8)
+    }
+
     /// Relabels the stored blocks or the decoded texels as `texture_format`. Doing so before the
     /// device is considered gives the new format its own fallback.
-    pub(super) fn reinterpret(&self, encoding: Encoding) -> Result<Encoding, DdsError> {
-        let Some(wanted) = self.texture_format else { return Ok(encoding) };
+    pub(super) fn reinterpret(&self, info: &DdsInfo) -> Result<Encoding, DdsError> {
+        let encoding = info.format.encoding(&self.settings);
+        let narrowed = self.grey(info).map(Grey::format);
+        let Some(wanted) = self.texture_format.filter(|&wanted| Some(wanted) != narrowed) else {
+            return Ok(encoding);
+        };
         let format = wanted.remove_srgb_suffix();
         let relabelled =
             if format.is_compressed() {

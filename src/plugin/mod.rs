@@ -1,5 +1,6 @@
 //! Everything that touches the ECS: loading a file, keeping its image up to date, and glTF.
 
+mod binding;
 mod config;
 mod device_detection;
 mod extensions;
@@ -7,6 +8,7 @@ mod extensions;
 mod gltf;
 mod live;
 mod load;
+mod reshape;
 mod rules;
 #[cfg(feature = "encode")]
 mod save;
@@ -81,8 +83,8 @@ fn register_loaders(world: &mut World) {
     };
     device_detection::detect_device(world);
     let link = world.resource::<LoaderLink>().clone();
-    link.publish(world.resource(), world.resource());
-    link.note_processor(world);
+    link.snapshot.set(world.resource(), world.resource());
+    link.servers.find(world);
 
     server.register_loader(DdsSettingsLoader(link.clone()));
     server.register_loader(DdsLoader(link.clone()));

@@ -45,7 +45,7 @@ fn format_overrides_the_extension() {
     };
     let handle = game.load_with(png(GREEN), named(ImageFormat::Png)).unwrap();
     assert_eq!(data(game.asset(&handle)), [GREEN; 4].concat());
-    // Bevy only has this name with its own feature, as in `scripts/check-beside-bevy`.
+    // Bevy only has this name with its own feature, as in `scripts/check-all`.
     if let Some(dds) = ImageFormat::from_extension("dds") {
         let handle = game.load_with(File::bc1().solid(BLUE).bytes(), named(dds)).unwrap();
         assert_eq!(data(game.asset(&handle)), BLUE);
@@ -134,4 +134,24 @@ fn an_array_layout_that_does_not_fit_is_an_error() {
         });
         assert_mentions(&error.unwrap_err(), &["array_layout"]);
     }
+}
+
+#[cfg(bevy_next)]
+#[test]
+fn grey_is_not_expanded_where_the_load_asks_for_that() {
+    let mut game = Game::new(Gpu::Full);
+    let grey = File::masks(LUMINANCE, 8, [0xff, 0, 0, 0]).with([100]);
+    let with_alpha = File::masks(LUMINANCE_ALPHA, 16, [0xff, 0, 0, 0xff00]).with([100, 200]);
+    for (file, format, texel) in
+        [(&grey, T::R8Unorm, [100, 0, 0, 255]), (&with_alpha, T::Rg8Unorm, [100, 200, 0, 255])]
+    {
+        let by_name = game.load_with(file.bytes(), |settings| settings.expand_grayscale = false);
+        let by_format =
+            game.load_with(file.bytes(), move |settings| settings.texture_format = Some(format));
+        for image in [by_name, by_format].map(Result::unwrap) {
+            assert!(game.format(&image) == format && game.shows(&image, texel), "{format:?}");
+        }
+    }
+    let expanded = game.load(&grey);
+    assert!(game.shows(&expanded, [100, 100, 100, 255]));
 }

@@ -30,7 +30,9 @@ fn every_line_holds_on_gl() {
 #[test]
 #[ignore = "needs a corpus in BEVY_DDS_CORPUS"]
 fn every_line_holds_on_a_phone() {
-    check_corpus(Gpu::Phone);
+    with_swiftshader(|| {
+        check_corpus(Gpu::Phone);
+    });
 }
 
 /// Each folder that is named, or this one within it, with its lines.

@@ -46,48 +46,54 @@ fn astc_by_four_cc_is_astc_by_dxgi_code() {
 
 #[test]
 fn etc_and_astc_stay_compressed_on_a_phone_and_decode_as_it_samples_them() {
-    let (mut phone, mut weak) = (Game::new(Gpu::Phone), Game::new(Gpu::Weak));
-    // A block of one colour, which ASTC calls a void extent.
-    let astc = |_, mip| {
-        [
-            0xfc,
-            0xfd,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            9,
-            9,
-            90,
-            90,
-            200,
-            200,
-            60 * mip as u8,
-            60 * mip as u8,
-        ]
-    };
-    let etc = |letters, bytes| File::four_cc(letters, [4, 4, bytes]).size(64, 64).mips(4).random(1);
-    for (file, format) in [
-        (etc(b"ETC ", 8), T::Etc2Rgb8UnormSrgb),
-        (etc(b"ETC1", 8), T::Etc2Rgb8UnormSrgb),
-        (etc(b"ETC2", 8), T::Etc2Rgb8UnormSrgb),
-        (etc(b"ETCP", 8), T::Etc2Rgb8A1UnormSrgb),
-        (etc(b"ETCA", 16), T::Etc2Rgba8UnormSrgb),
-        (
-            File::four_cc(b"AS:5", [10, 5, 16]).size(20, 10).mips(3).painted(astc),
-            T::Astc { block: wgpu::AstcBlock::B10x5, channel: wgpu::AstcChannel::UnormSrgb },
-        ),
-    ] {
-        let (kept, decoded) = (phone.load(&file), weak.load(&file));
-        assert_eq!((phone.format(&kept), weak.format(&decoded)), (format, T::Rgba8UnormSrgb));
-        for (sampled, ours) in phone.read(&kept).iter().zip(weak.read(&decoded)) {
-            let wrong =
-                sampled.texels.iter().zip(&ours.texels).find(|(a, b)| !is_near(**a, **b, 0.002));
-            assert_eq!(wrong, None, "{format:?}");
+    with_swiftshader(|| {
+        let (mut phone, mut weak) = (Game::new(Gpu::Phone), Game::new(Gpu::Weak));
+        // A block of one colour, which ASTC calls a void extent.
+        let astc = |_, mip| {
+            [
+                0xfc,
+                0xfd,
+                255,
+                255,
+                255,
+                255,
+                255,
+                255,
+                9,
+                9,
+                90,
+                90,
+                200,
+                200,
+                60 * mip as u8,
+                60 * mip as u8,
+            ]
+        };
+        let etc =
+            |letters, bytes| File::four_cc(letters, [4, 4, bytes]).size(64, 64).mips(4).random(1);
+        for (file, format) in [
+            (etc(b"ETC ", 8), T::Etc2Rgb8UnormSrgb),
+            (etc(b"ETC1", 8), T::Etc2Rgb8UnormSrgb),
+            (etc(b"ETC2", 8), T::Etc2Rgb8UnormSrgb),
+            (etc(b"ETCP", 8), T::Etc2Rgb8A1UnormSrgb),
+            (etc(b"ETCA", 16), T::Etc2Rgba8UnormSrgb),
+            (
+                File::four_cc(b"AS:5", [10, 5, 16]).size(20, 10).mips(3).painted(astc),
+                T::Astc { block: wgpu::AstcBlock::B10x5, channel: wgpu::AstcChannel::UnormSrgb },
+            ),
+        ] {
+            let (kept, decoded) = (phone.load(&file), weak.load(&file));
+            assert_eq!((phone.format(&kept), weak.format(&decoded)), (format, T::Rgba8UnormSrgb));
+            for (sampled, ours) in phone.read(&kept).iter().zip(weak.read(&decoded)) {
+                let wrong = sampled
+                    .texels
+                    .iter()
+                    .zip(&ours.texels)
+                    .find(|(a, b)| !is_near(**a, **b, 0.002));
+                assert_eq!(wrong, None, "{format:?}");
+            }
         }
-    }
+    });
 }
 
 #[test]

@@ -81,6 +81,8 @@ fn a_tilemap_follows() {
     );
 }
 
+// In Bevy 0.20, every sprite is one.
+#[cfg(not(bevy_next))]
 #[test]
 fn a_sprite_mesh_follows() {
     assert_follows(Gpu::Full, flat, |game, image| {
@@ -176,23 +178,30 @@ fn a_forward_decal_follows() {
 // These last two need arrays of bindings, which Mesa's software device may lack.
 #[test]
 fn a_clustered_decal_follows() {
-    assert_follows(Gpu::Phone, flat, |game, image| {
-        game.app.insert_resource(GlobalAmbientLight { brightness: 1000.0, ..default() });
-        // On this device, clustering on the GPU loses any decal after its first frame.
-        game.app.world_mut().resource_mut::<GlobalClusterSettings>().gpu_clustering = None;
-        game.app.world_mut().spawn(ClusteredDecal { base_color_texture: Some(image), ..default() });
-        let wall = wall(game, default());
-        game.film(Camera3d::default(), wall)
+    with_swiftshader(|| {
+        assert_follows(Gpu::Phone, flat, |game, image| {
+            game.app.insert_resource(GlobalAmbientLight { brightness: 1000.0, ..default() });
+            // On this device, clustering on the GPU loses any decal after its first frame.
+            game.app.world_mut().resource_mut::<GlobalClusterSettings>().gpu_clustering = None;
+            game.app
+                .world_mut()
+                .spawn(ClusteredDecal { base_color_texture: Some(image), ..default() });
+            let wall = wall(game, default());
+            game.film(Camera3d::default(), wall)
+        });
     });
 }
 
 /// Only the red of its texture counts, which lets a red light outshine a wall's green glow.
 #[test]
 fn a_light_texture_follows() {
-    assert_follows(Gpu::Phone, flat, |game, image| {
-        let light = DirectionalLight { color: LinearRgba::RED.into(), ..default() };
-        game.app.world_mut().spawn((light, DirectionalLightTexture { image, tiled: true }));
-        let wall = wall(game, StandardMaterial { emissive: LinearRgba::GREEN * 0.1, ..default() });
-        game.film(Camera3d::default(), wall)
+    with_swiftshader(|| {
+        assert_follows(Gpu::Phone, flat, |game, image| {
+            let light = DirectionalLight { color: LinearRgba::RED.into(), ..default() };
+            game.app.world_mut().spawn((light, DirectionalLightTexture { image, tiled: true }));
+            let wall =
+                wall(game, StandardMaterial { emissive: LinearRgba::GREEN * 0.1, ..default() });
+            game.film(Camera3d::default(), wall)
+        });
     });
 }

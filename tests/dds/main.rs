@@ -2,6 +2,7 @@
 
 mod backends;
 mod bevy_settings;
+mod bindings;
 mod blocks;
 mod churn;
 #[cfg(feature = "cli")]
@@ -17,15 +18,19 @@ mod gltf_habits;
 mod holders;
 mod limits;
 mod live;
+mod packages;
 mod plugin;
 #[cfg(feature = "encode")]
 mod processor;
+#[cfg(feature = "encode")]
+mod processor_habits;
 mod properties;
 mod recompress;
 mod reload;
 mod repairs;
 mod settings;
 mod shapes;
+mod stored;
 mod support;
 mod two_d;
 

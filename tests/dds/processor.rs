@@ -1,89 +1,24 @@
 //! Pictures through Bevy's real asset processor, down to rendered pixels.
 
-use std::{
-    fs,
-    io::Cursor,
-    path::Path,
-    sync::{Mutex, MutexGuard, PoisonError},
-};
+use std::fs;
 
 use bevy::{
-    asset::{
-        processor::{AssetProcessor, FileTransactionLogFactory, LoadTransformAndSave},
-        transformer::IdentityAssetTransformer,
-    },
+    asset::{processor::LoadTransformAndSave, transformer::IdentityAssetTransformer},
     image::ImageLoader,
     prelude::*,
 };
-use bevy_dds::{Content, DdsPlugin, DdsProcessorPlugin, DdsSaver, EncodeFormat};
+use bevy_dds::{Content, DdsPlugin, DdsProcessorPlugin, DdsSaver};
 use serde_json::json;
 use wgpu::TextureFormat as T;
 
-use crate::support::{model::*, *};
-
-const BROWN: [u8; 4] = [150, 90, 40, 255];
-
-/// The hash of the rules is one for the whole process, so these tests take turns.
-fn take_turn() -> MutexGuard<'static, ()> {
-    static TURN: Mutex<()> = Mutex::new(());
-    TURN.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn picture(color: [u8; 4]) -> Vec<u8> {
-    let mut bytes = Cursor::new(Vec::new());
-    image::RgbaImage::from_pixel(16, 16, color.into())
-        .write_to(&mut bytes, image::ImageFormat::Png)
-        .unwrap();
-    bytes.into_inner()
-}
-
-fn sources(files: &[(&str, Vec<u8>)]) -> tempfile::TempDir {
-    let root = tempfile::tempdir().unwrap();
-    for (name, bytes) in files {
-        let path = root.path().join("source").join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, bytes).unwrap();
-    }
-    root
-}
-
-/// A game that processes `root/source`, or without a plugin only loads what was processed.
-fn game(gpu: Gpu, root: &Path, plugin: Option<DdsProcessorPlugin>) -> Game {
-    type ToDds = LoadTransformAndSave<ImageLoader, IdentityAssetTransformer<Image>, DdsSaver>;
-    Game::build(|app, folder| {
-        let [file_path, processed_file_path] =
-            ["source", "processed"].map(|name| root.join(name).display().to_string());
-        let use_asset_processor_override = Some(plugin.is_some());
-        let assets = AssetPlugin {
-            mode: AssetMode::Processed,
-            file_path,
-            processed_file_path,
-            use_asset_processor_override,
-            ..default()
-        };
-        app.add_plugins((gpu.plugins(folder).set(assets), DdsPlugin));
-        if let Some(plugin) = plugin {
-            app.add_plugins(plugin)
-                .register_asset_processor(ToDds::from(DdsSaver))
-                .set_default_asset_processor::<ToDds>("saved.png");
-            let log = FileTransactionLogFactory { file_path: root.join("log") };
-            app.world().resource::<AssetProcessor>().data().set_log_factory(Box::new(log)).unwrap();
-        }
-    })
-}
-
-fn format_and_mips(game: &mut Game, name: &str) -> (T, u32) {
-    let handle = game.load_path(name).unwrap();
-    (game.format(&handle), game.asset(&handle).texture_descriptor.mip_level_count)
-}
+use crate::support::{model::*, processing::*, *};
 
 #[test]
 fn a_png_is_shown_from_bc_with_mips_and_follows_its_edits() {
-    let _turn = take_turn();
     for (gpu, format) in [(Gpu::Full, T::Bc7RgbaUnormSrgb), (Gpu::Weak, T::Rgba8UnormSrgb)] {
         let root = sources(&[("rock.png", picture(BROWN))]);
-        let mut game = game(gpu, root.path(), Some(default()));
-        assert_eq!(format_and_mips(&mut game, "rock.png"), (format, 5));
+        let mut game = Game::processing(gpu, root.path(), default());
+        assert_eq!(game.format_and_mips("rock.png"), (format, 5));
         let image = game.load_path("rock.png").unwrap();
         let shown = game.film(
             Camera2d,
@@ -97,7 +32,6 @@ fn a_png_is_shown_from_bc_with_mips_and_follows_its_edits() {
 
 #[test]
 fn a_model_is_shaded_as_it_is_from_its_pngs() {
-    let _turn = take_turn();
     let mut model = document(
         json!({ "source": 0 }),
         json!([{ "uri": "color.png" }, { "uri": "normal.png" }, { "uri": "orm.png" }]),
@@ -115,7 +49,8 @@ fn a_model_is_shaded_as_it_is_from_its_pngs() {
     ];
     let results = [(Gpu::Full, "*"), (Gpu::Full, ""), (Gpu::Weak, "")].map(|(gpu, exempt)| {
         let root = sources(&files);
-        let mut game = game(gpu, root.path(), Some(DdsProcessorPlugin::default().except(exempt)));
+        let mut game =
+            Game::processing(gpu, root.path(), DdsProcessorPlugin::default().except(exempt));
         let (shown, material) = (game.film_lit_scene(), material(&mut game, "model.gltf"));
         let maps = [
             material.base_color_texture,
@@ -133,7 +68,6 @@ fn a_model_is_shaded_as_it_is_from_its_pngs() {
 
 #[test]
 fn rules_and_metas_decide_and_the_result_loads_without_the_processor() {
-    let _turn = take_turn();
     let meta = r#"(meta_format_version: "1.0", asset: Process(processor: "bevy_dds::DdsProcessor", settings: (format: Bc1, max_size: Some(8))))"#;
     let expected = [
         ("Crème brûlée.PNG", (T::Bc7RgbaUnormSrgb, 5)),
@@ -151,25 +85,17 @@ fn rules_and_metas_decide_and_the_result_loads_without_the_processor() {
     let rules = DdsProcessorPlugin::default()
         .except("pixel_art/*")
         .with_rule("*_orm.png", |settings| settings.content = Content::Data);
-    for plugin in [Some(rules), None] {
-        let mut game = game(Gpu::Full, root.path(), plugin);
-        assert_eq!(expected.map(|(name, _)| (name, format_and_mips(&mut game, name))), expected);
+    type ToDds = LoadTransformAndSave<ImageLoader, IdentityAssetTransformer<Image>, DdsSaver>;
+    let processing = Game::build(|app, _| {
+        add_processed_mode(app, Gpu::Full, root.path(), true);
+        app.add_plugins((DdsPlugin, rules))
+            .register_asset_processor(ToDds::from(DdsSaver))
+            .set_default_asset_processor::<ToDds>("saved.png");
+    });
+    let shipped = std::iter::once_with(|| Game::shipped(Gpu::Full, root.path()));
+    for mut game in [processing].into_iter().chain(shipped) {
+        assert_eq!(expected.map(|(name, _)| (name, game.format_and_mips(name))), expected);
         assert!(game.load_path::<Image>("torn.png").is_err());
     }
     assert!(logs::about("torn.png").iter().any(|line| line.contains("the picture cannot be read")));
-}
-
-#[test]
-fn a_change_of_rules_reaches_files_that_are_already_processed() {
-    let _turn = take_turn();
-    let root = sources(&[("rock.png", picture(BROWN))]);
-    for (format, expected) in
-        [(EncodeFormat::Bc1, "BC1_UNORM_SRGB"), (EncodeFormat::Bc3, "BC3_UNORM_SRGB")]
-    {
-        let plugin =
-            DdsProcessorPlugin::default().with_rule("*", move |settings| settings.format = format);
-        game(Gpu::None, root.path(), Some(plugin)).load_path::<Image>("rock.png").unwrap();
-        let file = fs::read(root.path().join("processed/rock.png")).unwrap();
-        assert_eq!(bevy_dds::inspect(&file).unwrap().format_name(), expected);
-    }
 }

@@ -63,34 +63,39 @@ fn mutated_and_truncated_files_give_an_error_or_a_sound_image() {
 
 #[test]
 fn a_real_device_accepts_every_valid_file_and_every_mutant_that_loads() {
-    for (gpu, seed) in [Gpu::Full, Gpu::Weak, Gpu::Phone].into_iter().zip(3..) {
-        let (mut game, mut rng) = (Game::new(gpu), Rng::with_seed(seed));
-        let features =
-            game.app.world().resource::<bevy::render::renderer::RenderDevice>().features();
-        for round in 0..3 {
-            let settings =
-                if round == 0 { Default::default() } else { generate::settings(&mut rng) };
-            game.configure(settings.clone());
-            let files: Vec<_> =
-                generate::formats().iter().map(|format| generate::file(format, &mut rng)).collect();
-            let valid = game.load_all(files.iter().map(File::bytes));
-            let mutants = game.load_all(files.into_iter().map(|file| mutate(file, &mut rng)));
-            for handle in valid.into_iter().map(Result::unwrap).chain(mutants.into_iter().flatten())
-            {
-                assert_sound(game.asset(&handle));
-                let sample_type = game
-                    .uploaded(&handle)
-                    .texture_descriptor
-                    .format
-                    .sample_type(None, Some(features));
-                assert!(
-                    settings.keep_float32
-                        || sample_type
-                            != Some(wgpu::TextureSampleType::Float { filterable: false })
-                );
+    with_swiftshader(|| {
+        for (gpu, seed) in [Gpu::Full, Gpu::Weak, Gpu::Phone].into_iter().zip(3..) {
+            let (mut game, mut rng) = (Game::new(gpu), Rng::with_seed(seed));
+            let features =
+                game.app.world().resource::<bevy::render::renderer::RenderDevice>().features();
+            for round in 0..3 {
+                let settings =
+                    if round == 0 { Default::default() } else { generate::settings(&mut rng) };
+                game.configure(settings.clone());
+                let files: Vec<_> = generate::formats()
+                    .iter()
+                    .map(|format| generate::file(format, &mut rng))
+                    .collect();
+                let valid = game.load_all(files.iter().map(File::bytes));
+                let mutants = game.load_all(files.into_iter().map(|file| mutate(file, &mut rng)));
+                for handle in
+                    valid.into_iter().map(Result::unwrap).chain(mutants.into_iter().flatten())
+                {
+                    assert_sound(game.asset(&handle));
+                    let sample_type = game
+                        .uploaded(&handle)
+                        .texture_descriptor
+                        .format
+                        .sample_type(None, Some(features));
+                    assert!(
+                        settings.keep_float32
+                            || sample_type
+                                != Some(wgpu::TextureSampleType::Float { filterable: false })
+                    );
+                }
             }
         }
-    }
+    });
 }
 
 #[test]

@@ -12,6 +12,10 @@ use crate::support::{Dxgi::*, generate::assert_sound, model::*, *};
 
 const ASTC: T = T::Astc { block: AstcBlock::B4x4, channel: AstcChannel::UnormSrgb };
 
+fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(repository().join(format!("assets/{name}.dds"))).unwrap()
+}
+
 fn on() -> DdsSettings {
     settings(|settings| settings.recompress = true)
 }
@@ -131,39 +135,43 @@ fn each_format_becomes_its_own_and_others_are_left_as_without_the_setting() {
 
 #[test]
 fn a_real_device_samples_random_blocks_as_an_independent_decoder_reads_them() {
-    let mut game = phone();
-    for (format, least) in [
-        (BC1_UNorm, 25.0),
-        (BC2_UNorm, 24.0),
-        (BC3_UNorm, 26.0),
-        (BC7_UNorm, 24.0),
-        (BC4_UNorm, 33.0),
-        (BC4_SNorm, 33.0),
-        (BC5_UNorm, 33.0),
-        (BC5_SNorm, 33.0),
-    ] {
-        let file = random_blocks(format);
-        let handle = game.load(&file);
-        let (read, sampled) = (texels(game.asset(&handle)), game.read(&handle).remove(0).texels);
-        let is_signed = matches!(format, BC4_SNorm | BC5_SNorm);
-        for (read, sampled) in read.chunks(read.len() / sampled.len()).zip(sampled) {
-            let as_byte =
-                |value: f32| if is_signed { value * 1023.0 / 8.0 + 128.0 } else { value * 255.0 };
-            let agrees = read
-                .iter()
-                .zip(sampled)
-                .all(|(&byte, value)| (f32::from(byte) - as_byte(value)).abs() <= 1.01);
-            assert!(agrees, "{format:?}: {read:?} is sampled as {sampled:?}");
+    with_swiftshader(|| {
+        let mut game = phone();
+        for (format, least) in [
+            (BC1_UNorm, 25.0),
+            (BC2_UNorm, 24.0),
+            (BC3_UNorm, 26.0),
+            (BC7_UNorm, 24.0),
+            (BC4_UNorm, 33.0),
+            (BC4_SNorm, 33.0),
+            (BC5_UNorm, 33.0),
+            (BC5_SNorm, 33.0),
+        ] {
+            let file = random_blocks(format);
+            let handle = game.load(&file);
+            let (read, sampled) =
+                (texels(game.asset(&handle)), game.read(&handle).remove(0).texels);
+            let is_signed = matches!(format, BC4_SNorm | BC5_SNorm);
+            for (read, sampled) in read.chunks(read.len() / sampled.len()).zip(sampled) {
+                let as_byte = |value: f32| {
+                    if is_signed { value * 1023.0 / 8.0 + 128.0 } else { value * 255.0 }
+                };
+                let agrees = read
+                    .iter()
+                    .zip(sampled)
+                    .all(|(&byte, value)| (f32::from(byte) - as_byte(value)).abs() <= 1.01);
+                assert!(agrees, "{format:?}: {read:?} is sampled as {sampled:?}");
+            }
+            // An invalid block would be magenta to both, but far from what it was made of.
+            let [mut found, expected] = both_ways(&file.bytes());
+            if format == BC1_UNorm {
+                // Nobody sees the colour of a texel that is cut out.
+                found.chunks_mut(4).filter(|texel| texel[3] == 0).for_each(|texel| texel.fill(0));
+            }
+            let found = decibels(&[found, expected]);
+            assert!(found > least, "{format:?} has {found} dB");
         }
-        // An invalid block would be magenta to both, but far from what it was made of.
-        let [mut found, expected] = both_ways(&file.bytes());
-        if format == BC1_UNorm {
-            // Nobody sees the colour of a texel that is cut out.
-            found.chunks_mut(4).filter(|texel| texel[3] == 0).for_each(|texel| texel.fill(0));
-        }
-        let found = decibels(&[found, expected]);
-        assert!(found > least, "{format:?} has {found} dB");
-    }
+    });
 }
 
 #[test]
@@ -171,7 +179,7 @@ fn the_sample_assets_lose_little() {
     for (name, least) in
         [("marble", 50.0), ("bricks", 45.0), ("rosette", 45.0), ("bricks_normal", 45.0)]
     {
-        let found = decibels(&both_ways(&std::fs::read(format!("assets/{name}.dds")).unwrap()));
+        let found = decibels(&both_ways(&sample(name)));
         assert!(found >= least, "{name} has {found} dB");
     }
 }
@@ -217,95 +225,107 @@ fn flat_blocks_opaque_alpha_and_cut_outs_are_exact() {
 
 #[test]
 fn every_flat_value_of_one_channel_is_sampled_as_itself() {
-    let mut game = phone();
-    for (format, scale) in [(BC4_UNorm, 255.0), (BC4_SNorm, 127.0)] {
-        let blocks = (0..=255).flat_map(|value| [value, value, 0, 0, 0, 0, 0, 0]);
-        let handle = game.load(&File::dx10(format).size(1024, 4).with(Vec::from_iter(blocks)));
-        let level = game.read(&handle).remove(0);
-        for byte in 0..=255u8 {
-            let value = if scale == 255.0 {
-                f32::from(byte)
-            } else {
-                f32::from(byte.cast_signed().max(-127))
-            };
-            let sampled = level.at(4 * u32::from(byte) + 1, 2, 0)[0] * scale;
-            // SwiftShader adds half a step to signed values, as is only right for unsigned ones.
-            let sampled = if scale == 127.0 && value < scale { sampled - 0.496 } else { sampled };
-            // SwiftShader divides by 2,048, which is 0.125 less at the ends.
-            let tolerance = if value.abs() == scale || value == 0.0 { 0.13 } else { 0.63 };
-            assert!(
-                (sampled - value).abs() < tolerance,
-                "{format:?}: {value} is sampled as {sampled}"
-            );
+    with_swiftshader(|| {
+        let mut game = phone();
+        for (format, scale) in [(BC4_UNorm, 255.0), (BC4_SNorm, 127.0)] {
+            let blocks = (0..=255).flat_map(|value| [value, value, 0, 0, 0, 0, 0, 0]);
+            let handle = game.load(&File::dx10(format).size(1024, 4).with(Vec::from_iter(blocks)));
+            let level = game.read(&handle).remove(0);
+            for byte in 0..=255u8 {
+                let value = if scale == 255.0 {
+                    f32::from(byte)
+                } else {
+                    f32::from(byte.cast_signed().max(-127))
+                };
+                let sampled = level.at(4 * u32::from(byte) + 1, 2, 0)[0] * scale;
+                // SwiftShader adds half a step to signed values, as is only right for unsigned ones.
+                let sampled =
+                    if scale == 127.0 && value < scale { sampled - 0.496 } else { sampled };
+                // SwiftShader divides by 2,048, which is 0.125 less at the ends.
+                let tolerance = if value.abs() == scale || value == 0.0 { 0.13 } else { 0.63 };
+                assert!(
+                    (sampled - value).abs() < tolerance,
+                    "{format:?}: {value} is sampled as {sampled}"
+                );
+            }
         }
-    }
+    });
 }
 
 #[test]
 fn hdr_keeps_nine_bits_of_its_brightest_channel() {
-    let (mut recompressing, mut decoding) = (phone(), Game::new(Gpu::Weak));
-    let file = File::dx10(BC6H_UF16).size(126, 64).random(1);
-    let (packed, plain) = (recompressing.load(&file), decoding.load(&file));
-    for (found, expected) in
-        recompressing.read(&packed)[0].texels.iter().zip(&decoding.read(&plain)[0].texels)
-    {
-        let brightest = expected[..3].iter().fold(0f32, |a, &b| a.max(b));
-        let tolerance = (brightest / 511.0).max(0.5f32.powi(25));
-        assert!(
-            (0..4).all(|i| (found[i] - expected[i]).abs() <= tolerance),
-            "{found:?}, not {expected:?}"
-        );
-    }
+    with_swiftshader(|| {
+        let (mut recompressing, mut decoding) = (phone(), Game::new(Gpu::Weak));
+        let file = File::dx10(BC6H_UF16).size(126, 64).random(1);
+        let (packed, plain) = (recompressing.load(&file), decoding.load(&file));
+        for (found, expected) in
+            recompressing.read(&packed)[0].texels.iter().zip(&decoding.read(&plain)[0].texels)
+        {
+            let brightest = expected[..3].iter().fold(0f32, |a, &b| a.max(b));
+            let tolerance = (brightest / 511.0).max(0.5f32.powi(25));
+            assert!(
+                (0..4).all(|i| (found[i] - expected[i]).abs() <= tolerance),
+                "{found:?}, not {expected:?}"
+            );
+        }
+    });
 }
 
 #[test]
 fn every_layer_and_mip_keeps_its_place_when_skipped_flipped_cut_or_edited() {
-    use crate::shapes::{has_marks, mark, marked};
-    let mut game = phone();
-    let base = File::bc1().size(24, 24).mips(5);
-    for (name, file) in [("array.dds", base.clone().array(3)), ("cube.dds", base.cube())] {
-        let handle = game.load_as(name, &marked(file.clone(), mark));
-        assert!(game.format(&handle) == ASTC && has_marks(&mut game, &handle, mark));
-        let edited = |layer, mip| mark(9 - layer, mip);
-        game.save(name, marked(file, edited).bytes());
-        game.until("the edit", |game| has_marks(game, &handle, edited));
-        game.config().settings.skip_mips = 1;
-        game.until("the lower quality", |game| game.asset(&handle).width() == 12);
-        assert!(
-            game.format(&handle) == ASTC
-                && has_marks(&mut game, &handle, |layer, mip| mark(9 - layer, mip + 1))
-        );
-        game.configure(on());
-    }
+    with_swiftshader(|| {
+        use crate::shapes::{has_marks, mark, marked};
+        let mut game = phone();
+        let base = File::bc1().size(24, 24).mips(5);
+        for (name, file) in [("array.dds", base.clone().array(3)), ("cube.dds", base.cube())] {
+            let handle = game.load_as(name, &marked(file.clone(), mark));
+            assert!(game.format(&handle) == ASTC && has_marks(&mut game, &handle, mark));
+            let edited = |layer, mip| mark(9 - layer, mip);
+            game.save(name, marked(file, edited).bytes());
+            game.until("the edit", |game| has_marks(game, &handle, edited));
+            game.config().settings.skip_mips = 1;
+            game.until("the lower quality", |game| game.asset(&handle).width() == 12);
+            assert!(
+                game.format(&handle) == ASTC
+                    && has_marks(&mut game, &handle, |layer, mip| mark(9 - layer, mip + 1))
+            );
+            game.configure(on());
+        }
 
-    game.config().settings.flip_vertically = true;
-    game.update();
-    let bricks = std::fs::read("assets/bricks.dds").unwrap();
-    let rows = |settings: &mut bevy::image::ImageLoaderSettings| {
-        settings.array_layout = Some(ImageArrayLayout::RowCount { rows: 2 })
-    };
-    for bytes in [bricks, std::fs::read("assets/marble.dds").unwrap()] {
-        let upright = decode_image(&bytes, &default(), &PHONE).unwrap();
-        let handle = game.load_with(bytes, rows).unwrap();
-        let (level, side) = (game.read(&handle).remove(0), upright.width());
-        assert_eq!((game.format(&handle), level.size), (ASTC, uvec3(side, side / 2, 2)));
-        let sampled =
-            level.texels.iter().flatten().map(|channel| (channel * 255.0).round() as u8).collect();
-        let flipped = data(&upright)[..(4 * side * side) as usize]
-            .chunks(4 * side as usize)
-            .rev()
-            .flatten()
-            .copied()
-            .collect();
-        assert!(decibels(&[sampled, flipped]) > 45.0);
-    }
+        game.config().settings.flip_vertically = true;
+        game.update();
+        let bricks = sample("bricks");
+        let rows = |settings: &mut bevy::image::ImageLoaderSettings| {
+            settings.array_layout = Some(ImageArrayLayout::RowCount { rows: 2 })
+        };
+        for bytes in [bricks, sample("marble")] {
+            let upright = decode_image(&bytes, &default(), &PHONE).unwrap();
+            let handle = game.load_with(bytes, rows).unwrap();
+            let (level, side) = (game.read(&handle).remove(0), upright.width());
+            assert_eq!((game.format(&handle), level.size), (ASTC, uvec3(side, side / 2, 2)));
+            let sampled = level
+                .texels
+                .iter()
+                .flatten()
+                .map(|channel| (channel * 255.0).round() as u8)
+                .collect();
+            let flipped = data(&upright)[..(4 * side * side) as usize]
+                .chunks(4 * side as usize)
+                .rev()
+                .flatten()
+                .copied()
+                .collect();
+            assert!(decibels(&[sampled, flipped]) > 45.0);
+        }
+    });
 }
 
 #[test]
 fn a_model_is_recompressed_and_its_normal_map_shades_the_same() {
-    let mut game = phone();
-    let picture = game.film_lit_scene();
-    let shades = [0, 1, 2, 3].map(|i| {
+    with_swiftshader(|| {
+        let mut game = phone();
+        let picture = game.film_lit_scene();
+        let shades = [0, 1, 2, 3].map(|i| {
         let images = serde_json::json!([{ "uri": "color.dds" }, { "uri": data_uri("image/dds", &normal_maps()[i].bytes()) }]);
         let mut model = document(preferring(0), images);
         model["textures"] = serde_json::json!([preferring(0), preferring(1)]);
@@ -318,5 +338,6 @@ fn a_model_is_recompressed_and_its_normal_map_shades_the_same() {
         assert_eq!(formats, [ASTC, if i == 0 { T::Rgba8Unorm } else { T::EacRg11Unorm }]);
         game.shade_of(&format!("{i}.gltf"), &picture)
     });
-    assert!(shades.iter().all(|&shade| is_near(shade, shades[0], 0.02)), "{shades:?}");
+        assert!(shades.iter().all(|&shade| is_near(shade, shades[0], 0.02)), "{shades:?}");
+    });
 }

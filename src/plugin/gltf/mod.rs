@@ -12,10 +12,7 @@ mod reload;
 mod rewrite;
 mod uses;
 
-use std::{
-    marker::PhantomData,
-    sync::{Arc, Weak},
-};
+use std::marker::PhantomData;
 
 use bevy::{
     asset::{AssetLoader, LoadContext, io::Reader},
@@ -23,12 +20,13 @@ use bevy::{
         DefaultGltfImageSampler, GltfLoader, GltfLoaderSettings, GltfPlugin,
         extensions::GltfExtensionHandlers,
     },
-    image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoaderSettings},
+    image::{CompressedImageFormatSupport, ImageLoaderSettings},
     prelude::*,
+    tasks::{block_on, poll_once},
 };
 
 use super::{
-    extensions::claim_once_added,
+    extensions::{claim_once_added, without_warnings},
     load::{LoadInputs, LoaderLink, Overrides},
 };
 use document::Document;
@@ -53,24 +51,10 @@ struct BevyLoaders([GltfLoader; 2]);
 
 pub fn finish(app: &mut App) {
     let Some(&plugin) = app.get_added_plugins::<GltfPlugin>().first() else { return };
-    let loaders = std::array::from_fn(|_| GltfLoader {
-        supported_compressed_formats: CompressedImageFormats::NONE,
-        custom_vertex_attributes: plugin.custom_vertex_attributes.clone(),
-        default_sampler: default(),
-        default_convert_coordinates: plugin.convert_coordinates,
-        extensions: app.world().resource::<GltfExtensionHandlers>().0.clone(),
-        default_skinned_mesh_bounds_policy: plugin.skinned_mesh_bounds_policy,
-        #[cfg(bevy_next)]
-        default_mesh_compression: plugin.mesh_compression.clone(),
-    });
+    let loaders =
+        std::array::from_fn(|_| crate::compat::gltf_loader(plugin, app.world().resource()));
     app.insert_resource(BevyLoaders(loaders));
 }
-
-/// The server owns its loaders, so they must not own it.
-#[derive(Resource)]
-struct ServerForLoaders(
-    #[expect(dead_code, reason = "it only keeps the weak ones alive")] Arc<AssetServer>,
-);
 
 pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLink) {
     let Some(BevyLoaders(mut loaders)) = world.remove_resource() else { return };
@@ -80,14 +64,22 @@ pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLi
             loader.supported_compressed_formats = *formats;
         }
     }
-    let ([first, second], owned) = (loaders, Arc::new(server.clone()));
-    server.register_loader(Wrapper::<DdsGltfLoader>::new(first, link, &owned));
-    // For the `.meta` files that name Bevy's loader.
-    server.register_loader(Wrapper::<GltfLoader>::new(second, link, &owned));
-    world.insert_resource(ServerForLoaders(owned));
+    let [first, second] = loaders;
+    server.register_loader(Wrapper::<DdsGltfLoader>::new(first, link, Vec::new()));
+
+    // This one is for the `.meta` files that name Bevy's loader. The asset processor stores the name
+    // of the extension's loader, so there it takes over: a game without this one then has Bevy's.
+    let is_ours = |extension: &&str| {
+        let loader = block_on(poll_once(server.get_asset_loader_with_extension(extension)));
+        matches!(loader, Some(Ok(loader)) if loader.type_path() == DdsGltfLoader::type_path())
+    };
+    let extensions =
+        EXTENSIONS.iter().copied().filter(|_| link.servers.has_processor()).filter(is_ours);
+    let second = Wrapper::<GltfLoader>::new(second, link, extensions.collect());
+    without_warnings(|| server.register_loader(second));
 }
 
-/// The name that processed assets store in their `.meta`.
+/// A name that `.meta` files may store.
 #[derive(TypePath)]
 #[type_path = "bevy_dds"]
 struct DdsGltfLoader;
@@ -96,13 +88,14 @@ struct DdsGltfLoader;
 struct Wrapper<Name> {
     bevy: GltfLoader,
     link: LoaderLink,
-    server: Weak<AssetServer>,
+    /// Besides those that were claimed for it in advance.
+    extensions: Vec<&'static str>,
     name: PhantomData<Name>,
 }
 
 impl<Name> Wrapper<Name> {
-    fn new(bevy: GltfLoader, link: &LoaderLink, server: &Arc<AssetServer>) -> Self {
-        Self { bevy, link: link.clone(), server: Arc::downgrade(server), name: PhantomData }
+    fn new(bevy: GltfLoader, link: &LoaderLink, extensions: Vec<&'static str>) -> Self {
+        Self { bevy, link: link.clone(), extensions, name: PhantomData }
     }
 }
 
@@ -132,8 +125,8 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         let Some(original) = Document::parse(&bytes)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
         };
-        let inputs = self.link.inputs_for(context);
-        let server = self.server.upgrade().filter(|_| !inputs.is_for_processor);
+        let inputs = LoadInputs::of(&self.link, context).await;
+        let server = inputs.game_server();
         let mut images = Images::new(&original, &inputs.path);
         let around = Surroundings {
             path: &inputs.path,
@@ -141,11 +134,14 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
             files: Files::Context(context),
             server: server.as_deref(),
         };
-        let Rewritten { document, embedded, normal_maps } =
+        let Rewritten { document, mut embedded, normal_maps } =
             rewrite::rewrite(&original, around).await;
 
-        // Bevy starts to load these files, and has no setting that could tell their loader.
-        let marks = inputs.mark_normal_maps(normal_maps);
+        // No material uses a repeat, so only a game that has asked for it by name has its handle yet.
+        embedded.retain(|embedded| {
+            !embedded.is_repeat || context.has_labeled_asset(label_of(embedded.texture))
+        });
+        inputs.mark_normal_maps(&normal_maps);
         let is_changed = document.json != original.json || original.had_byte_order_mark;
         let rewritten = is_changed.then(|| document.to_bytes());
         let gltf = GltfLoader::load_gltf(
@@ -154,8 +150,10 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
             context,
             settings,
         )
-        .await?;
-        drop((marks, rewritten));
+        .await;
+        inputs.report_normal_maps(normal_maps);
+        drop(rewritten);
+        let gltf = gltf?;
 
         for embedded in embedded {
             replace_stand_in(&embedded, &mut images, &inputs, context).await.map_err(|error| {
@@ -164,15 +162,19 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         }
         Ok(gltf)
     }
+
+    fn extensions(&self) -> &[&str] {
+        &self.extensions
+    }
 }
 
 async fn replace_stand_in(
-    &Embedded { texture, image, normal, is_repeat }: &Embedded,
+    &Embedded { texture, image, normal, .. }: &Embedded,
     images: &mut Images<'_>,
     inputs: &LoadInputs,
     context: &mut LoadContext<'_>,
 ) -> Result<(), document::Error> {
-    let label = GltfAssetLabel::Texture(texture).to_string();
+    let label = label_of(texture);
     let Some(stand_in) = context.get_labeled(&label).and_then(|asset| asset.get::<Image>()) else {
         return Ok(());
     };
@@ -182,9 +184,6 @@ async fn replace_stand_in(
         asset_usage: stand_in.asset_usage,
         ..default()
     };
-    if is_repeat && !is_wanted(&label, context) {
-        return Ok(());
-    }
     let mut inputs = inputs.clone();
     inputs.path = inputs.path.with_label(label.clone());
     let overrides = Overrides::Embedded { image, chosen, normal };
@@ -193,9 +192,6 @@ async fn replace_stand_in(
     Ok(())
 }
 
-/// Whether anything holds the texture with this label, such as a game that asked for it by name.
-fn is_wanted(label: &str, context: &LoadContext) -> bool {
-    // One handle is the context's own, and one is made here.
-    let handle = context.begin_labeled_asset().get_label_handle::<Image>(label.to_owned());
-    matches!(handle, Handle::Strong(handle) if Arc::strong_count(&handle) > 2)
+fn label_of(texture: usize) -> String {
+    GltfAssetLabel::Texture(texture).to_string()
 }

@@ -13,7 +13,7 @@ use super::{
     embedded::Images,
     files::Files,
 };
-use crate::plugin::load::{LoadInputs, LoaderLink, Overrides};
+use crate::plugin::load::{Client, LoadInputs, LoaderLink, Overrides};
 
 /// An image's new content, unless its reload failed.
 type Finished = (AssetId<Image>, Option<Image>);
@@ -39,7 +39,11 @@ impl EmbeddedReloads {
         overrides: &Overrides,
         link: &LoaderLink,
     ) {
-        let wanted = Wanted { id, inputs: link.inputs(path.clone()), overrides: overrides.clone() };
+        let wanted = Wanted {
+            id,
+            inputs: LoadInputs::new(link, path.clone(), Client::Game),
+            overrides: overrides.clone(),
+        };
         self.added.entry(path.without_label().into_owned()).or_default().push(wanted);
     }
 

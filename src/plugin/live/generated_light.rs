@@ -17,7 +17,7 @@ use super::is_dds;
 
 pub fn build(app: &mut App) {
     let resize = resize_specular_maps.run_if(any_with_component::<GeneratedEnvironmentMapLight>);
-    app.add_systems(PostUpdate, resize.before(AssetEventSystems));
+    app.add_systems(PostUpdate, resize.after(super::reshape_reloads).before(AssetEventSystems));
 }
 
 pub fn finish(render_app: &mut SubApp) {

@@ -80,8 +80,6 @@ pub fn build(app: &mut App) {
     }
     #[cfg(feature = "sprite")]
     {
-        #[cfg(bevy_next)]
-        use bevy::sprite_render::SpriteMeshMaterial as SpriteMaterial;
         use bevy::sprite_render::TilemapChunkMaterial;
 
         add::<ColorMaterial>(app, |material, replaced| {
@@ -90,7 +88,7 @@ pub fn build(app: &mut App) {
                 .as_ref()
                 .is_some_and(|texture| replaced.contains(&texture.id().untyped()))
         });
-        add::<SpriteMaterial>(app, |sprite, replaced| {
+        add::<crate::compat::SpriteMaterial>(app, |sprite, replaced| {
             replaced.contains(&sprite.image.id().untyped())
         });
         add::<TilemapChunkMaterial>(app, |chunk, replaced| {

@@ -8,6 +8,7 @@ mod materials;
 mod progress;
 mod reload_queue;
 mod replacements;
+mod stacks;
 mod texture;
 mod textures;
 #[cfg(feature = "render")]
@@ -18,7 +19,9 @@ use std::sync::mpsc::Receiver;
 #[cfg(feature = "render")]
 use bevy::render::{RenderApp, render_asset::RenderAssetBytesPerFrame, renderer::RenderDevice};
 use bevy::{
-    asset::{AssetLoadFailedEvent, AssetTrackingSystems, handle_internal_asset_events},
+    asset::{
+        AssetEventSystems, AssetLoadFailedEvent, AssetTrackingSystems, handle_internal_asset_events,
+    },
     platform::cell::SyncCell,
     prelude::*,
 };
@@ -26,13 +29,12 @@ use bevy::{
 use super::{
     DdsConfig,
     device_detection::detect_device,
-    load::{LoaderLink, Report, browser_thread},
+    load::{LoaderLink, Report, Wanted, browser_thread},
 };
 use crate::{DeviceSupport, plan::LABEL};
 pub use materials::refresh_materials;
 pub use progress::DdsReloads;
 use replacements::TextureReplaced;
-use texture::Wanted;
 use textures::LiveTextures;
 
 /// At the start of a frame: the systems that react to what changed in the last.
@@ -41,6 +43,19 @@ struct FollowChanges;
 
 #[derive(Resource)]
 struct Reports(SyncCell<Receiver<Report>>);
+
+impl Reports {
+    fn hand_to(&mut self, live: &mut LiveTextures, wanted: Wanted, server: &AssetServer) {
+        for report in self.0.get().try_iter() {
+            match report {
+                Report::Load(report) => live.receive(*report, wanted, server),
+                Report::NormalMap(path, normal) => {
+                    live.receive_normal_map(path, normal, wanted, server)
+                }
+            }
+        }
+    }
+}
 
 pub fn build(app: &mut App) {
     let (link, reports) = LoaderLink::new();
@@ -70,6 +85,18 @@ pub fn build(app: &mut App) {
                 .run_if(has_images)
                 .after(handle_internal_asset_events)
                 .before(AssetTrackingSystems),
+        )
+        .add_systems(
+            PreUpdate,
+            note_images_to_replace.run_if(has_images).before(handle_internal_asset_events),
+        )
+        .add_systems(
+            PostUpdate,
+            (
+                reshape_reloads.before(AssetEventSystems),
+                stacks::mend_cut_pictures.after(AssetEventSystems),
+            )
+                .run_if(has_images),
         );
     #[cfg(any(feature = "pbr", feature = "sprite"))]
     materials::build(app);
@@ -82,7 +109,9 @@ pub fn build(app: &mut App) {
 
 #[cfg(feature = "render")]
 pub fn finish(app: &mut App) {
+    let link = app.world().resource::<LoaderLink>().clone();
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
+    link.images_in_use.note_renderer();
     upload::finish(render_app);
     #[cfg(feature = "pbr")]
     {
@@ -101,12 +130,12 @@ fn follow_images(
     mut events: MessageReader<AssetEvent<Image>>,
     mut live: ResMut<LiveTextures>,
     images: Res<Assets<Image>>,
-    server: Res<AssetServer>,
+    (server, link): (Res<AssetServer>, Res<LoaderLink>),
 ) {
     for event in events.read() {
         match *event {
             AssetEvent::Modified { id } => match (live.textures.get_mut(&id), images.get(id)) {
-                (Some(texture), Some(image)) if is_dds(image) => texture.note_sampler(image),
+                (Some(texture), Some(image)) if is_dds(image) => texture.note_changes(image, &link),
                 (Some(_), _) => live.forget(id),
                 (None, _) => {}
             },
@@ -139,6 +168,17 @@ fn follow_settings(
     }
 }
 
+/// The event for a change in the last moments of a frame would come after the new image.
+fn note_images_to_replace(
+    (config, device, link): (Res<DdsConfig>, Res<DeviceSupport>, Res<LoaderLink>),
+    (images, server): (Res<Assets<Image>>, Res<AssetServer>),
+    mut reports: ResMut<Reports>,
+    mut live: ResMut<LiveTextures>,
+) {
+    reports.hand_to(&mut live, Wanted { config: &config, device: &device, link: &link }, &server);
+    live.note_images_to_replace(&images);
+}
+
 /// Runs just after the asset server has put the images of finished loads in place.
 fn land_loads(
     (mut events, mut failures): (
@@ -156,14 +196,7 @@ fn land_loads(
     // These come first, since each load sends its report before its image.
     #[cfg(feature = "gltf")]
     let embedded = embedded.take_finished();
-    for report in reports.0.get().try_iter() {
-        match report {
-            Report::Load(report) => live.receive(*report, wanted, &server),
-            Report::NormalMap(path, normal) => {
-                live.receive_normal_map(path, normal, wanted, &server)
-            }
-        }
-    }
+    reports.hand_to(&mut live, wanted, &server);
     for event in events.read() {
         if let AssetEvent::LoadedWithDependencies { id } = *event
             && let Some(image) = images.get_mut_untracked(id)
@@ -184,6 +217,10 @@ fn land_loads(
     }
 }
 
+fn reshape_reloads(mut live: ResMut<LiveTextures>, mut images: ResMut<Assets<Image>>) {
+    live.reshape_reloads(images.bypass_change_detection());
+}
+
 /// Lets the loads go on that have been waiting for a new frame.
 fn renew_allowances(
     link: Res<LoaderLink>,
@@ -196,7 +233,7 @@ fn renew_allowances(
     let bytes = bytes.or(limit.and_then(|limit| limit.max_bytes));
     let uploaded = std::mem::take(&mut live.replaced_bytes);
     let for_uploads =
-        link.uploads().renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
+        link.uploads.renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
     if browser_thread::renew() || for_uploads || live.is_busy {
         // An app that only draws on demand would keep the loads waiting for its next event.
         #[cfg(feature = "render")]

@@ -46,7 +46,7 @@ pub fn start_reloads(
             break;
         }
         let Some(texture) = live.textures.get_mut(&id) else { continue };
-        texture.state = State::Reloading { bytes, since: link.now() };
+        texture.state = State::Reloading { bytes, since: link.clock.now() };
         running.push(id);
         running_bytes += bytes;
         match &texture.recipe.overrides {
@@ -63,7 +63,7 @@ pub fn start_reloads(
     for id in running {
         match (images.get(id).filter(|_| server.is_managed(id)), live.textures.get_mut(&id)) {
             // The event for a change in the last moments of a frame would come after the new image.
-            (Some(image), Some(texture)) => texture.note_sampler(image),
+            (Some(image), Some(texture)) => texture.note_changes(image, &link),
             // The server does not report on an image that it has let go of.
             _ => live.forget(id),
         }

@@ -1,40 +1,20 @@
 //! One live image: how it was made, and whether it is still what the settings ask for.
 
-use bevy::{asset::AssetPath, image::ImageSampler, prelude::*};
+use bevy::{image::ImageSampler, prelude::*};
 
 use crate::{
-    DdsConfig, DdsError, DdsInfo, DeviceSupport,
     plan::Plan,
-    plugin::load::{LoaderLink, Moment, Overrides},
+    plugin::{
+        load::{ImageInUse, LoaderLink, Moment, Wanted},
+        reshape::Reshape,
+    },
 };
 
-/// What it takes to plan a load again without opening its file.
-pub struct Recipe {
-    pub path: AssetPath<'static>,
-    pub info: DdsInfo,
-    pub overrides: Overrides,
-}
-
-/// What a load would go by if it started now.
-#[derive(Clone, Copy)]
-pub struct Wanted<'a> {
-    pub config: &'a DdsConfig,
-    pub device: &'a DeviceSupport,
-    pub link: &'a LoaderLink,
-}
-
-impl Recipe {
-    pub fn plan(&self, Wanted { config, device, link }: Wanted) -> Result<Plan, DdsError> {
-        let request =
-            self.overrides.request(|| config.settings_for(&self.path), link.normal_use(&self.path));
-        Plan::new(&self.info, &request, device)
-    }
-}
-
+#[derive(Deref)]
 pub struct LiveTexture {
-    pub recipe: Recipe,
-    /// The plan that made the image.
-    pub plan: Plan,
+    /// Loads have a copy of this.
+    #[deref]
+    pub image: ImageInUse,
     /// When the latest load of it finished.
     pub loaded_at: Moment,
     /// Its pixels were lost with a device, or it is not known which of two loads made them.
@@ -85,10 +65,15 @@ impl LiveTexture {
             && (self.own_sampler.is_some() || self.plan.sampler() == plan.sampler())
     }
 
-    /// Remembers the sampler of its image, if the game has changed that.
-    pub fn note_sampler(&mut self, image: &Image) {
+    /// Remembers what the game has changed of its image that a reload must keep.
+    pub fn note_changes(&mut self, image: &Image, link: &LoaderLink) {
         if image.sampler != *self.own_sampler.as_ref().unwrap_or(self.plan.sampler()) {
             self.own_sampler = Some(image.sampler.clone());
+        }
+        let reshape = Reshape::between(self.plan.image(), image);
+        if reshape != self.reshape {
+            self.image.reshape = reshape;
+            link.images_in_use.set(self.image.clone());
         }
     }
 }

@@ -1,11 +1,16 @@
 //! All the live images: matching each with the report of its load, and forgetting the dropped.
 
+use std::sync::Arc;
+
 use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*};
 
-use super::texture::{LiveTexture, Recipe, State, Wanted};
+use super::texture::{LiveTexture, State};
 use crate::{
     plan::NormalUse,
-    plugin::load::{LoadReport, LoaderLink, Moment, Shown},
+    plugin::{
+        load::{ImageInUse, LoadReport, LoaderLink, Moment, Recipe, Wanted},
+        reshape::Reshape,
+    },
 };
 
 #[derive(Resource)]
@@ -18,6 +23,8 @@ pub struct LiveTextures {
     refused: HashMap<AssetPath<'static>, Recipe>,
     /// The files that the link has marked as normal maps.
     normal_maps: HashMap<AssetId<Image>, AssetPath<'static>>,
+    /// The images of this frame's reloads whose predecessors the game had reshaped.
+    to_reshape: Vec<AssetId<Image>>,
     /// When anything that loads go by last changed.
     changed_at: Moment,
     /// Whether any texture may be queued or reloading. Otherwise, a frame looks at none of them.
@@ -40,6 +47,7 @@ impl LiveTextures {
             arriving,
             refused,
             normal_maps,
+            to_reshape: Vec::new(),
             changed_at,
             is_busy: false,
             replaced_bytes: 0,
@@ -48,15 +56,15 @@ impl LiveTextures {
 
     /// Hands a new config or device to the loaders, and checks every file against it.
     pub fn follow_change(&mut self, wanted: Wanted, server: &AssetServer) {
-        self.changed_at = self.link.publish(wanted.config, wanted.device);
+        self.link.snapshot.set(wanted.config, wanted.device);
+        self.changed_at = self.link.clock.now();
         self.textures.values_mut().for_each(|texture| texture.check(wanted));
         self.refused.retain(|_, recipe| !retry_if_allowed(recipe, wanted, server));
         self.is_busy = true;
     }
 
     pub fn receive(&mut self, report: LoadReport, wanted: Wanted, server: &AssetServer) {
-        let LoadReport { path, info, overrides, plan, started, finished } = report;
-        let recipe = Recipe { path, info, overrides };
+        let LoadReport { recipe, plan, started, finished } = report;
         let Some(plan) = plan else {
             if started > self.changed_at || !retry_if_allowed(&recipe, wanted, server) {
                 self.refused.insert(recipe.path.clone(), recipe);
@@ -72,8 +80,12 @@ impl LiveTextures {
                 (other.is_some(), started.max(other.unwrap_or_default()));
             let (own_sampler, state) = (None, State::Settled);
             let texture = LiveTexture {
-                recipe,
-                plan,
+                image: ImageInUse {
+                    id: handle.id(),
+                    recipe: Arc::new(recipe),
+                    plan: Arc::new(plan),
+                    reshape: None,
+                },
                 loaded_at: finished,
                 needs_reading,
                 own_sampler,
@@ -92,14 +104,22 @@ impl LiveTextures {
         server: &AssetServer,
     ) {
         let Some(handle) = server.get_handle::<Image>(&path) else {
-            return self.link.mark_normal_map(&path, NormalUse::None);
+            return self.link.normal_maps.forget(&path);
         };
-        self.link.mark_normal_map(&path, normal);
+        self.link.normal_maps.add_use(&path, normal);
         self.normal_maps.insert(handle.id(), path);
-        self.changed_at = self.link.now();
+        self.changed_at = self.link.clock.now();
         if let Some(texture) = self.textures.get_mut(&handle.id()) {
             texture.check(wanted);
             self.is_busy = true;
+        }
+    }
+
+    pub fn note_images_to_replace(&mut self, images: &Assets<Image>) {
+        for id in self.arriving.keys() {
+            if let (Some(texture), Some(image)) = (self.textures.get_mut(id), images.get(*id)) {
+                texture.note_changes(image, &self.link);
+            }
         }
     }
 
@@ -110,6 +130,8 @@ impl LiveTextures {
             self.replaced_bytes += texture.plan.len as u64;
             // Of two loads at once, either may have read the newer file.
             texture.needs_reading |= started < old.loaded_at;
+            texture.image.reshape = old.reshape;
+            self.to_reshape.extend(old.reshape.map(|_| id));
             texture.own_sampler = old.own_sampler;
             if matches!(old.state, State::Reloading { since, .. } if started < since) {
                 texture.state = old.state;
@@ -122,9 +144,21 @@ impl LiveTextures {
             texture.check(wanted);
             self.is_busy = true;
         }
-        let has_all_mips = texture.recipe.info.has_all_mips();
-        self.link.set_shown(&texture.recipe.path, Some(Shown { has_all_mips }));
+        self.link.images_in_use.set(texture.image.clone());
         self.textures.insert(id, texture);
+    }
+
+    /// Runs late in the frame, since a game may answer a reload by doing this itself.
+    pub fn reshape_reloads(&mut self, images: &mut Assets<Image>) {
+        for id in self.to_reshape.drain(..) {
+            if let (Some(texture), Some(image)) =
+                (self.textures.get(&id), images.get_mut_untracked(id))
+                && let (Some(reshape), None) =
+                    (texture.reshape, Reshape::between(texture.plan.image(), image))
+            {
+                reshape.apply(image);
+            }
+        }
     }
 
     /// Ends a reload that failed. The old image stays until the file or the settings change again.
@@ -142,10 +176,10 @@ impl LiveTextures {
     pub fn forget(&mut self, id: AssetId<Image>) {
         self.arriving.remove(&id);
         if let Some(path) = self.normal_maps.remove(&id) {
-            self.link.mark_normal_map(&path, NormalUse::None);
+            self.link.normal_maps.forget(&path);
         }
         if let Some(texture) = self.textures.remove(&id) {
-            self.link.set_shown(&texture.recipe.path, None);
+            self.link.images_in_use.forget(&texture.recipe.path, id);
         }
     }
 
@@ -176,7 +210,7 @@ mod tests {
         let server = app.world().resource::<AssetServer>().clone();
         let counts = |app: &App| {
             let live = app.world().resource::<LiveTextures>();
-            let shown = live.link.inputs("sky_diffuse.dds".into()).shown();
+            let shown = live.link.images_in_use.get(&"sky_diffuse.dds".into());
             [live.textures.len(), live.arriving.len(), live.refused.len(), shown.iter().count()]
         };
         let handles = ["sky_diffuse.dds", "sky.dds"].map(|name| server.load::<Image>(name));

@@ -12,8 +12,8 @@ use bevy::{
             prepare_assets,
         },
         render_resource::{
-            Extent3d, Origin3d, TexelCopyBufferLayout, TexelCopyTextureInfo, TextureDimension,
-            TextureUsages,
+            Extent3d, Origin3d, TexelCopyBufferLayout, TexelCopyTextureInfo, TextureDataOrder,
+            TextureDimension, TextureUsages,
         },
         renderer::{RenderDevice, RenderQueue},
         texture::GpuImage,
@@ -54,7 +54,7 @@ fn replace_textures(
             && old.texture_descriptor.usage.contains(TextureUsages::COPY_DST)
             && let Some(data) = image.data.take()
         {
-            write_levels(&queue, old, &data);
+            write_levels(&queue, old, image.data_order, &data);
         }
         if let Ok(new) = GpuImage::prepare_asset(image, id, &mut for_bevy, Some(old)) {
             textures.insert(id, GpuImage { had_data: bytes > 0, ..new });
@@ -78,32 +78,38 @@ fn can_hold(device: &RenderDevice, image: &Image) -> bool {
         && descriptor.size.depth_or_array_layers <= depth
 }
 
-fn write_levels(queue: &RenderQueue, image: &GpuImage, mut data: &[u8]) -> Option<()> {
+fn write_levels(
+    queue: &RenderQueue,
+    image: &GpuImage,
+    order: TextureDataOrder,
+    mut data: &[u8],
+) -> Option<()> {
     let descriptor = &image.texture_descriptor;
     let (block_width, block_height) = descriptor.format.block_dimensions();
-    let layers = descriptor.array_layer_count();
-    for layer in 0..layers {
-        for mip_level in 0..descriptor.mip_level_count {
-            let size = descriptor.mip_level_size(mip_level)?.physical_size(descriptor.format);
-            let size =
-                Extent3d { depth_or_array_layers: size.depth_or_array_layers / layers, ..size };
-            let (pitch, rows) = (
-                size.width / block_width * descriptor.format.block_copy_size(None)?,
-                size.height / block_height,
-            );
-            let bytes = data.split_off(..(pitch * rows * size.depth_or_array_layers) as usize)?;
-            let origin = Origin3d { z: layer, ..Origin3d::ZERO };
-            queue.write_texture(
-                TexelCopyTextureInfo { mip_level, origin, ..image.texture.as_image_copy() },
-                bytes,
-                TexelCopyBufferLayout {
-                    offset: 0,
-                    bytes_per_row: Some(pitch),
-                    rows_per_image: Some(rows),
-                },
-                size,
-            );
-        }
+    let (layers, mips) = (descriptor.array_layer_count(), descriptor.mip_level_count);
+    for surface in 0..layers * mips {
+        let (layer, mip_level) = match order {
+            TextureDataOrder::LayerMajor => (surface / mips, surface % mips),
+            TextureDataOrder::MipMajor => (surface % layers, surface / layers),
+        };
+        let size = descriptor.mip_level_size(mip_level)?.physical_size(descriptor.format);
+        let size = Extent3d { depth_or_array_layers: size.depth_or_array_layers / layers, ..size };
+        let (pitch, rows) = (
+            size.width / block_width * descriptor.format.block_copy_size(None)?,
+            size.height / block_height,
+        );
+        let bytes = data.split_off(..(pitch * rows * size.depth_or_array_layers) as usize)?;
+        let origin = Origin3d { z: layer, ..Origin3d::ZERO };
+        queue.write_texture(
+            TexelCopyTextureInfo { mip_level, origin, ..image.texture.as_image_copy() },
+            bytes,
+            TexelCopyBufferLayout {
+                offset: 0,
+                bytes_per_row: Some(pitch),
+                rows_per_image: Some(rows),
+            },
+            size,
+        );
     }
     Some(())
 }

@@ -9,7 +9,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{LoaderLink, Overrides, load_image, read_start};
+use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start};
 use crate::{DdsError, DdsSettings, header::MAGIC};
 
 /// Bevy tells extensions apart by case.
@@ -46,14 +46,15 @@ impl AssetLoader for DdsLoader {
         settings: &ImageLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
-        let inputs = self.0.inputs_for(context);
+        let inputs = LoadInputs::of(&self.0, context).await;
         let mut start = read_start(reader).await?;
         if is_for_bevy(&start, settings, context) {
             reader.read_to_end(&mut start).await?;
             let loader =
                 ImageLoader::new(CompressedImageFormats::from_features(inputs.device().features));
             let loaded = loader.load(&mut VecReader::new(start), settings, context).await;
-            return loaded.map_err(|error| DdsError::OtherImage(error.into()));
+            let image = loaded.map_err(|error| DdsError::OtherImage(error.into()))?;
+            return inputs.check_successor(&image).map(|()| image);
         }
         load_image(start, reader, &inputs, Overrides::Bevy(settings.clone())).await
     }
@@ -66,13 +67,14 @@ impl AssetLoader for DdsLoader {
 /// Bevy sends every image with an extension that no loader claims, such as `a.PNG`, to the last
 /// image loader. Those that are not ours go on to the loader that would have had them.
 fn is_for_bevy(start: &[u8], settings: &ImageLoaderSettings, context: &LoadContext) -> bool {
-    let is_dds = start.starts_with(MAGIC);
     let extension = context.path().path().extension().and_then(|extension| extension.to_str());
     match settings.format {
+        // A processed picture has kept its name, and the game may still name its old format.
+        _ if start.starts_with(MAGIC) => false,
         ImageFormatSetting::Format(format) => !format.to_file_extensions().contains(&"dds"),
-        ImageFormatSetting::Guess => !is_dds,
+        ImageFormatSetting::Guess => true,
         ImageFormatSetting::FromExtension => {
-            !is_dds && extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("dds"))
+            extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("dds"))
         }
     }
 }
@@ -107,7 +109,7 @@ impl AssetLoader for DdsSettingsLoader {
         settings: &DdsSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
-        let inputs = self.0.inputs_for(context);
+        let inputs = LoadInputs::of(&self.0, context).await;
         let start = read_start(reader).await?;
         load_image(start, reader, &inputs, Overrides::Meta(settings.clone())).await
     }

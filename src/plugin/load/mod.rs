@@ -2,19 +2,31 @@
 
 mod allowance;
 pub mod browser_thread;
+mod clock;
+mod images_in_use;
+mod inputs;
 mod link;
 mod loaders;
+mod normal_maps;
 mod parallel;
+mod recipe;
 mod report;
+mod servers;
+mod snapshot;
 mod source;
 
 use bevy::{asset::io::Reader, prelude::*};
 
 use crate::{DdsError, DdsInfo, header::Header, plan::Plan};
 use browser_thread::Turn;
-pub use link::{LoadInputs, LoaderLink, Shown};
+pub use clock::Moment;
+pub use images_in_use::ImageInUse;
+pub use inputs::LoadInputs;
+pub use link::LoaderLink;
 pub use loaders::{DdsLoader, DdsSettingsLoader, EXTENSIONS};
-pub use report::{LoadReport, Moment, Overrides, Report};
+pub use recipe::{Overrides, Recipe, Wanted};
+pub use report::{LoadReport, Report};
+pub use servers::Client;
 use source::Source;
 pub use source::read_start;
 
@@ -38,7 +50,9 @@ pub async fn load_image(
     let info = header.fit(source.len())?;
 
     // Most likely, an editor is still saving it.
-    if !info.has_all_mips() && inputs.shown().is_some_and(|shown| shown.has_all_mips) {
+    if !info.has_all_mips()
+        && inputs.predecessor().is_some_and(|old| old.recipe.info.has_all_mips())
+    {
         let (expected, found) = (claimed.bytes(), source.len());
         return Err(DdsError::DataCut { part: "the chain of mips", expected, found });
     }
@@ -51,6 +65,7 @@ pub async fn load_image(
     };
     let image = plan.image_with(source.into_pixels(&plan, &mut turn).await?);
     drop(turn);
+    inputs.check_successor(&image)?;
     log_repairs(inputs, &info, &plan);
     inputs.wait_to_upload(plan.len).await;
     inputs.report(info, overrides, Some(plan));

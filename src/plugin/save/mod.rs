@@ -1,24 +1,24 @@
 //! Writing DDS from Bevy's asset processor.
 
+mod outdated;
+mod passed_over;
+mod pictures;
 mod processors;
 mod saver;
+mod workers;
 
-use std::{
-    hash::{DefaultHasher, Hash, Hasher},
-    sync::atomic::Ordering,
-};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use bevy::{
     asset::{AssetPath, processor::AssetProcessor},
     prelude::*,
+    tasks::{IoTaskPool, block_on},
 };
 
 use super::{DdsPlugin, rules::Rules};
-use crate::EncodeSettings;
-use processors::{DdsProcessor, DdsRulesProcessor, RULES_HASH};
+use crate::{EncodeSettings, encode::revision::REVISION};
+use processors::{DdsProcessor, DdsRulesProcessor};
 pub use saver::DdsSaver;
-
-const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "tga", "hdr"];
 
 /// Has Bevy's asset processor turn PNG, JPEG, TGA and HDR files into BC with mips. They keep their
 /// names, so `asset_server.load("rock.png")` and glTF files need no change.
@@ -81,9 +81,11 @@ impl DdsProcessorPlugin {
         self.rules.apply(path, Some(default()))
     }
 
-    /// Stands for the rules: their patterns, and what each makes of the settings alone and after the others.
+    /// Stands for the encoder and the rules: their patterns, and what each makes of the settings alone
+    /// and after the others.
     fn hash(&self) -> u64 {
         let (mut hasher, mut after_all) = (DefaultHasher::new(), Some(default()));
+        (REVISION, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
         for (pattern, change) in self.rules.iter() {
             let mut alone = Some(default());
             change(&mut alone);
@@ -112,14 +114,24 @@ impl Plugin for DdsProcessorPlugin {
             }
             return;
         };
-        RULES_HASH.store(self.hash(), Ordering::Relaxed);
         processor.register_processor(DdsProcessor);
         processor.register_processor(DdsRulesProcessor(self.clone()));
-        for extension in EXTENSIONS {
-            let capitalised = extension[..1].to_uppercase() + &extension[1..];
-            for spelling in [extension, &extension.to_uppercase(), &capitalised] {
-                processor.set_default_processor::<DdsRulesProcessor>(spelling);
+        for extension in pictures::extensions() {
+            processor.set_default_processor::<DdsRulesProcessor>(&extension);
+        }
+        for source in processor.sources().iter_processed() {
+            if let Err(error) = block_on(outdated::remove_outputs(source, self.hash())) {
+                error!("processed pictures may be out of date, so delete their folder: {error}");
             }
+        }
+    }
+
+    /// By now every default processor is set.
+    fn cleanup(&self, app: &mut App) {
+        if let Some(processor) = app.world().get_resource::<AssetProcessor>() {
+            IoTaskPool::get()
+                .spawn(passed_over::warn_of_pictures(processor.clone(), self.clone()))
+                .detach();
         }
     }
 }

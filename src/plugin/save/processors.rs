@@ -1,7 +1,5 @@
 //! The two asset processors, which differ only in where their settings come from.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use bevy::{
     asset::{
         AsyncWriteExt,
@@ -10,11 +8,17 @@ use bevy::{
     },
     image::ImageLoaderSettings,
     prelude::*,
+    tasks::futures_lite::io::copy,
 };
+use image::ColorType;
 use serde::{Deserialize, Serialize};
 
-use super::{DdsProcessorPlugin, saver};
-use crate::{DdsLoader, EncodeError, EncodeSettings, encode::encode, read_picture};
+use super::{DdsProcessorPlugin, workers::Turn};
+use crate::{
+    Content, DdsLoader, EncodeError, EncodeFormat, EncodeSettings,
+    encode::{Encoded, Origin, Picture, encode},
+    header::Grey,
+};
 
 /// For a `.meta` that holds [`EncodeSettings`].
 #[derive(TypePath)]
@@ -32,7 +36,7 @@ impl Process for DdsProcessor {
         settings: &EncodeSettings,
         writer: &mut Writer,
     ) -> Result<ImageLoaderSettings, ProcessError> {
-        convert(context, Some(settings), writer)
+        process(context, Some(settings.clone()), writer)
             .await
             .map_err(|error| ProcessError::AssetSaveError(error.into()))
     }
@@ -43,53 +47,72 @@ impl Process for DdsProcessor {
 #[type_path = "bevy_dds"]
 pub struct DdsRulesProcessor(pub DdsProcessorPlugin);
 
-/// Bevy processes a file again only if its bytes or its `.meta` changed, and makes up a missing
-/// `.meta` with `Default`. So a change of rules has to show in that, and only a static can reach it.
-pub static RULES_HASH: AtomicU64 = AtomicU64::new(0);
-
-#[derive(Serialize, Deserialize)]
-#[serde(default)]
-pub struct RulesStamp {
-    rules: u64,
-}
-
-impl Default for RulesStamp {
-    fn default() -> Self {
-        Self { rules: RULES_HASH.load(Ordering::Relaxed) }
-    }
-}
+/// Stored `.meta` files may have fields here, which are ignored.
+#[derive(Serialize, Deserialize, Default)]
+pub struct NoSettings {}
 
 impl Process for DdsRulesProcessor {
-    type Settings = RulesStamp;
+    type Settings = NoSettings;
     type OutputLoader = DdsLoader;
 
     async fn process(
         &self,
         context: &mut ProcessContext<'_>,
-        _: &RulesStamp,
+        _: &NoSettings,
         writer: &mut Writer,
     ) -> Result<ImageLoaderSettings, ProcessError> {
         let settings = self.0.settings_for(context.path());
-        convert(context, settings.as_ref(), writer)
+        process(context, settings, writer)
             .await
             .map_err(|error| ProcessError::AssetSaveError(error.into()))
     }
 }
 
-/// Without settings, the file is copied. [`DdsLoader`] hands it on to Bevy's loader.
-async fn convert(
+/// A file that is not converted is copied, and [`DdsLoader`] hands it on to Bevy's loader.
+///
+/// That goes for a broken one too. Bevy has emptied the output by now, and after an error it would
+/// take that for up to date as soon as the old picture was put back.
+async fn process(
     context: &mut ProcessContext<'_>,
-    settings: Option<&EncodeSettings>,
+    settings: Option<EncodeSettings>,
     writer: &mut Writer,
-) -> Result<ImageLoaderSettings, EncodeError> {
-    let mut bytes = Vec::new();
-    context.asset_reader().read_to_end(&mut bytes).await?;
+) -> std::io::Result<ImageLoaderSettings> {
     let Some(settings) = settings else {
-        writer.write_all(&bytes).await?;
+        copy(context.asset_reader(), writer).await?;
         return Ok(default());
     };
-    // Bevy starts a task for every file at once. Holding this one's thread while all cores encode is
-    // what keeps the number of decoded pictures small.
-    let file = encode(&read_picture(&bytes, settings)?, settings, &context.path().to_string())?;
-    saver::write(file, writer).await
+    let (turn, name, mut bytes) = (Turn::take().await, context.path().to_string(), Vec::new());
+    context.asset_reader().read_to_end(&mut bytes).await?;
+    let job = move || {
+        let converted = convert(&bytes, &settings, &name).unwrap_or_else(|error| {
+            error!("{name} is left as it is: {error}");
+            None
+        });
+        converted.unwrap_or(Encoded { bytes, is_linear: false })
+    };
+    let file = turn.run(job).await;
+    writer.write_all(&file.bytes).await?;
+    Ok(ImageLoaderSettings { is_srgb: !file.is_linear, ..default() })
+}
+
+fn convert(
+    bytes: &[u8],
+    settings: &EncodeSettings,
+    name: &str,
+) -> Result<Option<Encoded>, EncodeError> {
+    let Picture { image, color } = Picture::read(bytes, settings)?;
+    let grey = match color {
+        // These are heights as a rule, which games read on the CPU, and which 8 bits would spoil.
+        ColorType::L16 | ColorType::La16 if settings.format == EncodeFormat::Auto => {
+            return Ok(None);
+        }
+        ColorType::L8 => Some(Grey::Opaque),
+        ColorType::La8 => Some(Grey::WithAlpha),
+        _ => None,
+    };
+    let mut file = encode(&image, settings, &Origin { name, grey, may_be_cut: true })?;
+    // Bevy has no sRGB for 16 bits, so it loads such a picture as linear.
+    file.is_linear |=
+        settings.content == Content::Auto && matches!(color, ColorType::Rgb16 | ColorType::Rgba16);
+    Ok(Some(file))
 }

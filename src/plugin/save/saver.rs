@@ -10,9 +10,10 @@ use bevy::{
     prelude::*,
 };
 
+use super::workers::Turn;
 use crate::{
     DdsLoader, EncodeError, EncodeSettings,
-    encode::{Encoded, encode},
+    encode::{Origin, encode},
 };
 
 /// Saves an [`Image`] as [`encode_image`](crate::encode_image) does. It loads again with the same
@@ -51,17 +52,15 @@ impl AssetSaver for DdsSaver {
         settings: &EncodeSettings,
         path: AssetPath<'_>,
     ) -> Result<ImageLoaderSettings, EncodeError> {
-        let loading = write(encode(&image, settings, &path.to_string())?, writer).await?;
+        let turn = Turn::take().await;
+        let (copy, settings, name) = (Image::clone(&image), settings.clone(), path.to_string());
+        let file = turn.run(move || encode(&copy, &settings, &Origin::named(&name))).await?;
+        writer.write_all(&file.bytes).await?;
         Ok(ImageLoaderSettings {
+            is_srgb: !file.is_linear,
             sampler: image.sampler.clone(),
             asset_usage: image.asset_usage,
-            ..loading
+            ..default()
         })
     }
-}
-
-/// Writes `file`, and gives the settings that load it in its colour space.
-pub async fn write(file: Encoded, writer: &mut Writer) -> Result<ImageLoaderSettings, EncodeError> {
-    writer.write_all(&file.bytes).await?;
-    Ok(ImageLoaderSettings { is_srgb: !file.is_linear, ..default() })
 }

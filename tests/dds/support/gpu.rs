@@ -90,7 +90,7 @@ impl Gpu {
     }
 }
 
-/// The name of SwiftShader, which `.cargo/config.toml` adds to the drivers, or of the best other.
+/// The name of SwiftShader, which `with_swiftshader` adds to the drivers, or of the best other.
 fn adapter_name(is_swiftshader: bool) -> String {
     static ADAPTERS: LazyLock<Vec<AdapterInfo>> = LazyLock::new(|| {
         let descriptor = wgpu::InstanceDescriptor::new_without_display_handle();

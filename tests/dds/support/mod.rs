@@ -7,9 +7,11 @@ pub mod generate;
 mod gpu;
 pub mod logs;
 pub mod model;
+pub mod processing;
 mod readback;
 mod scene;
 pub mod source;
+mod swiftshader;
 mod texels;
 
 use bevy::prelude::*;
@@ -21,12 +23,19 @@ pub use file::*;
 pub use game::Game;
 pub use gpu::Gpu;
 pub use scene::unlit;
+pub use swiftshader::with_swiftshader;
 
 /// A device with every feature, for the tests that need no real one.
 pub const EVERYTHING: DeviceSupport = DeviceSupport::MINIMAL.with_features(Features::all());
 
 pub const PHONE: DeviceSupport = DeviceSupport::MINIMAL
     .with_features(Features::TEXTURE_COMPRESSION_ASTC.union(Features::TEXTURE_COMPRESSION_ETC2));
+
+/// The root of the checkout, whichever of its two packages is being tested.
+pub fn repository() -> &'static std::path::Path {
+    let package = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    package.ancestors().find(|folder| folder.join("tests/dds").exists()).unwrap()
+}
 
 pub fn decode(file: &File, device: &DeviceSupport) -> Result<Image, DdsError> {
     decode_image(&file.bytes(), &DdsSettings::default(), device)

@@ -33,8 +33,12 @@ pub struct Reading {
 impl Reading {
     /// The texels, once the device has been polled for long enough. Integers come as numbers.
     pub fn texels(&self) -> Option<Vec<[f32; 4]>> {
-        let read =
-            || bytemuck::pod_collect_to_vec(&self.buffer.get_mapped_range(..)[..16 * self.count]);
+        let read = || {
+            let bytes = self.buffer.get_mapped_range(..);
+            #[cfg(bevy_next)]
+            let bytes = bytes.expect("the buffer is mapped");
+            bytemuck::pod_collect_to_vec(&bytes[..16 * self.count])
+        };
         self.is_mapped.load(Ordering::Acquire).then(read)
     }
 }

@@ -1,0 +1,5 @@
+//! Tells the files of this encoder from those of an earlier one. The command includes this file too.
+
+/// Raise it with any change to the bytes that a picture becomes. The asset processor and a folder
+/// run then make their files again.
+pub const REVISION: u32 = 3;

@@ -1,0 +1,61 @@
+//! What this crate says of the files that it writes, in a reserved word that no known writer uses.
+//!
+//! The word has four letters: `BV`, one for [`Holds`], and one for [`Grey`].
+
+use wgpu_types::TextureFormat;
+
+/// Its place among the header's reserved words.
+pub const WORD: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Mark {
+    pub holds: Option<Holds>,
+    pub grey: Option<Grey>,
+}
+
+/// The texels are not colour, and so are linear.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holds {
+    Data,
+    /// With X in red.
+    Normals,
+}
+
+/// The picture that the file was made from had no colour channels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grey {
+    Opaque,
+    WithAlpha,
+}
+
+const HOLDS: [(Holds, u8); 2] = [(Holds::Data, b'd'), (Holds::Normals, b'n')];
+const GREYS: [(Grey, u8); 2] = [(Grey::Opaque, b'1'), (Grey::WithAlpha, b'2')];
+
+impl Grey {
+    pub fn format(self) -> TextureFormat {
+        match self {
+            Self::Opaque => TextureFormat::R8Unorm,
+            Self::WithAlpha => TextureFormat::Rg8Unorm,
+        }
+    }
+}
+
+impl Mark {
+    pub fn read(word: u32) -> Self {
+        let [b'B', b'V', holds, grey] = word.to_le_bytes() else { return Self::default() };
+        Self {
+            holds: HOLDS.iter().find(|row| row.1 == holds).map(|row| row.0),
+            grey: GREYS.iter().find(|row| row.1 == grey).map(|row| row.0),
+        }
+    }
+
+    #[cfg(feature = "encode")]
+    pub fn word(self) -> u32 {
+        if self == Self::default() {
+            return 0;
+        }
+        let holds = HOLDS.iter().find(|row| Some(row.0) == self.holds).map_or(b'-', |row| row.1);
+        let grey = GREYS.iter().find(|row| Some(row.0) == self.grey).map_or(b'-', |row| row.1);
+        u32::from_le_bytes([b'B', b'V', holds, grey])
+    }
+}

@@ -1,0 +1,116 @@
+//! What one load goes by, from its start to its end.
+
+use std::sync::Arc;
+
+use bevy::{
+    asset::{AssetPath, LoadContext},
+    prelude::*,
+};
+use wgpu_types::Features;
+
+use super::{
+    Client, ImageInUse, LoadReport, LoaderLink, Moment, Overrides, Recipe, Report, Wanted,
+    snapshot::Snapshot,
+};
+#[cfg(feature = "gltf")]
+use crate::plan::NormalUse;
+use crate::{
+    DdsError, DdsInfo, DdsSettings, DeviceSupport,
+    plan::{Plan, Request},
+};
+
+#[derive(Clone)]
+pub struct LoadInputs {
+    pub path: AssetPath<'static>,
+    pub client: Client,
+    link: LoaderLink,
+    snapshot: Arc<Snapshot>,
+    started: Moment,
+}
+
+impl LoadInputs {
+    /// For a load that starts now.
+    pub fn new(link: &LoaderLink, path: AssetPath<'static>, client: Client) -> Self {
+        // The moment comes first, so that the snapshot is at least as new.
+        let started = link.clock.now();
+        Self { path, client, link: link.clone(), snapshot: link.snapshot.get(), started }
+    }
+
+    pub async fn of(link: &LoaderLink, context: &LoadContext<'_>) -> Self {
+        Self::new(link, context.path().clone(), link.servers.client_of(context).await)
+    }
+
+    pub fn request(&self, overrides: &Overrides) -> Request {
+        let configured = || {
+            let settings = self.snapshot.config.settings_for(&self.path);
+            match self.client {
+                Client::Game => settings,
+                Client::Processor => DdsSettings { max_size: None, skip_mips: 0, ..settings },
+            }
+        };
+        overrides.request(configured, self.link.normal_maps.use_of(&self.path))
+    }
+
+    pub fn device(&self) -> &DeviceSupport {
+        const EVERYTHING: &DeviceSupport = &DeviceSupport::MINIMAL.with_features(Features::all());
+        match self.client {
+            Client::Game => &self.snapshot.device,
+            Client::Processor => EVERYTHING,
+        }
+    }
+
+    /// The game's server, if the load is the game's.
+    pub fn game_server(&self) -> Option<Arc<AssetServer>> {
+        self.link.servers.game().filter(|_| self.client == Client::Game)
+    }
+
+    /// The image that this load would replace.
+    pub fn predecessor(&self) -> Option<ImageInUse> {
+        let image = self.link.images_in_use.get(&self.path)?;
+        // The server hears of a drop a frame before the plugin does.
+        self.game_server()?.is_managed(image.id).then_some(image)
+    }
+
+    /// Refuses a reload that Bevy could not bind in place of the image in use.
+    pub fn check_successor(&self, new: &Image) -> Result<(), DdsError> {
+        let Snapshot { config, device } = &*self.snapshot;
+        let wanted = Wanted { config, device, link: &self.link };
+        let bound = self.predecessor().filter(|old| self.link.images_in_use.may_be_bound(old));
+        bound.map_or(Ok(()), |old| old.check_successor(new, wanted))
+    }
+
+    /// Holds a reload back until its upload fits within a frame's `RenderAssetBytesPerFrame`. Left
+    /// to Bevy, the old texture would be gone while the new one waited.
+    pub async fn wait_to_upload(&self, bytes: usize) {
+        if self.predecessor().is_some() {
+            self.link.uploads.wait_to_spend(bytes as u64).await;
+        }
+    }
+
+    pub fn report(&self, info: DdsInfo, overrides: Overrides, plan: Option<Plan>) {
+        let recipe = Recipe { path: self.path.clone(), info, overrides };
+        let (started, finished) = (self.started, self.link.clock.now());
+        self.send(Report::Load(LoadReport { recipe, plan, started, finished }.into()));
+    }
+
+    /// Tells the loads of these files, which have yet to start, that they are normal maps.
+    #[cfg(feature = "gltf")]
+    pub fn mark_normal_maps(&self, files: &[(AssetPath<'static>, NormalUse)]) {
+        if self.client == Client::Game {
+            files.iter().for_each(|(path, normal)| self.link.normal_maps.add_use(path, *normal));
+        }
+    }
+
+    /// Once those files have handles, the world takes their marks over, to remove each with its image.
+    #[cfg(feature = "gltf")]
+    pub fn report_normal_maps(&self, files: Vec<(AssetPath<'static>, NormalUse)>) {
+        files.into_iter().for_each(|(path, normal)| self.send(Report::NormalMap(path, normal)));
+    }
+
+    fn send(&self, report: Report) {
+        if self.client == Client::Game {
+            // Nobody listens once the app is gone.
+            _ = self.link.reports.send(report);
+        }
+    }
+}

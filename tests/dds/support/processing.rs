@@ -1,0 +1,81 @@
+//! A folder of sources, and games that process it.
+
+use std::{fs, io::Cursor, path::Path};
+
+use bevy::{
+    asset::processor::{AssetProcessor, FileTransactionLogFactory},
+    prelude::*,
+};
+use bevy_dds::DdsPlugin;
+use image::{DynamicImage, ImageFormat, RgbaImage};
+use tempfile::TempDir;
+
+use super::{Game, Gpu};
+
+pub const BROWN: [u8; 4] = [150, 90, 40, 255];
+
+pub fn saved(picture: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    picture.into().write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+/// A PNG of 16x16 texels.
+pub fn picture(color: [u8; 4]) -> Vec<u8> {
+    saved(RgbaImage::from_pixel(16, 16, color.into()), ImageFormat::Png)
+}
+
+/// A folder with these files in its `source`.
+pub fn sources(files: &[(&str, Vec<u8>)]) -> TempDir {
+    let root = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        let path = root.path().join("source").join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+    root
+}
+
+/// Bevy's plugins for a game that loads from `root/processed`.
+pub fn add_processed_mode(app: &mut App, gpu: Gpu, root: &Path, has_processor: bool) {
+    let [file_path, processed_file_path] =
+        ["source", "processed"].map(|name| root.join(name).display().to_string());
+    let assets = AssetPlugin {
+        mode: AssetMode::Processed,
+        file_path,
+        processed_file_path,
+        use_asset_processor_override: Some(has_processor),
+        watch_for_changes_override: Some(has_processor),
+        ..default()
+    };
+    app.add_plugins(gpu.plugins(root).set(assets));
+    if let Some(processor) = app.world().get_resource::<AssetProcessor>() {
+        let log = FileTransactionLogFactory { file_path: root.join("log") };
+        processor.data().set_log_factory(Box::new(log)).unwrap();
+    }
+}
+
+impl Game {
+    /// One that processes `root/source`.
+    #[cfg(feature = "encode")]
+    pub fn processing(gpu: Gpu, root: &Path, plugin: bevy_dds::DdsProcessorPlugin) -> Self {
+        Self::build(|app, _| {
+            add_processed_mode(app, gpu, root, true);
+            app.add_plugins((DdsPlugin, plugin));
+        })
+    }
+
+    /// One that only loads what was processed.
+    pub fn shipped(gpu: Gpu, root: &Path) -> Self {
+        Self::build(|app, _| {
+            add_processed_mode(app, gpu, root, false);
+            app.add_plugins(DdsPlugin);
+        })
+    }
+
+    #[track_caller]
+    pub fn format_and_mips(&mut self, name: &str) -> (wgpu::TextureFormat, u32) {
+        let handle = self.load_path(name).unwrap();
+        (self.format(&handle), self.asset(&handle).texture_descriptor.mip_level_count)
+    }
+}
