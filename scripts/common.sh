@@ -4,6 +4,64 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 root=$PWD
 target=${CARGO_TARGET_DIR:-$root/target}
 
+# Takes `--bevy 0.19|0.20` out of the script's arguments. The scripts that it starts get the same.
+export BEVY_DDS_BEVY=${BEVY_DDS_BEVY:-0.19}
+arguments=()
+while (($#)); do
+    if [[ $1 == --bevy ]]; then
+        BEVY_DDS_BEVY=${2:-}
+        shift
+    else
+        arguments+=("$1")
+    fi
+    shift || true
+done
+set -- ${arguments[@]+"${arguments[@]}"}
+bevy=$BEVY_DDS_BEVY
+# `suffix` tells the files of one version from the other's.
+case $bevy in
+0.19) package=$root suffix= ;;
+0.20) package=$root/bevy-0.20 suffix=-0.20 ;;
+*) echo "--bevy takes 0.19 or 0.20" >&2 && exit 2 ;;
+esac
+
+# Prints a toolchain that builds Bevy 0.20, which asks for Rust 1.97.1. A nightly 1.97.0 will do.
+newer_toolchain() {
+    local name
+    for name in $(rustup show active-toolchain | cut -d' ' -f1) $(rustup toolchain list | cut -d' ' -f1); do
+        if (($(rustc "+$name" --version | cut -d. -f2) >= 97)); then
+            echo "$name"
+            return
+        fi
+    done
+    rustup toolchain install --profile minimal --component clippy 1.97.1 >&2
+    echo 1.97.1
+}
+
+# `bevy_cargo COMMAND [arguments]` is Cargo, with a Rust that suits the chosen Bevy.
+bevy_cargo() {
+    if [[ $bevy == 0.19 ]]; then
+        cargo "$@"
+    else
+        cargo "+$(newer_toolchain)" "$1" --ignore-rust-version "${@:2}"
+    fi
+}
+
+# The same on the chosen Bevy's package.
+package_cargo() {
+    CARGO_TARGET_DIR=$target${suffix:+/bevy$suffix} bevy_cargo "$1" --manifest-path "$package/Cargo.toml" "${@:2}"
+}
+
+# Names the folders of real files in BEVY_DDS_CORPUS, unless it is set. Fails if there are none.
+find_corpus() {
+    local folder
+    [[ -z ${BEVY_DDS_CORPUS:-} ]] || return 0
+    for folder in "$root"/../shared/corpus/{files,more}; do
+        [[ ! -d $folder ]] || export BEVY_DDS_CORPUS=${BEVY_DDS_CORPUS:+$BEVY_DDS_CORPUS:}$(realpath "$folder")
+    done
+    [[ -n ${BEVY_DDS_CORPUS:-} ]]
+}
+
 # Installs those of the given Debian packages that are missing, and says so.
 need() {
     command -v dpkg-query >/dev/null || return 0
@@ -55,25 +113,39 @@ need_node() {
 # `build_wasm simd128|plain PROFILE FILE FOLDER [arguments of cargo build]` builds FILE.wasm for a
 # browser, and writes it with its JavaScript to FOLDER.
 build_wasm() {
-    local cargo=cargo wasm=wasm32-unknown-unknown flags=
-    if [[ ! -d $(rustc --print sysroot)/lib/rustlib/$wasm ]]; then
+    local cargo=(bevy_cargo build) toolchain=() wasm=wasm32-unknown-unknown flags=
+    [[ $bevy == 0.19 ]] || toolchain=("+$(newer_toolchain)")
+    [[ $1 == plain ]] || flags=-Ctarget-feature=+simd128
+    if [[ ! -d $(rustc ${toolchain[@]+"${toolchain[@]}"} --print sysroot)/lib/rustlib/$wasm ]]; then
         if grep -qx ID=debian /etc/os-release 2>/dev/null; then
-            cargo=debian_cargo
+            cargo=(debian_cargo build --ignore-rust-version)
         else
-            rustup target add $wasm
+            rustup ${toolchain[@]+"${toolchain[@]}"} target add $wasm
         fi
     fi
-    [[ $1 == plain ]] || flags=-Ctarget-feature=+simd128
-    RUSTFLAGS=$flags CARGO_TARGET_DIR=$target/wasm-$1 $cargo build --target $wasm --profile "$2" "${@:5}"
-    cargo run --quiet --release -p bevy_dds_bindgen -- "$target/wasm-$1/$wasm/$2/$3.wasm" "$4"
+    RUSTFLAGS=$flags CARGO_TARGET_DIR=$target/wasm-$1 "${cargo[@]}" --target $wasm --profile "$2" "${@:5}"
+    cargo run --quiet --profile tool -p bevy_dds_bindgen -- "$target/wasm-$1/$wasm/$2/$3.wasm" "$4"
 }
 
 # `build_page webgl2|webgpu gallery|probe` builds a page into `target/pages/BACKEND`.
 build_page() {
+    local manifest=web/Cargo.toml
     need gcc libc6-dev
     need_node
+    if [[ $bevy == 0.20 ]]; then
+        manifest=$target/web-0.20/Cargo.toml
+        mkdir -p "${manifest%/*}"
+        {
+            sed -e 's/"0\.19[.0-9]*"/"0.20"/; s/"29"/"30"/' -e "s|path = \"|&$root/web/|" -e 's|/web/\.\."|/bevy-0.20", package = "bevy_dds_0_20"|' \
+                -e "s|^publish.*|&\nbuild = \"$package/build.rs\"|" web/Cargo.toml
+            sed -n -e '/^\[profile/,$p' Cargo.toml | sed 's/^package.bevy_dds /package.bevy_dds_0_20 /'
+            echo '[workspace]'
+        } >"$manifest"
+        # For the same `wasm-bindgen` as writes the JavaScript.
+        [[ -f ${manifest%.toml}.lock ]] || cp Cargo.lock "${manifest%/*}"
+    fi
     # With the gallery's features for both, so that Bevy is built once.
-    build_wasm simd128 web "$2" "$target/pages/$1" -p bevy_dds_web --bin "$2" --features "gallery,$1"
+    build_wasm simd128 web "$2" "$target/pages/$1$suffix" --manifest-path "$manifest" --bin "$2" --features "gallery,$1"
 }
 
 need_browser() {

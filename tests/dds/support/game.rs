@@ -179,7 +179,8 @@ impl Game {
         });
         match (server.load_state(&handle), server.recursive_dependency_load_state(&handle)) {
             (LoadState::Failed(error), _) | (_, RecursiveDependencyLoadState::Failed(error)) => {
-                Err(error.to_string())
+                // Bevy 0.20 may add a backtrace.
+                Err(error.to_string().split("\n   0: ").next().unwrap().trim_end().into())
             }
             _ => Ok(handle),
         }
