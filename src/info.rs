@@ -5,8 +5,10 @@ use ddsfile::{AlphaMode, D3DFormat, DxgiFormat, FourCC};
 use wgpu_types::{Extent3d, TextureFormat};
 
 use crate::{
-    Conversion, DdsError, DdsSettings, DeviceSupport, Repair, format::Format, header::Mark,
-    layout::Layout, plan::Plan,
+    Conversion, DdsError, DdsSettings, DeviceSupport, Repair,
+    format::Format,
+    layout::Layout,
+    read::{header::Mark, plan::Plan},
 };
 
 /// What a DDS file holds, after its header was repaired. Made by [`inspect`](crate::inspect).

@@ -5,7 +5,7 @@
 
 use bevy::math::UVec3;
 
-use crate::decode::Block;
+use crate::kernels::Block;
 
 /// The arrangement of a texture's bytes: layer by layer, and in each layer mip by mip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -35,40 +35,49 @@
 #![forbid(unsafe_code)]
 
 mod compat;
-mod decode;
 mod device;
-#[cfg(feature = "encode")]
-mod encode;
 mod error;
 mod format;
-mod header;
 mod info;
+mod kernels;
 mod layout;
-mod pixels;
-mod plan;
 mod plugin;
+mod read;
 mod settings;
+#[cfg(feature = "encode")]
+mod write;
 
 use bevy::image::Image;
+
+use read::{header, pixels, plan};
 
 /// The vocabulary of [`DdsInfo`].
 pub use ddsfile;
 
 pub use device::DeviceSupport;
-#[cfg(feature = "encode")]
-pub use encode::{
-    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, encode_image, read_picture,
-};
 pub use error::DdsError;
-pub use header::Repair;
 pub use info::{DdsInfo, DdsOutcome, Shape};
-pub use plan::Conversion;
 pub use plugin::{
     DdsConfig, DdsLoader, DdsPlugin, DdsReloads, DdsSettingsLoader, refresh_materials,
 };
 #[cfg(feature = "encode")]
 pub use plugin::{DdsProcessorPlugin, DdsSaver};
+pub use read::{header::Repair, plan::Conversion};
 pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
+#[cfg(feature = "encode")]
+pub use write::Content;
+#[cfg(feature = "encode")]
+pub use write::EncodeError;
+#[cfg(feature = "encode")]
+pub use write::EncodeFormat;
+#[cfg(feature = "encode")]
+pub use write::EncodeQuality;
+#[cfg(feature = "encode")]
+pub use write::EncodeSettings;
+#[cfg(feature = "encode")]
+pub use write::encode_image;
+#[cfg(feature = "encode")]
+pub use write::read_picture;
 
 /// Turns the bytes of a DDS file into an [`Image`] that `device` accepts, on the calling thread.
 ///

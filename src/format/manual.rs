@@ -7,7 +7,7 @@ use ddsfile::AlphaMode;
 use wgpu_types::Features;
 
 use super::*;
-use crate::{DdsInfo, DeviceSupport, Shape, layout::Layout, plan::Plan};
+use crate::{DdsInfo, DeviceSupport, Shape, layout::Layout, read::plan::Plan};
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/formats.md");
 const MARK: &str =

@@ -7,7 +7,7 @@ use wgpu_types::TextureFormat as T;
 use super::Encoding;
 use crate::{
     DdsSettings,
-    decode::{Block, Field, Fields, Kernel},
+    kernels::{Block, Field, Fields, Kernel},
 };
 
 /// Each mask is 0 or one run of bits inside the texel.

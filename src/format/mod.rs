@@ -11,7 +11,7 @@ use wgpu_types::TextureFormat;
 
 use crate::{
     DdsError, DdsSettings,
-    decode::{Bcn, Block, Byte::At, Converter, Kernel, RowFn, Shuffle, Stage},
+    kernels::{Bcn, Block, Byte::At, Converter, Kernel, RowFn, Shuffle, Stage},
 };
 pub use masks::{MaskKind, Masks};
 pub use table::cc;

@@ -8,12 +8,13 @@ use super::{
     MaskKind::{self, Bump, BumpLuminance, Depth, Luminance, Rgb},
     Masks, Storage,
 };
-use crate::decode::{
+use crate::kernels::{
     Bcn, Block,
     Byte::{At, Is},
-    Etc,
-    Kernel::{self, Palette, Planar, Row},
-    Shuffle, texel, yuv,
+    Etc, Kernel,
+    Kernel::{Palette, Planar, Row},
+    Shuffle,
+    decode::{texel, yuv},
 };
 use Meaning::{Dxgi, Own};
 

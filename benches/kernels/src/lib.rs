@@ -1,8 +1,8 @@
 //! This crate's kernels beside its peers, natively at any SIMD level and as WebAssembly.
 
-#[path = "../../../src/decode/mod.rs"]
+#[path = "../../../src/kernels/mod.rs"]
 #[expect(dead_code, unused_imports, reason = "only the kernels for BC are measured")]
-mod decode;
+mod kernels;
 mod peers;
 mod texture;
 mod timing;
@@ -11,7 +11,7 @@ mod unpack;
 
 use fearless_simd::Level;
 
-use decode::{Bcn, Block, Converter, Kernel, Output, Packer, Stage, Strip};
+use kernels::{Bcn, Block, Converter, Kernel, Output, Packer, Stage, Strip};
 pub use texture::Texture;
 pub use unpack::unpack;
 

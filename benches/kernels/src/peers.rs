@@ -5,7 +5,7 @@ use dds::{ColorFormat, DecodeOptions, ImageViewMut, Size};
 use half::f16;
 use rusty_dds::{DdsView, SubresourceId};
 
-use crate::{Texture, decode::Bcn, timing::Contender};
+use crate::{Texture, kernels::Bcn, timing::Contender};
 
 pub fn decoders(texture: &Texture) -> Vec<Contender<'_>> {
     let mut decoders: Vec<Contender> = vec![

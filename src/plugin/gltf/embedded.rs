@@ -14,8 +14,8 @@ use super::{
     files::Files,
 };
 use crate::{
-    header::MAGIC,
     plugin::load::{LoadInputs, Overrides, load_image, read_start},
+    read::header::MAGIC,
 };
 
 pub struct Images<'a> {

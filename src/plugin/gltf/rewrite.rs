@@ -11,7 +11,7 @@ use super::{
     files::{self, Files},
     uses,
 };
-use crate::{inspect, plan::NormalUse, plugin::load};
+use crate::{inspect, plugin::load, read::plan::NormalUse};
 
 const EXTENSION: &str = "MSFT_texture_dds";
 /// One white RGBA texel.

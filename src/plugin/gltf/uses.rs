@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::document::{Document, index};
-use crate::plan::NormalUse;
+use crate::read::plan::NormalUse;
 
 /// Two textures with the same image, sampler and use load as the same `Image`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

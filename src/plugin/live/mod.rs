@@ -31,7 +31,7 @@ use super::{
     device_detection::detect_device,
     load::{LoaderLink, Report, Wanted, browser_thread},
 };
-use crate::{DeviceSupport, plan::LABEL};
+use crate::{DeviceSupport, read::plan::LABEL};
 pub use materials::refresh_materials;
 pub use progress::DdsReloads;
 use replacements::TextureReplaced;

@@ -8,8 +8,8 @@ use wgpu_types::{TextureDataOrder, TextureDimension, TextureFormat};
 
 use super::is_dds;
 use crate::{
-    decode::{Block, Strip},
     format::{Encoding, texel_bytes},
+    kernels::{Block, Strip},
     layout::Layout,
 };
 

@@ -3,11 +3,11 @@
 use bevy::{image::ImageSampler, prelude::*};
 
 use crate::{
-    plan::Plan,
     plugin::{
         load::{ImageInUse, LoaderLink, Moment, Wanted},
         reshape::Reshape,
     },
+    read::plan::Plan,
 };
 
 #[derive(Deref)]

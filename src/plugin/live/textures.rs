@@ -6,11 +6,11 @@ use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*};
 
 use super::texture::{LiveTexture, State};
 use crate::{
-    plan::NormalUse,
     plugin::{
         load::{ImageInUse, LoadReport, LoaderLink, Moment, Recipe, Wanted},
         reshape::Reshape,
     },
+    read::plan::NormalUse,
 };
 
 #[derive(Resource)]

@@ -14,8 +14,8 @@ use bevy::{
 use super::{Recipe, Wanted};
 use crate::{
     DdsError,
-    plan::Plan,
     plugin::{binding::Binding, reshape::Reshape},
+    read::plan::Plan,
 };
 
 #[derive(Clone)]

@@ -13,10 +13,10 @@ use super::{
     snapshot::Snapshot,
 };
 #[cfg(feature = "gltf")]
-use crate::plan::NormalUse;
+use crate::read::plan::NormalUse;
 use crate::{
     DdsError, DdsInfo, DdsSettings, DeviceSupport,
-    plan::{Plan, Request},
+    read::plan::{Plan, Request},
 };
 
 #[derive(Clone)]

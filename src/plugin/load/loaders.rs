@@ -10,7 +10,7 @@ use bevy::{
 };
 
 use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start};
-use crate::{DdsError, DdsSettings, header::MAGIC};
+use crate::{DdsError, DdsSettings, read::header::MAGIC};
 
 /// Bevy tells extensions apart by case.
 pub const EXTENSIONS: &[&str] = &["dds", "DDS", "Dds", "dDs", "ddS", "DDs", "DdS", "dDS"];

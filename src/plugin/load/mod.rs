@@ -17,7 +17,10 @@ mod source;
 
 use bevy::{asset::io::Reader, prelude::*};
 
-use crate::{DdsError, DdsInfo, header::Header, plan::Plan};
+use crate::{
+    DdsError, DdsInfo,
+    read::{header::Header, plan::Plan},
+};
 use browser_thread::Turn;
 pub use clock::Moment;
 pub use images_in_use::ImageInUse;

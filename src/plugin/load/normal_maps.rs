@@ -4,7 +4,7 @@ use std::sync::{PoisonError, RwLock};
 
 use bevy::{asset::AssetPath, platform::collections::HashMap};
 
-use crate::plan::NormalUse;
+use crate::read::plan::NormalUse;
 
 #[derive(Default)]
 pub struct NormalMapFiles(RwLock<HashMap<AssetPath<'static>, NormalUse>>);

@@ -9,8 +9,11 @@ use bevy::tasks::{Task, TaskPool, futures_lite::future::yield_now};
 use bytes::{Bytes, BytesMut};
 
 use crate::{
-    decode::Converter,
-    pixels::{self, PIECE_BYTES, Piece},
+    kernels::Converter,
+    read::{
+        pixels,
+        pixels::{PIECE_BYTES, Piece},
+    },
 };
 
 /// Each batch owns its part of the output, so no thread has to block as it would in a scope.

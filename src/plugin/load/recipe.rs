@@ -5,7 +5,7 @@ use bevy::{asset::AssetPath, image::ImageLoaderSettings};
 use super::LoaderLink;
 use crate::{
     DdsConfig, DdsError, DdsInfo, DdsSettings, DeviceSupport,
-    plan::{NormalUse, Plan, Request},
+    read::plan::{NormalUse, Plan, Request},
 };
 
 pub struct Recipe {

@@ -3,7 +3,7 @@
 use bevy::asset::AssetPath;
 
 use super::{Moment, Recipe};
-use crate::plan::{NormalUse, Plan};
+use crate::read::plan::{NormalUse, Plan};
 
 pub enum Report {
     Load(Box<LoadReport>),

@@ -19,10 +19,12 @@ use super::{
 };
 use crate::{
     DdsError,
-    decode::Converter,
-    header,
-    pixels::{self, Piece, Span},
-    plan::Plan,
+    kernels::Converter,
+    read::{
+        header, pixels,
+        pixels::{Piece, Span},
+        plan::Plan,
+    },
 };
 
 /// Up to this many bytes are quicker read, or converted, on the spot than by way of another thread.

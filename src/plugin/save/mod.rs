@@ -16,7 +16,7 @@ use bevy::{
 };
 
 use super::{DdsPlugin, rules::Rules};
-use crate::{EncodeSettings, encode::revision::REVISION};
+use crate::{EncodeSettings, write::revision::REVISION};
 use processors::{DdsProcessor, DdsRulesProcessor};
 pub use saver::DdsSaver;
 

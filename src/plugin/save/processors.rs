@@ -16,8 +16,8 @@ use serde::{Deserialize, Serialize};
 use super::{DdsProcessorPlugin, workers::Turn};
 use crate::{
     Content, DdsLoader, EncodeError, EncodeFormat, EncodeSettings,
-    encode::{Encoded, Origin, Picture, encode},
-    header::Grey,
+    read::header::Grey,
+    write::{Encoded, Origin, Picture, encode},
 };
 
 /// For a `.meta` that holds [`EncodeSettings`].

@@ -13,7 +13,7 @@ use bevy::{
 use super::workers::Turn;
 use crate::{
     DdsLoader, EncodeError, EncodeSettings,
-    encode::{Origin, encode},
+    write::{Origin, encode},
 };
 
 /// Saves an [`Image`] as [`encode_image`](crate::encode_image) does. It loads again with the same

@@ -1,0 +1,10 @@
+//! From stored blocks and rows to texels.
+
+pub mod astc;
+pub mod bc;
+pub mod etc;
+pub mod fields;
+pub mod narrow;
+pub mod shuffle;
+pub mod texel;
+pub mod yuv;

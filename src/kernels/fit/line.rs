@@ -1,0 +1,122 @@
+//! Fitting a line to a set of texels, for many blocks at once.
+//!
+//! ```text
+//! Cloud    ->  Line      from the first texel along its axis to the last
+//! Line     ->  weights   rounded to a few levels
+//! weights  ->  Fit       the ends that suit them best, and the error of any others
+//! ```
+
+use fearless_simd::prelude::*;
+
+use super::{
+    cloud::Cloud,
+    numbers::{Color, HalfSteps, dot, half_step_pair, halves, max},
+    steps::Steps,
+    texels::{Members, Texels, extent, of_members},
+};
+use crate::kernels::lanes::out_of_line;
+
+/// The stretch of a cloud's axis that its texels cover.
+pub struct Line<'a, S: Simd, const N: usize> {
+    texels: &'a Texels<S, N>,
+    members: Members<'a, S>,
+    cloud: &'a Cloud<S, N>,
+    ends: [Color<S, N>; 2],
+    /// The squared error that rounding to two weights would add. With more, it falls by the square
+    /// of the steps between them.
+    pub coarseness: S::f32s,
+}
+
+impl<'a, S: Simd, const N: usize> Line<'a, S, N> {
+    #[inline(always)]
+    pub fn new(texels: &'a Texels<S, N>, members: Members<'a, S>, cloud: &'a Cloud<S, N>) -> Self {
+        out_of_line!(cloud.count.token(), {
+            let (positions, unit) = cloud.positions(texels, cloud.axis);
+            let [low, high] = extent::<S>(&of_members::<S>(positions, members));
+            let (low, high, mut ends) = (low * unit, high * unit, [cloud.mean; 2]);
+            for c in 0..N {
+                ends[0][c] += low * cloud.axis[c];
+                ends[1][c] += high * cloud.axis[c];
+            }
+            // The sum of each texel's distance from one end times that from the other. For evenly
+            // spread texels, the error is half of that, and a little less once the ends are fitted.
+            let inside = -low * high * cloud.count - cloud.along;
+            Self { texels, members, cloud, ends, coarseness: inside * 0.4 }
+        })
+    }
+
+    /// With the weights that are nearest along the line.
+    #[inline(always)]
+    pub fn fit(&self, steps: &Steps<S>) -> Fit<S, N> {
+        out_of_line!(steps.top.token(), {
+            let Cloud { count, mean, spread, .. } = *self.cloud;
+            let sums = self.texels.weight_sums(&self.ends, steps, self.members);
+            let (one, mean_weight) = (S::f32s::splat(count.token(), 1.0), sums.sum / count);
+            let weight_spread = sums.squares - sums.sum * mean_weight;
+            let scale =
+                weight_spread.simd_gt(1.0).select(one / max::<S>(weight_spread, one), one * 0.0);
+            let (mut slopes, mut least_error) = (mean, spread);
+            for c in 0..N {
+                let together = sums.products[c] - sums.sum * mean[c];
+                slopes[c] = together * scale;
+                least_error -= slopes[c] * together;
+            }
+            Fit { count, mean, mean_weight: mean_weight + 32.0, weight_spread, slopes, least_error }
+        })
+    }
+}
+
+/// The least-squares line through some texels, by their weights in 64ths.
+pub struct Fit<S: Simd, const N: usize> {
+    count: S::f32s,
+    mean: Color<S, N>,
+    mean_weight: S::f32s,
+    weight_spread: S::f32s,
+    slopes: Color<S, N>,
+    least_error: S::f32s,
+}
+
+impl<S: Simd, const N: usize> Fit<S, N> {
+    #[inline(always)]
+    pub fn ends(&self) -> [Color<S, N>; 2] {
+        let mut ends = [self.mean; 2];
+        for c in 0..N {
+            ends[0][c] -= self.slopes[c] * self.mean_weight;
+            ends[1][c] = ends[0][c] + self.slopes[c] * 64.0;
+        }
+        ends
+    }
+
+    /// The sum of the squared errors with these `ends` instead.
+    #[inline(always)]
+    pub fn error(&self, ends: &[Color<S, N>; 2]) -> S::f32s {
+        let (mut shifts, mut tilts) = (self.mean, self.slopes);
+        for c in 0..N {
+            let slope = (ends[1][c] - ends[0][c]) * (1.0 / 64.0);
+            shifts[c] -= ends[0][c] + slope * self.mean_weight;
+            tilts[c] -= slope;
+        }
+        self.least_error
+            + dot::<S, N>(&shifts, &shifts) * self.count
+            + dot::<S, N>(&tilts, &tilts) * self.weight_spread
+    }
+}
+
+/// Both ends as a pair for each channel.
+#[inline(always)]
+pub fn to_half_steps<S: Simd, const N: usize>(ends: &[Color<S, N>; 2]) -> [HalfSteps<S>; N] {
+    let mut pairs = [ends[0][0].bitcast(); N];
+    for (c, pair) in pairs.iter_mut().enumerate() {
+        *pair = half_step_pair::<S>(ends[0][c], ends[1][c]);
+    }
+    pairs
+}
+
+#[inline(always)]
+pub fn to_floats<S: Simd, const N: usize>(pairs: &[S::i16s; N]) -> [Color<S, N>; 2] {
+    let mut ends = [[pairs[0].bitcast(); N]; 2];
+    for (c, &pair) in pairs.iter().enumerate() {
+        [ends[0][c], ends[1][c]] = halves::<S>(pair);
+    }
+    ends
+}

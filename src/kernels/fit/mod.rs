@@ -1,0 +1,7 @@
+//! Clouds, lines and weights, for any block format, and for a vector of blocks at once.
+
+pub mod cloud;
+pub mod line;
+pub mod numbers;
+pub mod steps;
+pub mod texels;

@@ -1,0 +1,112 @@
+//! From a description, settings and a device to: keep, convert or refuse; which mips; the descriptor.
+
+mod adjust;
+mod descriptor;
+mod grid;
+mod levels;
+mod limits;
+mod recompress;
+mod request;
+mod target;
+
+use bevy::image::{Image, ImageSampler};
+
+use crate::{DdsError, DdsInfo, DdsOutcome, DeviceSupport, kernels::Converter, layout::Layout};
+pub use descriptor::LABEL;
+pub use grid::Grid;
+use levels::Levels;
+pub use request::{NormalUse, Request};
+pub use target::Conversion;
+use target::Target;
+
+/// Everything about a load that can be settled before the data is read.
+pub struct Plan {
+    pub source: Layout,
+    /// The mip of `source` that becomes the top of `output`.
+    pub first_mip: u32,
+    /// Its length fits a `usize`.
+    pub output: Layout,
+    /// Absent where the bytes are kept as they are.
+    pub converter: Option<Converter>,
+    pub conversion: Option<Conversion>,
+    /// What the device cannot have of the file.
+    pub losses: Vec<String>,
+    pub grid: Grid,
+    /// The bytes of the image: those of `output`, then zeros for a spare layer if it has one.
+    pub len: usize,
+    /// Complete but for its data.
+    image: Image,
+}
+
+impl Plan {
+    pub fn new(
+        info: &DdsInfo,
+        request: &Request,
+        device: &DeviceSupport,
+    ) -> Result<Self, DdsError> {
+        let (settings, source) = (&request.settings, info.layout);
+        settings.limits.check_side(source.size)?;
+        let grid = Grid::new(request.array_layout, info)?;
+        let encoding = request.reinterpret(info)?;
+        let dimension = descriptor::dimension(info, settings, device);
+        let levels = Levels::new(&source, grid, dimension, settings, device)?;
+        let Target { format, block, mips, adjust, output: ends_in, conversion, loss } =
+            Target::choose(info, &encoding, &levels, request, device);
+
+        let output = Layout::single(block, source.level(mips.start).size);
+        let output = Layout { layers: source.layers, mips: mips.end - mips.start, ..output };
+        limits::check_output(&output, grid, &settings.limits)?;
+        let (image, spare_layers) =
+            descriptor::image(info, &output, grid, format, request, device)?;
+        let spare_bytes = u64::from(spare_layers) * output.layer_bytes() / u64::from(grid.tiles());
+        let len = (output.bytes() + spare_bytes) as usize;
+
+        let converter = (conversion.is_some() || source.row_alignment > 1).then(|| {
+            let decode = adjust::stage(encoding.kernel, encoding.plain);
+            let after = encoding.after.map(|kernel| adjust::stage(kernel, encoding.plain));
+            Converter {
+                mend: encoding.mend,
+                output: ends_in,
+                flip: settings.flip_vertically,
+                adjust: after.into_iter().chain(adjust).collect(),
+                palette: info.palette.clone(),
+                ..Converter::new(encoding.block, decode)
+            }
+        });
+        let losses = levels.loss().into_iter().chain(loss).collect();
+        let first_mip = mips.start;
+        Ok(Self { source, first_mip, output, converter, conversion, losses, grid, len, image })
+    }
+
+    /// The image, given its bytes without those of a spare layer.
+    pub fn image_with(&self, mut pixels: Vec<u8>) -> Image {
+        pixels.resize(self.len, 0);
+        Image { data: Some(pixels), ..self.image.clone() }
+    }
+
+    pub fn outcome(&self) -> DdsOutcome {
+        let descriptor = &self.image.texture_descriptor;
+        let (format, size, mips) = (descriptor.format, descriptor.size, descriptor.mip_level_count);
+        DdsOutcome { format, size, mips, bytes: self.len as u64, conversion: self.conversion }
+    }
+
+    /// The image without its data.
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    pub fn sampler(&self) -> &ImageSampler {
+        &self.image.sampler
+    }
+
+    /// Whether both plans make the same image of a file, but for its sampler.
+    pub fn makes_same_texture(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.image, &other.image);
+        (self.source, self.first_mip, self.output, self.grid)
+            == (other.source, other.first_mip, other.output, other.grid)
+            && self.converter == other.converter
+            && ours.texture_descriptor == theirs.texture_descriptor
+            && ours.texture_view_descriptor == theirs.texture_view_descriptor
+            && ours.asset_usage == theirs.asset_usage
+    }
+}

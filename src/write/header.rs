@@ -1,0 +1,98 @@
+//! The header of a new file, by Microsoft's reference: a legacy one where that says everything.
+
+use ddsfile::{Caps, Caps2, FourCC, HeaderFlags, PixelFormatFlags};
+use wgpu_types::TextureFormat as T;
+
+use super::EncodeError;
+use crate::{
+    Shape,
+    format::{cc, dxgi_of},
+    layout::Layout,
+    read::header::{MAGIC, Mark, mark},
+};
+
+/// None of these says sRGB.
+const FOUR_CCS: [(T, &[u8; 4]); 7] = [
+    (T::Bc1RgbaUnorm, b"DXT1"),
+    (T::Bc2RgbaUnorm, b"DXT3"),
+    (T::Bc3RgbaUnorm, b"DXT5"),
+    (T::Bc4RUnorm, b"BC4U"),
+    (T::Bc4RSnorm, b"BC4S"),
+    (T::Bc5RgUnorm, b"BC5U"),
+    (T::Bc5RgSnorm, b"BC5S"),
+];
+
+/// DXGI has no names for these.
+const ETC: [(T, &[u8; 4]); 3] =
+    [(T::Etc2Rgb8Unorm, b"ETC2"), (T::Etc2Rgb8A1Unorm, b"ETCP"), (T::Etc2Rgba8Unorm, b"ETCA")];
+
+const MASKS: [(T, [u32; 4]); 2] = [
+    (T::Rgba8Unorm, [0xff, 0xff00, 0xff_0000, 0xff00_0000]),
+    (T::Bgra8Unorm, [0xff_0000, 0xff00, 0xff, 0xff00_0000]),
+];
+
+pub fn write(format: T, shape: Shape, layout: &Layout, mark: Mark) -> Result<Vec<u8>, EncodeError> {
+    let (is_cube, is_volume, has_mips) =
+        (shape == Shape::Cube, shape == Shape::Volume, layout.mips > 1);
+    let elements = if is_cube { layout.layers / 6 } else { layout.layers };
+    let is_row = shape == Shape::D1 && !format.is_compressed();
+
+    let mut flags =
+        HeaderFlags::CAPS | HeaderFlags::HEIGHT | HeaderFlags::WIDTH | HeaderFlags::PIXELFORMAT;
+    flags |= if format.is_compressed() { HeaderFlags::LINEARSIZE } else { HeaderFlags::PITCH };
+    flags.set(HeaderFlags::MIPMAPCOUNT, has_mips);
+    flags.set(HeaderFlags::DEPTH, is_volume);
+    let mut caps = Caps::TEXTURE;
+    caps.set(Caps::COMPLEX, has_mips || is_cube || is_volume);
+    caps.set(Caps::MIPMAP, has_mips);
+    let caps2 = match shape {
+        Shape::Cube => Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES,
+        Shape::Volume => Caps2::VOLUME,
+        Shape::D1 | Shape::D2 => Caps2::empty(),
+    };
+    let top = layout.level(0);
+    let pitch = u32::try_from(if format.is_compressed() { top.slice_bytes } else { top.pitch })
+        .unwrap_or(0);
+    let depth = if is_volume { top.size.z } else { 0 };
+
+    let (pixel_format, dx10) = match legacy(format).filter(|_| elements == 1 && !is_row) {
+        Some(words) => (words, None),
+        None => {
+            let dxgi = dxgi_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
+            let dimension = if is_row { 2 } else { 3 + u32::from(is_volume) };
+            (
+                four_cc(FourCC::DX10),
+                Some([dxgi as u32, dimension, 4 * u32::from(is_cube), elements, 0]),
+            )
+        }
+    };
+    let start = [124, flags.bits(), top.size.y, top.size.x, pitch, depth, layout.mips];
+    let words = start
+        .into_iter()
+        .chain((0..11).map(|word| if word == mark::WORD { mark.word() } else { 0 }))
+        .chain(pixel_format)
+        .chain([caps.bits(), caps2.bits(), 0, 0, 0])
+        .chain(dx10.into_iter().flatten());
+    Ok(MAGIC.iter().copied().chain(words.flat_map(u32::to_le_bytes)).collect())
+}
+
+fn legacy(format: T) -> Option<[u32; 8]> {
+    if let Some((_, [r, g, b, a])) = MASKS.into_iter().find(|row| row.0 == format) {
+        return Some([
+            32,
+            (PixelFormatFlags::RGB | PixelFormatFlags::ALPHA_PIXELS).bits(),
+            0,
+            32,
+            r,
+            g,
+            b,
+            a,
+        ]);
+    }
+    let etc = || ETC.iter().find(|row| row.0 == format.remove_srgb_suffix());
+    FOUR_CCS.iter().find(|row| row.0 == format).or_else(etc).map(|(_, name)| four_cc(cc(name)))
+}
+
+fn four_cc(code: u32) -> [u32; 8] {
+    [32, PixelFormatFlags::FOURCC.bits(), code, 0, 0, 0, 0, 0]
+}
