@@ -8,7 +8,10 @@ use crate::{
     Conversion, DdsError, DdsSettings, DeviceSupport, Repair,
     format::Format,
     layout::Layout,
-    read::{header::Mark, plan::Plan},
+    read::{
+        header::{Mark, mark::Holds},
+        plan::Plan,
+    },
 };
 
 /// What a DDS file holds, after its header was repaired. Made by [`inspect`](crate::inspect).
@@ -78,6 +81,11 @@ impl DdsInfo {
     /// Whether the file tags its colour as sRGB. Most sRGB files do not.
     pub fn is_tagged_srgb(&self) -> bool {
         self.format.is_srgb
+    }
+
+    /// Whether the file is marked as a normal map: by this crate, by NVTT or by its format.
+    pub fn is_marked_normal_map(&self) -> bool {
+        self.format.is_normal_map() || self.mark.holds == Some(Holds::Normals)
     }
 
     /// What alpha means. DXT2 and DXT4 are premultiplied.

@@ -79,6 +79,23 @@ pub use write::encode_image;
 #[cfg(feature = "encode")]
 pub use write::read_picture;
 
+/// What the command `bevy-dds` needs besides. It is no part of the interface, and changes freely.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod for_the_command {
+    pub use crate::{
+        format::texture_format_named,
+        write::{
+            Encoded, Input, Origin, encode,
+            export::{Exported, export},
+            input::view_as_cubes,
+            names::is_sibling,
+            plan,
+            revision::REVISION,
+        },
+    };
+}
+
 /// Turns the bytes of a DDS file into an [`Image`] that `device` accepts, on the calling thread.
 ///
 /// ```

@@ -82,7 +82,7 @@ pub struct DdsSettings {
 #[non_exhaustive]
 pub enum ColorSpace {
     /// sRGB, as for a PNG, because most tools tag sRGB colour as plain `UNORM`. Files that are
-    /// marked as normal maps, and bump formats, are linear.
+    /// marked as normal maps, or by this crate as data, and bump formats, are linear.
     #[default]
     Auto,
     /// sRGB, whatever the file says.

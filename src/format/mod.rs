@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod manual;
 mod masks;
+mod numbers;
 mod table;
 
 use ddsfile::{D3DFormat, DxgiFormat};
@@ -14,6 +15,9 @@ use crate::{
     kernels::{Bcn, Block, Byte::At, Converter, Kernel, RowFn, Shuffle, Stage},
 };
 pub use masks::{MaskKind, Masks};
+pub use numbers::numbers_of;
+#[cfg(feature = "encode")]
+pub use numbers::plain_of;
 pub use table::cc;
 use table::{A4B4G4R4, A8P8, DEPTH, DXGI, FOREIGN, LEGACY, Legacy, Meaning, P4, P8};
 
@@ -177,6 +181,17 @@ impl Format {
         )
     }
 
+    /// Whether it is marked as normals, which the slopes of a bump format are not.
+    pub fn is_normal_map(&self) -> bool {
+        let plain = self.encoding(&DdsSettings::default()).plain;
+        self.is_vectors
+            && numbers_of(plain).is_some_and(|(number, _)| number == crate::kernels::Number::Unorm)
+            && !matches!(
+                self.storage,
+                Storage::Masks(Masks { kind: MaskKind::Bump | MaskKind::BumpLuminance, .. })
+            )
+    }
+
     pub fn block(&self) -> Block {
         match self.storage {
             Storage::Fixed(encoding) => encoding.block,
@@ -241,6 +256,41 @@ pub fn dxgi_of(format: TextureFormat) -> Option<DxgiFormat> {
         Storage::Masks(_) => false,
     })?;
     names.get(usize::from(format.is_srgb())).copied()
+}
+
+/// The kind of BC that a wgpu format without an sRGB suffix is.
+#[cfg(feature = "encode")]
+pub fn bcn_of(format: TextureFormat) -> Option<Bcn> {
+    match Encoding::of_compressed(format)?.kernel {
+        Kernel::Bc(bcn) => Some(bcn),
+        _ => None,
+    }
+}
+
+/// Absent for depth and video.
+pub fn block_of(format: TextureFormat) -> Option<Block> {
+    let (width, height) = format.block_dimensions();
+    Some(Block { width, height, bytes: format.block_copy_size(None)? })
+}
+
+/// The wgpu format that takes the bytes of a format with this name in DXGI, as texconv spells it.
+#[cfg(feature = "cli")]
+pub fn texture_format_named(name: &str) -> Option<TextureFormat> {
+    let legacy = LEGACY
+        .iter()
+        .find(|row| row.name.eq_ignore_ascii_case(name))
+        .and_then(|row| Format::from_legacy(row).ok());
+    let mut all = DXGI
+        .iter()
+        .flat_map(|(names, _)| *names)
+        .filter_map(|&dxgi| Format::from_dxgi(dxgi as u32).ok());
+    let format = legacy.or_else(|| all.find(|format| format.name.eq_ignore_ascii_case(name)))?;
+    let encoding = format.encoding(&DdsSettings::default());
+    let linear = encoding.compressed.unwrap_or(encoding.plain);
+    let wanted = if format.is_srgb { linear.add_srgb_suffix() } else { linear };
+    let can_be_made = bcn_of(linear).is_some() || plain_of(linear).is_some();
+    (can_be_made && !format.is_vectors && format.dxgi.is_some() && dxgi_of(wanted) == format.dxgi)
+        .then_some(wanted)
 }
 
 /// The DXGI name of ASTC with blocks of this width and height.

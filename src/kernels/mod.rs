@@ -12,6 +12,8 @@ pub mod decode;
 pub mod encode;
 mod fit;
 mod lanes;
+#[cfg(feature = "encode")]
+pub mod resample;
 #[cfg(test)]
 mod tests;
 

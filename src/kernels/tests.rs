@@ -6,7 +6,7 @@ use fearless_simd::Level;
 
 use super::*;
 
-fn levels() -> Vec<Level> {
+pub fn levels() -> Vec<Level> {
     let best = Level::new();
     let levels = Vec::from_iter(
         [
@@ -26,10 +26,16 @@ fn levels() -> Vec<Level> {
     levels
 }
 
-fn random_bytes(seed: u64, len: usize) -> Vec<u8> {
+pub fn random_bytes(seed: u64, len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
     fastrand::Rng::with_seed(seed).fill(&mut bytes);
     bytes
+}
+
+/// FNV-1a, which is the same on every target.
+#[cfg(feature = "encode")]
+pub fn hash(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0x811c_9dc5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
 
 /// Random blocks that take turns at every mode, some with runs of zeros or ones for the extremes.
@@ -60,7 +66,7 @@ fn blocks(format: Bcn, count: usize) -> Vec<u8> {
 }
 
 /// What `bcdec_rs` makes of a row of blocks.
-fn reference(format: Bcn, src: &[u8]) -> Vec<u8> {
+pub fn reference(format: Bcn, src: &[u8]) -> Vec<u8> {
     let step = 4 * format.texel_bytes();
     let pitch = src.len() / format.block_bytes() * step;
     let mut texels = vec![0; 4 * pitch];

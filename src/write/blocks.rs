@@ -1,148 +1,134 @@
-//! Handing bands of a surface to the crate that encodes each format best.
+//! Storing the rows of one part of a level, as blocks or as plain texels.
 
-use block_compression::{BC6HSettings, BC7Settings, CompressionVariant, encode};
-use dds::{ColorFormat, CompressionQuality, EncodeOptions, ImageView, Size};
-use half::f16;
-use rayon::prelude::*;
 use wgpu_types::TextureFormat;
 
-use super::{
-    EncodeError, EncodeQuality,
-    surface::{Surface, Texels, to_bytes},
+use super::{EncodeError, EncodeQuality, EncodeSettings, coverage};
+use crate::{
+    format::{bcn_of, plain_of},
+    kernels::{
+        Bcn, Number,
+        encode::bc::{BcEncoder, Effort},
+        resample::{Plain, Row},
+    },
 };
-use crate::{format::dxgi_of, kernels::Block};
 
-/// Enough to be worth handing to another thread.
-const BAND_TEXELS: usize = 4096;
-
-/// The `dds` crate's name for a format. It has none for integers and ETC2.
-pub fn codec(format: TextureFormat) -> Result<dds::Format, EncodeError> {
-    let is_integer = format!("{format:?}").ends_with("int");
-    let dxgi =
-        dxgi_of(format).filter(|_| !is_integer).and_then(|dxgi| (dxgi as u32).try_into().ok());
-    dxgi.and_then(dds::Format::from_dxgi).ok_or(EncodeError::UnsupportedFormat { format })
+/// How texels get into a file.
+#[derive(Clone, Copy)]
+pub struct Storage {
+    /// Of the texels that are stored, or that the encoder takes.
+    pub plain: Plain,
+    encoder: Option<BcEncoder>,
 }
 
-/// Whole rows of one slice.
-struct Band<'a> {
-    texels: &'a Texels<'a>,
-    start: usize,
-    width: usize,
-    height: usize,
-}
-
-pub fn compress(
-    surface: &Surface,
-    format: TextureFormat,
-    quality: EncodeQuality,
-    dst: &mut [u8],
-) -> Result<(), EncodeError> {
-    let (block, codec) = (block_of(format)?, codec(format)?);
-    let [width, height, depth] = surface.size.to_array().map(|side| side as usize);
-    let rows = (BAND_TEXELS / width).max(1).next_multiple_of(4);
-    let band_bytes = width.div_ceil(block.width as usize)
-        * (rows / block.height as usize)
-        * block.bytes as usize;
-    let slices = dst.par_chunks_mut(dst.len() / depth).enumerate();
-    slices.try_for_each(|(z, slice)| {
-        // One at a time, so that no thread is left with a long run of hard ones.
-        slice.par_chunks_mut(band_bytes).with_max_len(1).enumerate().try_for_each(|(i, dst)| {
-            let (y, texels) = (i * rows, &surface.texels);
-            let band = Band {
-                texels,
-                start: (z * height + y) * width,
-                width,
-                height: rows.min(height - y),
-            };
-            band.compress(codec, quality, dst).ok_or(EncodeError::UnsupportedFormat { format })
-        })
-    })
-}
-
-impl Band<'_> {
-    fn compress(&self, codec: dds::Format, quality: EncodeQuality, dst: &mut [u8]) -> Option<()> {
-        use CompressionQuality::*;
-        use EncodeQuality as Q;
-        use dds::Format::*;
-        match (codec, quality) {
-            (BC6H_UF16, Q::Quick) => self.bc6h(BC6HSettings::very_fast(), dst),
-            (BC6H_UF16, Q::Default) => self.bc6h(BC6HSettings::basic(), dst),
-            (BC6H_UF16, Q::Best) => self.bc6h(BC6HSettings::slow(), dst),
-            (BC7_UNORM, Q::Quick) => self.quick_bc7(dst),
-            (BC7_UNORM, Q::Default) | (_, Q::Quick) => self.by_dds(codec, Fast, dst)?,
-            (BC7_UNORM, Q::Best) | (_, Q::Default) => self.by_dds(codec, Normal, dst)?,
-            (_, Q::Best) => self.by_dds(codec, High, dst)?,
-        }
-        Some(())
-    }
-
-    fn by_dds(
-        &self,
-        codec: dds::Format,
-        quality: CompressionQuality,
-        mut dst: &mut [u8],
-    ) -> Option<()> {
-        let range = self.start..self.start + self.width * self.height;
-        let (bytes, color) = match self.texels {
-            Texels::Bytes(texels) => (texels[range].as_flattened(), ColorFormat::RGBA_U8),
-            Texels::Floats(texels) => (bytemuck::cast_slice(&texels[range]), ColorFormat::RGBA_F32),
+impl Storage {
+    pub fn new(format: TextureFormat, settings: &EncodeSettings) -> Result<Self, EncodeError> {
+        let Some(format) = bcn_of(format) else {
+            return plain_of(format)
+                .map(|plain| Self { plain, encoder: None })
+                .ok_or(EncodeError::UnsupportedFormat { format });
         };
-        let view = ImageView::new(bytes, Size::new(self.width as u32, self.height as u32), color)?;
-        let mut options = EncodeOptions::default();
-        (options.quality, options.parallel) = (quality, false);
-        dds::encode(&mut dst, view, codec, None, &options).ok()
-    }
-
-    fn bc6h(&self, settings: BC6HSettings, dst: &mut [u8]) {
-        // `max` also turns NaN into 0.
-        let half = |value: f32| f16::from_f32(value.max(0.0).min(f16::MAX.into()).abs());
-        let (texels, width, height) =
-            self.padded(|index| self.texels.at(index).to_array().map(half));
-        encode::compress_rgba16(
-            CompressionVariant::BC6H(settings),
-            texels.as_flattened(),
-            dst,
-            width,
-            height,
-            4 * width,
-        );
-    }
-
-    fn quick_bc7(&self, dst: &mut [u8]) {
-        let (texels, width, height) = self.padded(|index| to_bytes(self.texels.at(index)));
-        let is_opaque = texels.iter().all(|texel| texel[3] == 255);
-        let settings = if is_opaque {
-            BC7Settings::opaque_ultra_fast()
-        } else {
-            BC7Settings::alpha_ultrafast()
+        let effort = match settings.quality {
+            EncodeQuality::Quick => Effort::Quick,
+            EncodeQuality::Default => Effort::Default,
+            EncodeQuality::Best => Effort::Best,
         };
-        encode::compress_rgba8(
-            CompressionVariant::BC7(settings),
-            texels.as_flattened(),
-            dst,
-            width,
-            height,
-            4 * width,
-        );
-        if is_opaque {
-            // Those settings use mode 6 alone, and may leave alpha at 254. These are its bits there.
-            for block in dst.as_chunks_mut().0 {
-                *block = (u128::from_le_bytes(*block) | 0xffff << 49).to_le_bytes();
+        let least_alpha = coverage::least_alpha(settings.alpha_cutoff.unwrap_or(0.5));
+        let plain = match format {
+            Bcn::Bc6h { .. } => Plain::RGBA_HALF,
+            Bcn::Bc4 { signed: true } | Bcn::Bc5 { signed: true } => {
+                Plain { number: Number::Snorm, ..Plain::RGBA8 }
             }
-        }
-    }
-
-    /// The texels with the last column and row repeated to fill whole blocks, and that size.
-    fn padded<T>(&self, texel: impl Fn(usize) -> T) -> (Vec<T>, u32, u32) {
-        let [width, height] = [self.width, self.height].map(|side| side.next_multiple_of(4));
-        let rows = (0..height).map(|y| self.start + y.min(self.height - 1) * self.width);
-        let indices = rows.flat_map(|row| (0..width).map(move |x| row + x.min(self.width - 1)));
-        (indices.map(texel).collect(), width as u32, height as u32)
+            _ => Plain::RGBA8,
+        };
+        Ok(Self {
+            plain,
+            encoder: Some(BcEncoder { least_alpha, ..BcEncoder::new(format, effort) }),
+        })
     }
 }
 
-pub fn block_of(format: TextureFormat) -> Result<Block, EncodeError> {
-    let (width, height) = format.block_dimensions();
-    let bytes = format.block_copy_size(None).ok_or(EncodeError::UnsupportedFormat { format })?;
-    Ok(Block { width, height, bytes })
+pub struct PartWriter<'a> {
+    storage: Storage,
+    width: usize,
+    /// What is still to be filled.
+    dst: &'a mut [u8],
+    /// Four rows of texels. The rows of blocks of a narrow level lie side by side in them, since the
+    /// encoders need many blocks to fill their vectors.
+    waiting: [Vec<u8>; 4],
+    /// How many rows have come.
+    count: usize,
+}
+
+impl<'a> PartWriter<'a> {
+    pub fn new(storage: Storage, width: u32, dst: &'a mut [u8]) -> Self {
+        Self { storage, width: width as usize, dst, waiting: Default::default(), count: 0 }
+    }
+
+    pub fn push_row(&mut self, row: &Row) {
+        let plain = self.storage.plain;
+        self.push(|texels| plain.write(row, texels));
+    }
+
+    /// Takes a row in the layout of [`Storage::plain`].
+    pub fn push_texels(&mut self, texels: &[u8]) {
+        self.push(|dst| dst.copy_from_slice(texels));
+    }
+
+    /// Takes all its rows at once, as they lie in an image, if that spares copying them.
+    pub fn try_push_all(&mut self, texels: &[u8], rows: usize) -> bool {
+        let (pitch, across) = (self.width * self.storage.plain.texel_bytes(), self.width / 4);
+        let suits = |encoder: &BcEncoder| {
+            self.width.is_multiple_of(4) && rows.is_multiple_of(4) && across >= encoder.least_run()
+        };
+        let Some(encoder) = self.storage.encoder.filter(suits) else { return false };
+        let blocks =
+            std::mem::take(&mut self.dst).chunks_mut(across * encoder.format.block_bytes());
+        for (texels, dst) in texels.chunks(4 * pitch).zip(blocks) {
+            encoder.encode([0, 1, 2, 3].map(|y| &texels[y * pitch..][..pitch]), dst);
+        }
+        true
+    }
+
+    fn push(&mut self, fill: impl FnOnce(&mut [u8])) {
+        let texel_bytes = self.storage.plain.texel_bytes();
+        let len = self.width * texel_bytes;
+        let Some(encoder) = self.storage.encoder else {
+            if let Some(dst) = self.dst.split_off_mut(..len) {
+                fill(dst);
+            }
+            return;
+        };
+        let row = &mut self.waiting[self.count % 4];
+        let start = row.len();
+        row.resize(start + len, 0);
+        fill(&mut row[start..]);
+        // The last texel and row are repeated, so that what lies outside costs a block no quality.
+        for _ in self.width..self.width.next_multiple_of(4) {
+            row.extend_from_within(row.len() - texel_bytes..);
+        }
+        self.count += 1;
+        if self.count.is_multiple_of(4)
+            && self.waiting[0].len() >= 4 * texel_bytes * encoder.least_run()
+        {
+            self.flush();
+        }
+    }
+
+    pub fn finish(mut self) {
+        for y in (self.count + 3) % 4 + 1..4 {
+            let (earlier, row) = self.waiting.split_at_mut(y);
+            let missing = &earlier[y - 1][row[0].len()..];
+            row[0].extend_from_slice(missing);
+        }
+        self.flush();
+    }
+
+    fn flush(&mut self) {
+        let Some(encoder) = self.storage.encoder else { return };
+        let blocks = self.waiting[0].len() / (4 * self.storage.plain.texel_bytes());
+        if let Some(dst) = self.dst.split_off_mut(..blocks * encoder.format.block_bytes()) {
+            encoder.encode(self.waiting.each_ref().map(Vec::as_slice), dst);
+        }
+        self.waiting.iter_mut().for_each(Vec::clear);
+    }
 }

@@ -1,23 +1,43 @@
 //! From an image and the settings to: what it holds, the format, the size, and where its mips come from.
 
-use bevy::math::{UVec3, Vec3, Vec4Swizzles};
+use bevy::math::UVec3;
 use wgpu_types::TextureFormat as T;
 
 use super::{
-    Content, EncodeError, EncodeFormat, EncodeSettings, blocks, source::Source, surface::Meaning,
+    Content, EncodeError, EncodeFormat, EncodeSettings, Origin,
+    content::{self, Reason},
+    source::Source,
 };
-use crate::{Shape, layout::Layout};
+use crate::{
+    Shape,
+    format::{bcn_of, block_of},
+    kernels::Number,
+    layout::Layout,
+};
 
 pub struct Choice {
+    /// The linear one of its twins.
     pub format: T,
-    pub meaning: Meaning,
+    /// Never [`Content::Auto`].
+    pub content: Content,
+    pub reason: Reason,
     pub layout: Layout,
-    /// The mip of the source that becomes the top, or that the top is made from.
-    pub first_mip: u32,
-    /// Levels that keep their size keep their bytes.
-    pub is_copy: bool,
-    /// New levels are made from `first_mip`. Otherwise each is one of the source's.
-    pub filters: bool,
+    pub levels: Levels,
+    /// Levels that are the source's keep their bytes.
+    pub keeps_bytes: bool,
+    /// HDR colour has this, which BC6H has not, and so is not compressed.
+    pub beyond_bc6h: Option<&'static str>,
+}
+
+/// Where the levels of a file come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Levels {
+    /// They are the source's, from this one on.
+    Stored { first: u32 },
+    /// The top is the source's, and the others are filtered from it.
+    MadeBelowTop,
+    /// All are filtered from the source's top, which has another size.
+    AllMade,
 }
 
 const FORMATS: [(EncodeFormat, T); 6] = [
@@ -29,60 +49,88 @@ const FORMATS: [(EncodeFormat, T); 6] = [
     (EncodeFormat::Bc7, T::Bc7RgbaUnorm),
 ];
 
+/// The format that the caller has asked for by name, without an sRGB suffix.
+pub fn named_format(settings: &EncodeSettings, origin: &Origin) -> Option<T> {
+    let listed =
+        FORMATS.iter().find(|(name, _)| *name == settings.format).map(|&(_, format)| format);
+    origin.exact_format.map(|format| format.remove_srgb_suffix()).or(listed)
+}
+
 impl Choice {
-    pub fn new(source: &Source, settings: &EncodeSettings) -> Result<Self, EncodeError> {
+    pub fn new(
+        source: &Source,
+        settings: &EncodeSettings,
+        origin: &Origin,
+    ) -> Result<Self, EncodeError> {
         check(settings)?;
         let (given, stored) = (source.layout, source.format.remove_srgb_suffix());
-        let content = content(source, settings)?;
-        let format = format(source, settings.format, content)?;
+        let (content, reason) = content::decide(source, settings, origin)?;
+        let (mut format, beyond_bc6h) = match named_format(settings, origin) {
+            Some(format) => (format, None),
+            None => format(source, settings.format, content)?,
+        };
         let size = size(given.size, source.shape, format, settings);
-        let same_size = (0..given.mips).find(|&mip| given.level(mip).size == size);
-        // Blocks that pass through get no new mips, and integers cannot be filtered.
+        let is_unchanged =
+            !settings.flip_green && (!settings.premultiply_alpha || origin.is_premultiplied);
+        // There is no encoder for ASTC and ETC2, and integers cannot be filtered.
+        let has_encoder = !format.is_compressed() || bcn_of(format).is_some();
         let is_final =
-            stored == format && (stored.is_compressed() || blocks::codec(stored).is_err());
-        let (mips, filters) = match same_size {
-            _ if !settings.mips => (1, same_size.is_none()),
-            Some(first) if given.mips > 1 || is_final => (given.mips - first, false),
-            // wgpu has no mips for a row.
-            _ if source.shape == Shape::D1 => (1, same_size.is_none()),
-            _ => (Layout::full_chain(size), true),
-        };
-        let format = match format {
-            T::Bc6hRgbFloat if filters => T::Rgba16Float,
-            T::Astc { .. } if filters => T::Bc7RgbaUnorm,
-            _ => format,
-        };
+            format == stored && is_unchanged && (!has_encoder || source.plain().is_err());
+        // wgpu has no mips for a row.
+        let gets_chain = settings.mips && source.shape != Shape::D1;
 
-        let srgb = format.add_srgb_suffix();
-        let meaning = match content {
-            Content::NormalMap => Meaning::Normals,
-            Content::Color if srgb.is_srgb() => Meaning::Srgb,
-            Content::Color if format.components() > 2 => Meaning::Light,
-            _ => Meaning::Data,
+        let (mips, levels) = match (0..given.mips).find(|&mip| given.level(mip).size == size) {
+            Some(first) if !settings.mips => (1, Levels::Stored { first }),
+            Some(first) if given.mips > 1 || is_final || !gets_chain => {
+                (given.mips - first, Levels::Stored { first })
+            }
+            Some(_) => (Layout::full_chain(size), Levels::MadeBelowTop),
+            None => (if gets_chain { Layout::full_chain(size) } else { 1 }, Levels::AllMade),
         };
-        Ok(Self {
-            format: if meaning == Meaning::Srgb { srgb } else { format },
-            meaning,
-            layout: Layout {
-                layers: given.layers,
-                mips,
-                ..Layout::single(blocks::block_of(format)?, size)
-            },
-            first_mip: same_size.unwrap_or(0),
-            is_copy: format == stored,
-            filters,
-        })
+        if !has_encoder && (!is_final || levels == Levels::AllMade) {
+            format = T::Bc7RgbaUnorm;
+        }
+        let block = block_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
+        let mut layout = Layout { layers: given.layers, mips, ..Layout::single(block, size) };
+        if origin.takes_its_place {
+            layout.mips = mips.min(mips_of_stacked_squares(&layout));
+        }
+        let gets_curve_removed =
+            content == Content::Color && format == T::Rgba16Unorm && !origin.is_linear_light;
+        let keeps_bytes = format == stored && is_unchanged && !gets_curve_removed;
+        Ok(Self { format, content, reason, layout, levels, keeps_bytes, beyond_bc6h })
     }
 
-    /// The mips of a stack of squares are also those of each square, for as long as every square
-    /// halves exactly and is whole blocks.
-    pub fn end_chain_for_squares(&mut self) {
-        let Layout { size, block, mips, .. } = self.layout;
-        if size.y > size.x && size.y.is_multiple_of(size.x) {
-            // Partial blocks are decoded on every device.
-            let unit = if size.x.is_multiple_of(block.width) { block.width } else { 1 };
-            self.layout.mips = mips.min((size.x / unit).trailing_zeros() + 1);
-        }
+    /// Whether it is colour with sRGB's curve.
+    pub fn is_srgb(&self) -> bool {
+        self.content == Content::Color && self.format.add_srgb_suffix().is_srgb()
+    }
+
+    /// What a user should hear of.
+    pub fn warnings(&self, resize_option: &str) -> Vec<String> {
+        let (UVec3 { x: width, y: height, .. }, block) = (self.layout.size, self.layout.block);
+        let is_partial = width % block.width != 0 || height % block.height != 0;
+        let partial = is_partial.then(|| {
+            format!("{width}x{height} is not a whole number of blocks, so every device will decode it; change its size, or set {resize_option}")
+        });
+        let plain = self.beyond_bc6h.map(|what| {
+            format!(
+                "it stays uncompressed, since BC6H has no {what}; naming that format drops them"
+            )
+        });
+        partial.into_iter().chain(plain).collect()
+    }
+}
+
+/// The mips of a stack of squares are also those of each square, for as long as every square halves
+/// exactly and is whole blocks.
+fn mips_of_stacked_squares(&Layout { size, block, .. }: &Layout) -> u32 {
+    // Partial blocks are decoded on every device.
+    let unit = if size.x.is_multiple_of(block.width) { block.width } else { 1 };
+    if size.y > size.x && size.y.is_multiple_of(size.x) {
+        (size.x / unit).trailing_zeros() + 1
+    } else {
+        u32::MAX
     }
 }
 
@@ -97,77 +145,52 @@ fn check(settings: &EncodeSettings) -> Result<(), EncodeError> {
     }
 }
 
-fn content(source: &Source, settings: &EncodeSettings) -> Result<Content, EncodeError> {
-    let could_be_normals = source.format.components() >= 3
-        && !source.format.is_compressed()
-        && blocks::codec(source.format).is_ok()
-        && !source.is_hdr();
-    Ok(match settings.content {
-        Content::Auto if could_be_normals && looks_like_normals(source)? => Content::NormalMap,
-        Content::Auto if source.format.is_srgb() || source.is_hdr() => Content::Color,
-        Content::Auto => Content::Data,
-        told => told,
-    })
-}
-
-/// Whether nearly all texels are opaque directions of length one that, on the whole, point out of the surface.
-fn looks_like_normals(source: &Source) -> Result<bool, EncodeError> {
-    let texels = source.surface(0, 0, Meaning::Data)?.texels;
-    // An odd step does not stay in one column.
-    let samples =
-        (0..texels.len()).step_by((texels.len() / 4096) | 1).map(|index| texels.at(index));
-    let (mut count, mut sound, mut sum) = (0.0, 0.0, Vec3::ZERO);
-    for texel in samples {
-        let normal = texel.xyz() * 2.0 - 1.0;
-        sound +=
-            f32::from((normal.length() - 1.0).abs() < 0.1 && normal.z > -0.05 && texel.w == 1.0);
-        (count, sum) = (count + 1.0, sum + normal);
-    }
-    let mean = sum / count;
-    Ok(sound / count > 0.95 && mean.truncate().length() < 0.15 && mean.z > 0.5)
-}
-
-/// The linear one of its twins.
-fn format(source: &Source, told: EncodeFormat, content: Content) -> Result<T, EncodeError> {
+/// For settings that name none. Also gives [`Choice::beyond_bc6h`].
+fn format(
+    source: &Source,
+    told: EncodeFormat,
+    content: Content,
+) -> Result<(T, Option<&'static str>), EncodeError> {
     let stored = source.format.remove_srgb_suffix();
-    if let Some(&(_, format)) = FORMATS.iter().find(|(name, _)| *name == told) {
-        return Ok(format);
-    }
-    let (is_hdr, is_signed) = (source.is_hdr(), format!("{stored:?}").ends_with("Snorm"));
-    let plain = match stored {
-        T::Bc4RUnorm => T::R8Unorm,
-        T::Bc4RSnorm => T::R8Snorm,
-        T::Bc5RgUnorm => T::Rg8Unorm,
-        T::Bc5RgSnorm => T::Rg8Snorm,
-        _ if stored.is_compressed() && is_hdr => T::Rgba16Float,
-        _ if stored.is_compressed() => T::Rgba8Unorm,
-        _ if content == Content::Color && !is_hdr && !stored.add_srgb_suffix().is_srgb() => {
-            T::Rgba8Unorm
+    let Ok(texels) = source.plain() else { return Ok((stored, None)) };
+    let plain = match content {
+        Content::Color if texels.is_float() || source.decoded.add_srgb_suffix().is_srgb() => {
+            source.decoded
         }
-        _ => stored,
+        Content::Color if texels.bits[0] == 16 => T::Rgba16Unorm,
+        Content::Color => T::Rgba8Unorm,
+        _ => source.decoded,
     };
-    Ok(match (content, stored.components()) {
+    let has_alpha = || {
+        Ok::<_, EncodeError>(
+            texels.bits.len() == 4
+                && source.any_row(|row| row.alpha().iter().any(|&alpha| alpha < 1.0))?,
+        )
+    };
+    let format = match (content, texels.bits.len()) {
         _ if told == EncodeFormat::Uncompressed => plain,
-        _ if stored.is_compressed() || blocks::codec(stored).is_err() => stored,
+        _ if stored.is_compressed() => stored,
         _ if source.shape == Shape::D1 => plain,
+        (Content::NormalMap, _) if has_alpha()? => T::Bc7RgbaUnorm,
         (Content::NormalMap, _) => T::Bc5RgUnorm,
-        (Content::Color, 3..) if is_hdr && fits_bc6h(source)? => T::Bc6hRgbUfloat,
-        _ if is_hdr || is_signed => plain,
+        (Content::Color, 3..) if texels.is_float() => {
+            if has_alpha()? {
+                return Ok((plain, Some("alpha values")));
+            }
+            // Filters leave traces below zero, which nobody would miss.
+            if source.any_row(|row| {
+                (0..row.width()).flat_map(|x| row.texel(x)).any(|value| value < -1e-4)
+            })? {
+                return Ok((plain, Some("negative values")));
+            }
+            T::Bc6hRgbUfloat
+        }
+        _ if texels.is_float() || texels.number == Number::Snorm => plain,
         (Content::Data, 1) => T::Bc4RUnorm,
         (Content::Data, 2) => T::Bc5RgUnorm,
         _ => T::Bc7RgbaUnorm,
-    })
-}
-
-/// BC6H has no alpha and no sign.
-fn fits_bc6h(source: &Source) -> Result<bool, EncodeError> {
-    for layer in 0..source.layout.layers {
-        let texels = source.surface(layer, 0, Meaning::Data)?.texels;
-        if texels.iter().any(|texel| texel.w < 1.0 || texel.min_element() < 0.0) {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+    };
+    Ok((format, None))
 }
 
 fn size(given: UVec3, shape: Shape, format: T, settings: &EncodeSettings) -> UVec3 {

@@ -41,7 +41,15 @@ pub enum EncodeError {
         expected: &'static str,
     },
 
-    /// The bytes are no PNG, JPEG, TGA or HDR picture, or a damaged one.
+    /// One picture was to become a cube, but has no shape that is known to hold one.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    NoCube {
+        /// The shapes that it could have.
+        reason: String,
+    },
+
+    /// The bytes are no picture of a kind that is read, or a damaged one.
     #[error("the picture cannot be read: {0}")]
     UnreadablePicture(Box<dyn std::error::Error + Send + Sync>),
 

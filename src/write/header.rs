@@ -1,6 +1,6 @@
 //! The header of a new file, by Microsoft's reference: a legacy one where that says everything.
 
-use ddsfile::{Caps, Caps2, FourCC, HeaderFlags, PixelFormatFlags};
+use ddsfile::{AlphaMode, Caps, Caps2, FourCC, HeaderFlags, PixelFormatFlags};
 use wgpu_types::TextureFormat as T;
 
 use super::EncodeError;
@@ -8,7 +8,7 @@ use crate::{
     Shape,
     format::{cc, dxgi_of},
     layout::Layout,
-    read::header::{MAGIC, Mark, mark},
+    read::header::{MAGIC, Mark, NVTT_NORMAL, mark},
 };
 
 /// None of these says sRGB.
@@ -22,6 +22,8 @@ const FOUR_CCS: [(T, &[u8; 4]); 7] = [
     (T::Bc5RgSnorm, b"BC5S"),
 ];
 
+const PREMULTIPLIED: [(T, &[u8; 4]); 2] = [(T::Bc2RgbaUnorm, b"DXT2"), (T::Bc3RgbaUnorm, b"DXT4")];
+
 /// DXGI has no names for these.
 const ETC: [(T, &[u8; 4]); 3] =
     [(T::Etc2Rgb8Unorm, b"ETC2"), (T::Etc2Rgb8A1Unorm, b"ETCP"), (T::Etc2Rgba8Unorm, b"ETCA")];
@@ -31,7 +33,20 @@ const MASKS: [(T, [u32; 4]); 2] = [
     (T::Bgra8Unorm, [0xff_0000, 0xff00, 0xff, 0xff00_0000]),
 ];
 
-pub fn write(format: T, shape: Shape, layout: &Layout, mark: Mark) -> Result<Vec<u8>, EncodeError> {
+/// What a header says besides the format and the shape.
+pub struct Tags {
+    pub mark: Mark,
+    pub is_premultiplied: bool,
+    /// BC3 with a normal's X in alpha, which is marked as NVTT does.
+    pub has_x_in_alpha: bool,
+}
+
+pub fn write(
+    format: T,
+    shape: Shape,
+    layout: &Layout,
+    tags: &Tags,
+) -> Result<Vec<u8>, EncodeError> {
     let (is_cube, is_volume, has_mips) =
         (shape == Shape::Cube, shape == Shape::Volume, layout.mips > 1);
     let elements = if is_cube { layout.layers / 6 } else { layout.layers };
@@ -43,7 +58,7 @@ pub fn write(format: T, shape: Shape, layout: &Layout, mark: Mark) -> Result<Vec
     flags.set(HeaderFlags::MIPMAPCOUNT, has_mips);
     flags.set(HeaderFlags::DEPTH, is_volume);
     let mut caps = Caps::TEXTURE;
-    caps.set(Caps::COMPLEX, has_mips || is_cube || is_volume);
+    caps.set(Caps::COMPLEX, has_mips || layout.layers > 1 || is_volume);
     caps.set(Caps::MIPMAP, has_mips);
     let caps2 = match shape {
         Shape::Cube => Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES,
@@ -55,21 +70,30 @@ pub fn write(format: T, shape: Shape, layout: &Layout, mark: Mark) -> Result<Vec
         .unwrap_or(0);
     let depth = if is_volume { top.size.z } else { 0 };
 
-    let (pixel_format, dx10) = match legacy(format).filter(|_| elements == 1 && !is_row) {
+    let legacy = match tags.is_premultiplied {
+        true => PREMULTIPLIED.iter().find(|row| row.0 == format).map(|(_, name)| four_cc(cc(name))),
+        false => legacy(format),
+    };
+    let alpha_mode =
+        if tags.is_premultiplied { AlphaMode::PreMultiplied } else { AlphaMode::Unknown };
+    let (mut pixel_format, dx10) = match legacy.filter(|_| elements == 1 && !is_row) {
         Some(words) => (words, None),
         None => {
             let dxgi = dxgi_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
             let dimension = if is_row { 2 } else { 3 + u32::from(is_volume) };
             (
                 four_cc(FourCC::DX10),
-                Some([dxgi as u32, dimension, 4 * u32::from(is_cube), elements, 0]),
+                Some([dxgi as u32, dimension, 4 * u32::from(is_cube), elements, alpha_mode as u32]),
             )
         }
     };
+    if tags.has_x_in_alpha {
+        pixel_format[1] |= NVTT_NORMAL.bits();
+    }
     let start = [124, flags.bits(), top.size.y, top.size.x, pitch, depth, layout.mips];
     let words = start
         .into_iter()
-        .chain((0..11).map(|word| if word == mark::WORD { mark.word() } else { 0 }))
+        .chain((0..11).map(|word| if word == mark::WORD { tags.mark.word() } else { 0 }))
         .chain(pixel_format)
         .chain([caps.bits(), caps2.bits(), 0, 0, 0])
         .chain(dx10.into_iter().flatten());

@@ -1,79 +1,112 @@
-//! Writing the mips of one layer. Each level is compressed while the next is filtered.
+//! Writing the levels of one layer, band by band.
 
-use bevy::math::UVec3;
+use fearless_simd::Level;
 
 use super::{
-    Choice, EncodeError, EncodeSettings, Source, blocks,
-    mips::{Coverage, Level},
-    surface::Surface,
+    Choice, EncodeError, EncodeSettings,
+    bands::{Band, Part},
+    blocks::{PartWriter, Storage},
+    coverage::{self, Bend},
+    filter::Filter,
+    source::Source,
+    transfer::Transfer,
 };
+use crate::kernels::resample::Row;
 
 pub struct LayerWriter<'a> {
     pub source: &'a Source<'a>,
     pub choice: &'a Choice,
     pub settings: &'a EncodeSettings,
+    pub transfer: Transfer,
+    pub bands: &'a [Band],
 }
 
 impl LayerWriter<'_> {
-    pub fn write(&self, layer: u32, mut dst: &mut [u8]) -> Result<(), EncodeError> {
-        let Choice { layout, first_mip, meaning, is_copy, filters, .. } = *self.choice;
-        let lengths = (0..layout.mips).map(|mip| layout.level(mip).bytes as usize);
-        let mut levels: Vec<_> = lengths.filter_map(|len| dst.split_off_mut(..len)).collect();
-        let carry_over = |mip, dst: &mut [u8]| {
-            if !is_copy {
-                return self.compress(&self.source.surface(layer, mip, meaning)?, dst);
-            }
-            dst.copy_from_slice(self.source.bytes(layer, mip));
-            Ok(())
+    pub fn write(&self, layer: u32, dst: &mut [u8]) -> Result<(), EncodeError> {
+        let layout = self.choice.layout;
+        let filter = Filter { source: self.source, layer, layout, transfer: self.transfer };
+        let bends = match self
+            .settings
+            .alpha_cutoff
+            .filter(|_| self.bands.iter().any(|band| !band.made.is_empty()))
+        {
+            Some(cutoff) => coverage::bends(&filter, self.bands, cutoff)?,
+            None => vec![None; layout.mips as usize],
         };
-        if !filters {
-            return (first_mip..).zip(levels).try_for_each(|(mip, dst)| carry_over(mip, dst));
-        }
-
-        let picture = self.source.surface(layer, first_mip, meaning)?;
-        let kept = u32::from(picture.size == layout.size);
-        let (top, made) = levels.split_at_mut(kept as usize);
-        let (top, made) = rayon::join(
-            || {
-                top.iter_mut().try_for_each(|dst| {
-                    if is_copy { carry_over(first_mip, dst) } else { self.compress(&picture, dst) }
-                })
-            },
-            || {
-                if made.is_empty() {
-                    return Ok(());
+        filter.run(self.share_out(dst), |band, dsts, rows| {
+            let mut dsts = dsts.into_iter();
+            if let Some(((part, source_mip), dst)) =
+                band.carried.as_ref().and_then(|carried| Some((carried, dsts.next()?)))
+            {
+                self.carry([layer, *source_mip, band.slice], part, dst)?;
+            }
+            let mut writers = Vec::new();
+            for (part, dst) in band.made.iter().zip(dsts) {
+                let width = layout.level(part.mip).size.x;
+                writers.push((
+                    PartWriter::new(self.storage()?, width, dst),
+                    Row::new(width as usize, Level::new()),
+                ));
+            }
+            rows(&mut |part, filtered| {
+                let (writer, row) = &mut writers[part];
+                row.copy_from(filtered);
+                self.transfer.after_filter(row);
+                if let Some(Bend { from, to }) = bends[band.made[part].mip as usize] {
+                    row.move_alpha(from, to);
                 }
-                let coverage =
-                    self.settings.alpha_cutoff.map(|cutoff| Coverage::of(&picture, cutoff));
-                let level = Level::of(&picture, meaning, layout.level(kept).size)?;
-                self.write_chain(&level, coverage, made)
-            },
-        );
-        top.and(made)
+                writer.push_row(row);
+            });
+            writers.into_iter().for_each(|(writer, _)| writer.finish());
+            Ok(())
+        })
     }
 
-    fn write_chain(
+    fn storage(&self) -> Result<Storage, EncodeError> {
+        Storage::new(self.choice.format, self.settings)
+    }
+
+    /// Each band with the bytes of its parts.
+    fn share_out<'a>(&self, mut dst: &'a mut [u8]) -> Vec<(&Band, Vec<&'a mut [u8]>)> {
+        let layout = self.choice.layout;
+        let mut levels = Vec::from_iter(
+            (0..layout.mips)
+                .filter_map(|mip| dst.split_off_mut(..layout.level(mip).bytes as usize)),
+        );
+        let mut take = |part: &Part| {
+            let len = part.rows.len().div_ceil(layout.block.height as usize)
+                * layout.level(part.mip).pitch as usize;
+            levels[part.mip as usize].split_off_mut(..len)
+        };
+        self.bands.iter().map(|band| (band, band.parts().filter_map(&mut take).collect())).collect()
+    }
+
+    fn carry(
         &self,
-        level: &Level,
-        coverage: Option<Coverage>,
-        dsts: &mut [&mut [u8]],
+        [layer, mip, slice]: [u32; 3],
+        part: &Part,
+        dst: &mut [u8],
     ) -> Result<(), EncodeError> {
-        let Some((dst, lower)) = dsts.split_first_mut() else { return Ok(()) };
-        let (this, lower) = rayon::join(
-            || self.compress(&level.to_surface(coverage), dst),
-            || match lower {
-                [] => Ok(()),
-                _ => self.write_chain(
-                    &level.resized((level.size / 2).max(UVec3::ONE))?,
-                    coverage,
-                    lower,
-                ),
-            },
-        );
-        this.and(lower)
-    }
-
-    fn compress(&self, surface: &Surface, dst: &mut [u8]) -> Result<(), EncodeError> {
-        blocks::compress(surface, self.choice.format, self.settings.quality, dst)
+        let stored = self.source.bytes_from(layer, mip, part.rows.start, slice);
+        if self.choice.keeps_bytes {
+            dst.copy_from_slice(&stored[..dst.len()]);
+            return Ok(());
+        }
+        let (mut surface, storage) = (self.source.surface(layer, mip)?, self.storage()?);
+        let mut writer = PartWriter::new(storage, surface.size.x, dst);
+        if surface.plain != storage.plain || !self.transfer.keeps_numbers() {
+            let mut row = Row::new(surface.size.x as usize, Level::new());
+            for y in part.rows.clone() {
+                surface.read(y, slice, &mut row);
+                self.transfer.carry(&mut row);
+                writer.push_row(&row);
+            }
+        } else if self.source.format.is_compressed()
+            || !writer.try_push_all(stored, part.rows.len())
+        {
+            part.rows.clone().for_each(|y| writer.push_texels(surface.texels(y, slice)));
+        }
+        writer.finish();
+        Ok(())
     }
 }

@@ -1,37 +1,52 @@
-//! Writing DDS: `Image -> source -> choice -> mips -> blocks -> bytes`.
+//! Writing DDS: `picture -> source -> content -> choice -> bands -> filter -> blocks -> bytes`.
 
+mod bands;
 mod blocks;
 mod choice;
+mod content;
+mod coverage;
+#[cfg(feature = "cli")]
+mod cube;
 mod error;
+#[cfg(feature = "cli")]
+pub mod export;
+mod filter;
 mod header;
+pub mod input;
 mod layer;
-mod mips;
+pub mod names;
 mod picture;
 pub mod revision;
+mod samples;
 mod settings;
 mod source;
-mod surface;
+mod transfer;
 
-use bevy::{image::Image, log::warn, math::UVec3};
+use bevy::{image::Image, log::warn};
 use rayon::prelude::*;
+use wgpu_types::TextureFormat;
 
-use crate::{
-    DdsError,
-    read::header::{Grey, Mark},
+use crate::read::{
+    header::{Mark, mark::Holds},
+    pixels::zeroed,
 };
-use choice::Choice;
+pub use choice::Choice;
+pub use content::Reason;
 pub use error::EncodeError;
+use header::Tags;
+pub use input::{Input, Origin};
 use layer::LayerWriter;
-pub use picture::{Picture, read_picture};
+pub use picture::read_picture;
 pub use settings::{Content, EncodeFormat, EncodeQuality, EncodeSettings};
 use source::Source;
-use surface::Meaning;
+use transfer::Transfer;
 
 /// Turns an [`Image`] of any shape into the bytes of a DDS file, on all cores.
 ///
 /// An image is a cube, or an array of cubes, if its `texture_view_descriptor` says so. Compressed
 /// blocks pass through unchanged, unless the settings name another format or a size that the image
-/// has no mip of. It logs a warning if the result is BC that every device would have to decode.
+/// has no mip of; BC without mips gets them below its top. It logs a warning if the result is BC that
+/// every device would have to decode, or HDR that BC6H cannot hold.
 ///
 /// ```
 /// use bevy::{prelude::*, render::render_resource::*};
@@ -50,59 +65,77 @@ use surface::Meaning;
 ///
 /// The image has no data, is malformed or over the limits, or is in a format that DDS lacks.
 pub fn encode_image(image: &Image, settings: &EncodeSettings) -> Result<Vec<u8>, EncodeError> {
-    encode(image, settings, &Origin::named("an image")).map(|file| file.bytes)
+    let file = encode(image, settings, &Origin::default())?;
+    file.log_warnings("an image");
+    Ok(file.bytes)
 }
 
+/// A new file, and how it was chosen.
 pub struct Encoded {
+    /// Only the header, if that is all that was asked for.
     pub bytes: Vec<u8>,
+    /// What it holds, its size and its mips.
+    pub choice: Choice,
+    /// As the header has it.
+    pub format: TextureFormat,
     /// It should be loaded as linear, whatever its format.
     pub is_linear: bool,
 }
 
-/// What is known of an image besides its texels.
-pub struct Origin<'a> {
-    pub name: &'a str,
-    pub grey: Option<Grey>,
-    /// A game may cut it into square layers, as it could the picture that it takes the place of.
-    pub may_be_cut: bool,
-}
-
-impl<'a> Origin<'a> {
-    pub fn named(name: &'a str) -> Self {
-        Self { name, grey: None, may_be_cut: false }
+impl Encoded {
+    /// Tells a game's developer of what may not be as expected.
+    pub fn log_warnings(&self, name: &str) {
+        self.choice
+            .warnings("`EncodeSettings::resize_to_blocks`")
+            .iter()
+            .for_each(|warning| warn!("{name}: {warning}"));
     }
 }
 
+/// Chooses all that [`encode`] would, and makes only the header.
+pub fn plan(
+    image: &Image,
+    settings: &EncodeSettings,
+    origin: &Origin,
+) -> Result<Encoded, EncodeError> {
+    let source = Source::new(image, &settings.limits)?;
+    let choice = Choice::new(&source, settings, origin)?;
+    // A game would not have loaded the plain picture as linear for its name alone.
+    let is_only_a_guess = origin.takes_its_place && choice.reason != Reason::Setting;
+    let holds = match choice.content {
+        _ if origin.has_x_in_alpha => None,
+        Content::NormalMap => Some(Holds::Normals),
+        Content::Data if !is_only_a_guess => Some(Holds::Data),
+        Content::Color if !choice.is_srgb() && choice.format.components() > 2 => Some(Holds::Light),
+        _ => None,
+    };
+    let is_tagged = choice.is_srgb()
+        && origin.exact_format.map_or(!origin.lacks_srgb_tag, |format| format.is_srgb());
+    let format = if is_tagged { choice.format.add_srgb_suffix() } else { choice.format };
+    let tags = Tags {
+        mark: Mark { holds, grey: origin.grey },
+        is_premultiplied: settings.premultiply_alpha || origin.is_premultiplied,
+        has_x_in_alpha: origin.has_x_in_alpha,
+    };
+    let bytes = header::write(format, source.shape, &choice.layout, &tags)?;
+    Ok(Encoded { bytes, choice, format, is_linear: holds.is_some() })
+}
+
+/// Makes the whole file.
 pub fn encode(
     image: &Image,
     settings: &EncodeSettings,
-    &Origin { name, grey, may_be_cut }: &Origin,
+    origin: &Origin,
 ) -> Result<Encoded, EncodeError> {
-    let source = Source::new(image, &settings.limits)?;
-    let mut choice = Choice::new(&source, settings)?;
-    if may_be_cut {
-        choice.end_chain_for_squares();
-    }
-    let UVec3 { x: width, y: height, .. } = choice.layout.size;
-    if width % choice.layout.block.width != 0 || height % choice.layout.block.height != 0 {
-        warn!(
-            "{name}: {width}x{height} is not a whole number of blocks, so every device will decode it; \
-             change its size, or set `EncodeSettings::resize_to_blocks`"
-        );
-    }
+    let (source, planned) = (Source::new(image, &settings.limits)?, plan(image, settings, origin)?);
+    let (choice, start) = (&planned.choice, planned.bytes.len());
+    let len = usize::try_from(choice.layout.bytes()).unwrap_or(usize::MAX);
+    let mut bytes = zeroed(len.saturating_add(start))?;
+    bytes[..start].copy_from_slice(&planned.bytes);
 
-    let mut bytes =
-        header::write(choice.format, source.shape, &choice.layout, Mark { holds: None, grey })?;
-    let (start, len) = (bytes.len(), choice.layout.bytes());
-    let room = usize::try_from(len).ok().filter(|&len| bytes.try_reserve_exact(len).is_ok());
-    bytes.resize(start + room.ok_or(DdsError::OutOfMemory { bytes: len })?, 0);
-
-    // Few layers at a time, since a thread that waits for its helpers would start on another.
-    let writer = LayerWriter { source: &source, choice: &choice, settings };
-    let mut layers: Vec<_> =
-        (0..).zip(bytes[start..].chunks_mut(choice.layout.layer_bytes() as usize)).collect();
-    for batch in layers.chunks_mut(rayon::current_num_threads()) {
-        batch.par_iter_mut().try_for_each(|(layer, dst)| writer.write(*layer, dst))?;
-    }
-    Ok(Encoded { bytes, is_linear: !matches!(choice.meaning, Meaning::Srgb | Meaning::Light) })
+    let (transfer, bands) = (Transfer::new(&source, choice, settings, origin), &bands::cut(choice));
+    let writer = LayerWriter { source: &source, choice, settings, transfer, bands };
+    let layers = bytes[start..].par_chunks_mut(choice.layout.layer_bytes() as usize);
+    layers.enumerate().try_for_each(|(layer, dst)| writer.write(layer as u32, dst))?;
+    Ok(Encoded { bytes, ..planned })
 }

@@ -33,6 +33,10 @@ pub struct EncodeSettings {
     /// Stretches the width and height to multiples of four. BC of any other size is decoded on every
     /// device, and so saves no memory.
     pub resize_to_blocks: bool,
+    /// Inverts green, which turns a normal map made for DirectX into one for Bevy, and back.
+    pub flip_green: bool,
+    /// Multiplies colour by alpha, for `AlphaMode::Premultiplied`, and marks the file so.
+    pub premultiply_alpha: bool,
     /// The largest picture to accept. `max_side` is 16,384 here by default.
     pub limits: DdsLimits,
 }
@@ -47,6 +51,8 @@ impl Default for EncodeSettings {
             alpha_cutoff: None,
             max_size: None,
             resize_to_blocks: false,
+            flip_green: false,
+            premultiply_alpha: false,
             limits: DdsLimits { max_side: 16_384, ..DdsLimits::default() },
         }
     }
@@ -60,7 +66,7 @@ pub enum EncodeFormat {
     /// BC7 for colour, BC5 for normal maps, BC4 for one channel, BC6H for HDR; blocks stay as they are.
     #[default]
     Auto,
-    /// Colour at 4 bits a texel. Texels with less than half alpha are cut out.
+    /// Colour at 4 bits a texel. Texels with less alpha than the cutoff, or than half, are cut out.
     Bc1,
     /// Colour and alpha at 8 bits a texel, for engines without BC7.
     Bc3,
@@ -95,7 +101,8 @@ pub enum EncodeQuality {
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Content {
-    /// A normal map if it looks like one, colour if it is sRGB or HDR, and else data.
+    /// What a word of its name says. Else a normal map if it looks like one, colour if it is a
+    /// picture file, sRGB or HDR, and else data.
     #[default]
     Auto,
     /// Light, with alpha as opacity. It is sRGB unless it is HDR.

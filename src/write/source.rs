@@ -1,20 +1,19 @@
-//! The checked view of an `Image`, and its surfaces as RGBA.
+//! The checked view of an `Image`, and the rows of its surfaces.
 
-use std::borrow::Cow;
-
-use bevy::{
-    color::{ColorToComponents, LinearRgba, Srgba},
-    image::Image,
-    math::{UVec3, Vec4, Vec4Swizzles},
-};
-use dds::{ColorFormat, ImageViewMut, Precision, Size};
+use bevy::{image::Image, math::UVec3};
+use fearless_simd::Level;
 use wgpu_types::{TextureDataOrder, TextureDimension, TextureFormat, TextureViewDimension};
 
-use super::{
-    EncodeError, blocks,
-    surface::{Gamma, Meaning, Surface, Texels, to_bytes},
+use super::EncodeError;
+use crate::{
+    DdsLimits, Shape,
+    format::{Encoding, block_of, plain_of},
+    kernels::{
+        Converter, Strip,
+        resample::{Plain, Row},
+    },
+    layout::Layout,
 };
-use crate::{DdsError, DdsLimits, Shape, layout::Layout};
 
 pub struct Source<'a> {
     data: &'a [u8],
@@ -22,6 +21,10 @@ pub struct Source<'a> {
     pub format: TextureFormat,
     pub shape: Shape,
     pub layout: Layout,
+    /// For a compressed format.
+    decoder: Option<Converter>,
+    /// The format of its texels once they are decoded, without an sRGB suffix.
+    pub decoded: TextureFormat,
 }
 
 impl<'a> Source<'a> {
@@ -51,7 +54,8 @@ impl<'a> Source<'a> {
                 "a cube needs six square faces, not {layers} of {width}x{height}"
             ));
         }
-        let layout = Layout { layers, mips, ..Layout::single(blocks::block_of(format)?, size) };
+        let block = block_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
+        let layout = Layout { layers, mips, ..Layout::single(block, size) };
         limits.check_side(size)?;
         limits.check_amounts(layers.into(), layout.bytes())?;
         let data = image.data.as_deref().ok_or(EncodeError::NoData)?;
@@ -62,7 +66,10 @@ impl<'a> Source<'a> {
                 data.len()
             ));
         }
-        Ok(Self { data, order: image.data_order, format, shape, layout })
+        let encoding = Encoding::of_compressed(format.remove_srgb_suffix());
+        let decoded = encoding.map_or(format.remove_srgb_suffix(), |encoding| encoding.plain);
+        let decoder = encoding.as_ref().map(Encoding::decoder);
+        Ok(Self { data, order: image.data_order, format, shape, layout, decoder, decoded })
     }
 
     pub fn bytes(&self, layer: u32, mip: u32) -> &'a [u8] {
@@ -75,76 +82,97 @@ impl<'a> Source<'a> {
         &self.data[start as usize..][..len as usize]
     }
 
+    /// The same from the row of blocks that has row `y` of slice `z`.
+    pub fn bytes_from(&self, layer: u32, mip: u32, y: u32, z: u32) -> &'a [u8] {
+        let (level, rows) = (self.layout.level(mip), y / self.layout.block.height);
+        &self.bytes(layer, mip)
+            [(u64::from(z) * level.slice_bytes + u64::from(rows) * level.pitch) as usize..]
+    }
+
+    /// The layout of its decoded texels. Integers have none, since they cannot be filtered.
+    pub fn plain(&self) -> Result<Plain, EncodeError> {
+        plain_of(self.decoded).ok_or(EncodeError::UnsupportedFormat { format: self.format })
+    }
+
     /// Whether its values are floats, and so linear.
     pub fn is_hdr(&self) -> bool {
-        blocks::codec(self.format).is_ok_and(|codec| codec.precision() == Precision::F32)
+        self.plain().is_ok_and(Plain::is_float)
     }
 
-    /// A surface in the numbers that a file with this `meaning` stores. [`Meaning::Data`] changes none.
-    pub fn surface(
-        &self,
-        layer: u32,
-        mip: u32,
-        meaning: Meaning,
-    ) -> Result<Surface<'a>, EncodeError> {
-        let (size, bytes) = (self.layout.level(mip).size, self.bytes(layer, mip));
-        let stored = if self.format.remove_srgb_suffix() == TextureFormat::Rgba8Unorm {
-            Texels::Bytes(Cow::Borrowed(bytes.as_chunks().0))
-        } else if blocks::codec(self.format)?.precision() == Precision::U8 {
-            Texels::Bytes(self.decode(bytes, size, ColorFormat::RGBA_U8)?.into())
-        } else {
-            Texels::Floats(self.decode(bytes, size, ColorFormat::RGBA_F32)?)
-        };
-        let gamma = Gamma::get();
-        let texels = match (meaning, &stored, self.is_hdr()) {
-            (Meaning::Srgb, Texels::Floats(_), true) => {
-                Texels::Bytes(stored.iter().map(|texel| gamma.encode(texel)).collect())
-            }
-            (Meaning::Srgb, Texels::Floats(_), false) => {
-                Texels::Bytes(stored.iter().map(to_bytes).collect())
-            }
-            (Meaning::Light, _, false) => Texels::Floats(
-                stored
-                    .iter()
-                    .map(|texel| LinearRgba::from(Srgba::from_vec4(texel)).to_f32_array())
-                    .collect(),
-            ),
-            (Meaning::Normals, ..) if self.format.components() == 2 => {
-                Texels::Floats(stored.iter().map(with_z).collect())
-            }
-            _ => stored,
-        };
-        Ok(Surface { size, texels })
+    pub fn surface(&self, layer: u32, mip: u32) -> Result<Surface<'_>, EncodeError> {
+        let (bytes, plain, level) = (self.bytes(layer, mip), self.plain()?, self.layout.level(mip));
+        let (pitch, slice_bytes, decoder) =
+            (level.pitch as usize, level.slice_bytes as usize, self.decoder.as_ref());
+        Ok(Surface {
+            bytes,
+            pitch,
+            slice_bytes,
+            size: level.size,
+            plain,
+            decoder,
+            decoded: Vec::new(),
+            decoded_at: None,
+        })
     }
 
-    fn decode<T: bytemuck::Pod>(
-        &self,
-        mut bytes: &[u8],
-        size: UVec3,
-        color: ColorFormat,
-    ) -> Result<Vec<T>, EncodeError> {
-        let area = size.x as usize * size.y as usize;
-        let len = area * size.z as usize;
-        let mut texels = bytemuck::try_zeroed_vec(len)
-            .map_err(|()| DdsError::OutOfMemory { bytes: (len * size_of::<T>()) as u64 })?;
-        let (codec, unsupported) = (blocks::codec(self.format)?, || {
-            EncodeError::UnsupportedFormat { format: self.format }
-        });
-        for slice in texels.chunks_mut(area) {
-            let view = ImageViewMut::new(
-                bytemuck::cast_slice_mut(slice),
-                Size::new(size.x, size.y),
-                color,
-            )
-            .ok_or_else(unsupported)?;
-            dds::decode(&mut bytes, view, codec, &dds::DecodeOptions::default())
-                .map_err(|_| unsupported())?;
+    /// Whether `test` holds for any row of the top level of any layer.
+    pub fn any_row(&self, test: impl Fn(&Row) -> bool) -> Result<bool, EncodeError> {
+        let (size, mut row) =
+            (self.layout.size, Row::new(self.layout.size.x as usize, Level::new()));
+        for layer in 0..self.layout.layers {
+            let mut surface = self.surface(layer, 0)?;
+            for (y, z) in (0..size.z).flat_map(|z| (0..size.y).map(move |y| (y, z))) {
+                surface.read(y, z, &mut row);
+                if test(&row) {
+                    return Ok(true);
+                }
+            }
         }
-        Ok(texels)
+        Ok(false)
     }
 }
 
-fn with_z(texel: Vec4) -> [f32; 4] {
-    let z = (0.25 - (texel.xy() - 0.5).length_squared()).max(0.0).sqrt();
-    texel.with_z(z + 0.5).into()
+/// One mip of one layer.
+pub struct Surface<'a> {
+    bytes: &'a [u8],
+    pitch: usize,
+    slice_bytes: usize,
+    decoder: Option<&'a Converter>,
+    pub size: UVec3,
+    pub plain: Plain,
+    /// The row of blocks that was last decoded, and where its bytes start.
+    decoded: Vec<u8>,
+    decoded_at: Option<usize>,
+}
+
+impl Surface<'_> {
+    /// A row of plain texels.
+    pub fn texels(&mut self, y: u32, z: u32) -> &[u8] {
+        let (width, height) =
+            (self.size.x as usize, self.decoder.map_or(1, |decoder| decoder.block.height as usize));
+        let (at, len) = (
+            z as usize * self.slice_bytes + y as usize / height * self.pitch,
+            width * self.plain.texel_bytes(),
+        );
+        let Some(decoder) = self.decoder else { return &self.bytes[at..][..len] };
+        if self.decoded_at.replace(at) != Some(at) {
+            self.decoded.resize(height * len, 0);
+            decoder.run(
+                Strip { width, height, pitch: self.pitch },
+                &self.bytes[at..],
+                &mut self.decoded,
+            );
+        }
+        &self.decoded[y as usize % height * len..][..len]
+    }
+
+    /// Row `y` and the next, if it is a single slice of RGBA8.
+    pub fn two_rows_of_bytes(&self, y: u32) -> Option<(&[u8], &[u8])> {
+        let suits = self.decoder.is_none() && self.plain == Plain::RGBA8 && self.size.z == 1;
+        suits.then(|| self.bytes[y as usize * self.pitch..][..2 * self.pitch].split_at(self.pitch))
+    }
+
+    pub fn read(&mut self, y: u32, z: u32, row: &mut Row) {
+        self.plain.read(self.texels(y, z), row);
+    }
 }

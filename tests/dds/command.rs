@@ -1,86 +1,14 @@
 //! The command `bevy-dds`, run as a user runs it.
 
-use std::{fs, io::Cursor, path::PathBuf, process::Command};
-
-use bevy_dds::{DdsInfo, Shape, inspect};
-use image::{DynamicImage, ImageFormat, RgbaImage};
+use bevy_dds::Shape;
+use image::ImageFormat;
 use serde_json::Value;
 
-use crate::support::*;
-
-const BROWN: [u8; 4] = [150, 90, 40, 255];
-
-struct Folder(tempfile::TempDir);
-
-fn flat(side: u32, color: [u8; 4]) -> DynamicImage {
-    RgbaImage::from_pixel(side, side, color.into()).into()
-}
-
-fn saved(picture: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
-    let mut bytes = Cursor::new(Vec::new());
-    picture.into().write_to(&mut bytes, format).unwrap();
-    bytes.into_inner()
-}
-
-fn brown() -> Vec<u8> {
-    saved(flat(8, BROWN), ImageFormat::Png)
-}
-
-impl Folder {
-    fn with(files: &[(&str, Vec<u8>)]) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, bytes)| folder.write(name, bytes));
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), bytes).unwrap();
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    fn info(&self, name: &str) -> DdsInfo {
-        inspect(&self.read(name)).unwrap()
-    }
-
-    fn names_in(&self, name: &str) -> Vec<String> {
-        let mut names = Vec::from_iter(
-            fs::read_dir(self.path(name))
-                .unwrap()
-                .map(|entry| entry.unwrap().file_name().into_string().unwrap()),
-        );
-        names.sort();
-        names
-    }
-
-    /// Checks the exit status, and that the messages mention `words`. Gives the output.
-    #[track_caller]
-    fn run(&self, arguments: &str, status: i32, words: &[&str]) -> String {
-        let output = Command::new(env!("CARGO_BIN_EXE_bevy-dds"))
-            .args(arguments.split(' '))
-            .current_dir(self.0.path())
-            .output()
-            .unwrap();
-        let messages = String::from_utf8(output.stderr).unwrap();
-        assert_eq!(output.status.code(), Some(status), "{messages}");
-        assert_mentions(&messages, words);
-        String::from_utf8(output.stdout).unwrap()
-    }
-
-    #[track_caller]
-    fn assert_shows(&self, png: &str, y: u32, color: [u8; 4]) {
-        let found =
-            image::load_from_memory(&self.read(png)).unwrap().into_rgba8().get_pixel(1, y).0;
-        assert!(found.iter().zip(color).all(|(a, b)| a.abs_diff(b) <= 3), "{png} has {found:?}");
-    }
-}
+use crate::support::{
+    folder::*,
+    processing::{BROWN, saved},
+    *,
+};
 
 #[test]
 fn ordinary_pictures_of_every_kind_go_to_dds_and_back() {
@@ -104,7 +32,7 @@ fn ordinary_pictures_of_every_kind_go_to_dds_and_back() {
         ("plain.tga", saved(color, ImageFormat::Tga), BROWN),
         ("paletted.tga", paletted, BROWN),
         ("sky.hdr", saved(light, ImageFormat::Hdr), BROWN),
-        ("blocks.DDS", File::bc1().size(8, 8).solid(RED).bytes(), RED),
+        ("blocks.DDS", File::bc1().size(8, 8).mips(2).solid(RED).bytes(), RED),
     ];
     let folder = Folder::with(&[("in/notes.txt", vec![]), ("in/._grey.png", vec![])]);
     files.iter().for_each(|(name, bytes, _)| folder.write(&format!("in/{name}"), bytes));

@@ -5,61 +5,9 @@ use std::io::Cursor;
 use bevy::prelude::*;
 use bevy_dds::{EncodeFormat as F, *};
 use fastrand::Rng;
-use wgpu::{Extent3d, TextureDimension as D, TextureFormat as T, TextureViewDimension as V};
+use wgpu::{TextureDimension as D, TextureFormat as T, TextureViewDimension as V};
 
-use crate::support::*;
-
-const COLOR: T = T::Rgba8UnormSrgb;
-const FORMATS: [F; 8] = [F::Auto, F::Bc1, F::Bc3, F::Bc4, F::Bc5, F::Bc6h, F::Bc7, F::Uncompressed];
-
-fn options(change: impl FnOnce(&mut EncodeSettings)) -> EncodeSettings {
-    let mut settings = default();
-    change(&mut settings);
-    settings
-}
-
-fn painted<const N: usize>(
-    format: T,
-    [width, height, count]: [u32; 3],
-    paint: impl Fn(u32, u32, u32) -> [u8; N],
-) -> Image {
-    let size = Extent3d { width, height, depth_or_array_layers: count };
-    let texels = (0..width * height * count)
-        .flat_map(|i| paint(i % width, i / width % height, i / width / height));
-    Image::new(size, D::D2, texels.collect(), format, default())
-}
-
-fn floats(texel: [f32; 4]) -> [u8; 16] {
-    bytemuck::cast(texel)
-}
-
-fn shaped(mut image: Image, dimension: D, view: Option<V>) -> Image {
-    image.texture_descriptor.dimension = dimension;
-    image.texture_view_descriptor =
-        Some(wgpu::TextureViewDescriptor { dimension: view, ..default() });
-    image
-}
-
-fn as_stored(file: &[u8]) -> Image {
-    decode_image(
-        file,
-        &settings(|settings| settings.color_space = ColorSpace::FromFile),
-        &EVERYTHING,
-    )
-    .unwrap()
-}
-
-/// The first layer of a mip, as RGBA8.
-fn mip(file: &[u8], mip: u32) -> Vec<[u8; 4]> {
-    let settings = settings(|settings| (settings.single_rgba8, settings.skip_mips) = (true, mip));
-    data(&decode_image(file, &settings, &DeviceSupport::MINIMAL).unwrap()).as_chunks().0.to_vec()
-}
-
-fn plain(image: &Image, change: impl FnOnce(&mut EncodeSettings)) -> Vec<u8> {
-    let mut settings = options(change);
-    settings.format = F::Uncompressed;
-    encode_image(image, &settings).unwrap()
-}
+use crate::support::{pictures::*, *};
 
 #[test]
 fn every_format_and_shape_comes_back_without_repair_and_is_read_alike_by_another_reader() {
@@ -169,6 +117,8 @@ fn headers_have_the_words_of_the_reference_and_are_legacy_where_that_says_everyt
     );
     assert_eq!(words(&image(COLOR, 1), F::Bc1).2, "DX10");
     assert_eq!(words(&image(T::Rgba8Unorm, 2), F::Bc1).2, "DX10");
+    let array = plain(&image(COLOR, 2), |settings| settings.mips = false);
+    assert_eq!(array[4 * word::CAPS..][..4], 0x1008u32.to_le_bytes(), "an array is complex");
     assert_eq!(
         words(&shaped(image(COLOR, 6), D::D2, Some(V::Cube)), F::Bc5),
         (0xa_1007, 64, "BC5U".into(), 0x40_1008, 0xfe00)
@@ -253,66 +203,6 @@ fn blocks_pass_through_and_any_image_that_loads_is_written_with_any_settings() {
 }
 
 #[test]
-fn mips_are_filtered_in_linear_light_with_colour_weighted_by_alpha() {
-    let stripes = |format, pair: [[u8; 4]; 2]| {
-        painted(format, [4, 4, 1], move |x, _, _| pair[x as usize % 2])
-    };
-    let black_and_white = [[0, 0, 0, 255], [255; 4]];
-    assert_eq!(mip(&plain(&stripes(COLOR, black_and_white), |_| {}), 2), [[188, 188, 188, 255]]);
-    assert_eq!(
-        mip(&plain(&stripes(T::Rgba8Unorm, black_and_white), |_| {}), 2),
-        [[128, 128, 128, 255]]
-    );
-    let [[r, g, b, a]] = mip(&plain(&stripes(COLOR, [RED, [0, 255, 0, 0]]), |_| {}), 2)[..] else {
-        panic!()
-    };
-    assert!([r, g, b] == [255, 0, 0] && a.abs_diff(128) <= 1);
-    assert_eq!(mip(&plain(&stripes(COLOR, [[0, 255, 0, 0]; 2]), |_| {}), 2), [[0, 255, 0, 0]]);
-
-    let greys = painted(COLOR, [512, 2, 1], |x, _, _| [(x / 2) as u8, 0, 0, 255]);
-    assert!(mip(&plain(&greys, |_| {}), 1).iter().map(|texel| texel[0]).eq(0..=255));
-    let slices =
-        shaped(painted(COLOR, [2, 2, 2], |_, _, z| black_and_white[z as usize]), D::D3, None);
-    assert_eq!(mip(&plain(&slices, |_| {}), 1), [[188, 188, 188, 255]]);
-    let last_of_three =
-        painted(T::Rgba8Unorm, [3, 1, 1], |x, _, _| black_and_white[x as usize / 2]);
-    assert!((64..96).contains(&mip(&plain(&last_of_three, |_| {}), 1)[0][0]));
-}
-
-#[test]
-fn normals_keep_their_length() {
-    let pair = [[255, 128, 128, 255], [128, 128, 255, 255]];
-    let three = painted(T::Rgba8Unorm, [2, 2, 1], |x, _, _| pair[x as usize]);
-    let two = painted(T::Rg8Unorm, [2, 2, 1], |x, _, _| [pair[x as usize][0], 128]);
-    for image in [three, two] {
-        let [x, y, ..] =
-            mip(&plain(&image, |settings| settings.content = Content::NormalMap), 1)[0];
-        assert!(x.abs_diff(218) <= 1 && y.abs_diff(128) <= 1, "{x} {y}");
-    }
-}
-
-#[test]
-fn a_cut_out_covers_as_much_in_every_mip_on_request() {
-    let leaves = painted(COLOR, [128, 128, 1], |x, y, _| {
-        [0, 200, 0, Rng::with_seed(u64::from(x + 999 * y)).u8(..170)]
-    });
-    let share = |file: &[u8], level| {
-        let texels = mip(file, level);
-        texels.iter().filter(|texel| texel[3] >= 128).count() as f32 / texels.len() as f32
-    };
-    let (kept, lost) =
-        (plain(&leaves, |settings| settings.alpha_cutoff = Some(0.5)), plain(&leaves, |_| {}));
-    assert!(share(&lost, 3) < 0.01);
-    for level in 1..5 {
-        assert!(
-            (share(&kept, level) - share(&kept, 0)).abs() < 0.03,
-            "mip {level} covers {}",
-            share(&kept, level)
-        );
-    }
-}
-
-#[test]
 fn the_size_is_capped_and_partial_blocks_are_reported_or_resized() {
     let size = |[width, height]: [u32; 2], change: fn(&mut EncodeSettings)| {
         let file =
@@ -334,22 +224,6 @@ fn the_size_is_capped_and_partial_blocks_are_reported_or_resized() {
 }
 
 #[test]
-fn an_image_s_own_mips_are_kept_in_either_order() {
-    let shade = |layer: u8, mip: u8| [100 * layer, 100 * mip, 0, 255];
-    let mut image = painted(COLOR, [2, 2, 2], |_, _, _| RED);
-    (image.texture_descriptor.mip_level_count, image.data_order) =
-        (2, wgpu::util::TextureDataOrder::MipMajor);
-    image.data = Some(
-        [vec![shade(0, 0); 4], vec![shade(1, 0); 4], vec![shade(0, 1), shade(1, 1)]]
-            .concat()
-            .concat(),
-    );
-    let file = plain(&image, |_| {});
-    assert_eq!((mip(&file, 0)[4], mip(&file, 1)), (shade(1, 0), vec![shade(0, 1), shade(1, 1)]));
-    assert_eq!(mip(&plain(&image, |settings| settings.max_size = Some(1)), 0), mip(&file, 1));
-}
-
-#[test]
 fn a_bad_image_or_setting_is_an_error_that_names_the_cause() {
     type Spoil = fn(&mut Image, &mut EncodeSettings);
     let cases: [(Spoil, &str); 9] = [
@@ -368,4 +242,62 @@ fn a_bad_image_or_setting_is_an_error_that_names_the_cause() {
         spoil(&mut image, &mut settings);
         assert_mentions(&encode_image(&image, &settings).unwrap_err().to_string(), &[words]);
     }
+}
+
+#[test]
+fn a_device_reads_the_blocks_of_noise_as_another_decoder_does() {
+    let (mut game, mut rng) = (Game::new(Gpu::Full), Rng::with_seed(2));
+    let tolerances = [
+        (F::Bc1, 0.03),
+        (F::Bc3, 0.03),
+        (F::Bc4, 0.012),
+        (F::Bc5, 0.012),
+        (F::Bc6h, 0.0),
+        (F::Bc7, 1e-6),
+    ];
+    for (format, tolerance) in tolerances {
+        // As floats, this has NaN, infinities and negative values.
+        let mut noise = match format {
+            F::Bc6h => painted(T::Rgba16Float, [32, 32, 1], |_, _, _| [0; 8]),
+            _ => painted(T::Rgba8Unorm, [32, 32, 1], |_, _, _| [0; 4]),
+        };
+        rng.fill(noise.data.as_mut().unwrap());
+        let file = encode_image(
+            &noise,
+            &options(|settings| (settings.format, settings.content) = (format, Content::Data)),
+        )
+        .unwrap();
+        let (mut reader, mut expected) =
+            (dds::Decoder::new(Cursor::new(&file)).unwrap(), [[0f32; 4]; 1024]);
+        let view = dds::ImageViewMut::new(
+            bytemuck::cast_slice_mut(&mut expected),
+            reader.main_size(),
+            dds::ColorFormat::RGBA_F32,
+        );
+        reader.read_surface(view.unwrap()).unwrap();
+
+        let name = game.store(&file);
+        let image = game.load_path(&name).unwrap();
+        assert!(game.format(&image).is_compressed() && !game.format(&image).is_srgb());
+        let channels = usize::from(game.format(&image).components());
+        for (found, expected) in game.read(&image)[0].texels.iter().zip(expected) {
+            assert!(
+                (0..channels).all(|i| (found[i] - expected[i]).abs() <= tolerance),
+                "{format:?}: {found:?}, not {expected:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn any_number_of_threads_gives_the_same_bytes() {
+    let leaves =
+        painted(COLOR, [22, 203, 2], |x, y, z| [x as u8, y as u8, 99 * z as u8, (x * y) as u8]);
+    let settings =
+        options(|settings| (settings.format, settings.alpha_cutoff) = (F::Bc3, Some(0.4)));
+    let files = [1, 2, 7].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| encode_image(&leaves, &settings).unwrap())
+    });
+    assert!(files[0] == files[1] && files[0] == files[2]);
 }

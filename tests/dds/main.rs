@@ -1,5 +1,7 @@
 //! The tests of what users see, in one binary so that Bevy is linked once.
 
+#[cfg(feature = "cli")]
+mod art;
 mod backends;
 mod bevy_settings;
 mod bindings;
@@ -8,16 +10,22 @@ mod churn;
 #[cfg(feature = "cli")]
 mod command;
 mod corpus;
+#[cfg(feature = "cli")]
+mod cubes;
 #[cfg(feature = "encode")]
 mod encode;
 mod errors;
 mod exporters;
+#[cfg(feature = "cli")]
+mod folders;
 mod formats;
 mod gltf;
 mod gltf_habits;
 mod holders;
 mod limits;
 mod live;
+#[cfg(feature = "encode")]
+mod mips;
 mod packages;
 mod plugin;
 #[cfg(feature = "encode")]

@@ -260,7 +260,9 @@ fn each_app_has_its_own_rules_and_leaves_alone_what_they_have_made() {
 #[test]
 fn other_files_load_while_pictures_are_encoded() {
     let names = Vec::from_iter((0..8).map(|number| format!("slow_{number}.png")));
-    let mut files = Vec::from_iter(names.iter().map(|name| (&**name, picture(BROWN))));
+    // With several bands, which go to those threads.
+    let tall = saved(image::RgbaImage::from_pixel(12, 128, BROWN.into()), image::ImageFormat::Png);
+    let mut files = Vec::from_iter(names.iter().map(|name| (&**name, tall.clone())));
     files.push(("quick.dds", File::bc1().size(4, 4).solid(RED).bytes()));
     let root = sources(&files);
     // No encoding ends while these jobs hold every thread that it runs on.

@@ -2,115 +2,185 @@
 
 use bevy::prelude::*;
 use bevy_dds::{
-    DdsSettings, DeviceSupport, EncodeFormat, EncodeQuality, EncodeSettings, decode_image,
-    encode_image,
+    Content, DdsSettings, DeviceSupport,
+    EncodeFormat::{self, Bc1, Bc3, Bc4, Bc5, Bc6h, Bc7},
+    EncodeQuality::{self, Best, Default, Quick},
+    EncodeSettings, decode_image, encode_image,
 };
-use dds::{CompressionQuality, Format};
-use rayon::ThreadPoolBuilder;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{
     inputs,
     measure::{Pages, peak_heap, race, row, table},
+    peers::Peer,
+    pictures::Kinds,
 };
 
-fn settings(format: EncodeFormat, quality: EncodeQuality) -> EncodeSettings {
+const RACES: [(EncodeFormat, EncodeQuality, &str, Peer); 10] = [
+    (Bc7, Quick, "photo", Peer::Bc7fFastest),
+    (Bc7, Default, "photo", Peer::Bc7fDefault),
+    (Bc7, Default, "art", Peer::Bc7fDefault),
+    (Bc7, Default, "alpha", Peer::Bc7fDefault),
+    (Bc7, Best, "photo", Peer::Bc7eVeryFast),
+    (Bc1, Quick, "photo", Peer::IntelBc1),
+    (Bc1, Default, "photo", Peer::IntelBc1),
+    (Bc5, Quick, "normal", Peer::IntelBc5),
+    (Bc5, Default, "normal", Peer::IntelBc5),
+    (Bc6h, Default, "hdr", Peer::IntelBc6hFast),
+];
+
+pub fn run(kinds: &Kinds) {
+    let pools =
+        [1, 1, 2].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    pools[0].install(|| beside_peers(kinds));
+    quality(kinds);
+    chains(kinds, &pools);
+    memory();
+}
+
+fn top_only(format: EncodeFormat, quality: EncodeQuality) -> EncodeSettings {
     let mut settings = EncodeSettings::default();
-    (settings.format, settings.quality) = (format, quality);
+    (settings.format, settings.quality, settings.mips) = (format, quality, false);
     settings
 }
 
-fn decoded(file: &[u8]) -> Vec<u8> {
-    decode_image(file, &DdsSettings::default(), &DeviceSupport::MINIMAL).unwrap().data.unwrap()
+/// Gives the last file.
+fn encode_all(pictures: &[Image], settings: &EncodeSettings) -> Vec<u8> {
+    pictures.iter().fold(Vec::new(), |_, picture| encode_image(picture, settings).unwrap())
 }
 
-pub fn run(pictures: &[Image]) {
-    let [one, two] =
-        [1, 2].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
-    let all = |settings: &EncodeSettings| {
-        pictures
-            .iter()
-            .flat_map(|picture| encode_image(picture, settings).unwrap())
-            .collect::<Vec<_>>()
-    };
-    let texels =
-        pictures.iter().map(|picture| f64::from(picture.size().element_product())).sum::<f64>();
+fn beside_peers(kinds: &Kinds) {
+    let columns = ["Peer", "dB", "Peer's dB", "Mpx/s", "Peer's Mpx/s", "Times its speed"];
+    table("One thread, top level", &columns);
+    for (format, quality, kind, peer) in RACES {
+        let Some(pictures) = kinds.get(kind) else { continue };
+        let (settings, theirs) = (
+            top_only(format, quality),
+            Vec::from_iter(pictures.iter().map(|picture| peer.prepare(picture))),
+        );
+        let mut run_theirs = || theirs.iter().fold(Vec::new(), |_, encode| encode());
+        let times = race(
+            if quality == Best { 3 } else { 15 },
+            Pages::Warm,
+            [&mut || encode_all(pictures, &settings), &mut run_theirs],
+        );
+        let their_decibels = mean(pictures.iter().zip(&theirs).map(|(picture, encode)| {
+            // Their blocks go behind our header.
+            let (mut file, blocks) = (encode_image(picture, &settings).unwrap(), encode());
+            file.splice(file.len() - blocks.len().., blocks);
+            decibels(picture, &file, format, kind)
+        }));
+        let texels: f64 =
+            pictures.iter().map(|picture| picture.size().as_dvec2().element_product()).sum();
+        let [ours, theirs] = times.map(|time| texels / time / 1e3);
+        let cells =
+            [our_decibels(pictures, &settings, kind), their_decibels, ours, theirs, ours / theirs];
+        row(&format!("{format:?} `{quality:?}`, {kind} | {}", peer.name()), &cells);
+    }
+}
 
-    table("Quality", &["dB over RGB", "Mpx/s, one thread, with mips"]);
-    for format in [EncodeFormat::Bc1, EncodeFormat::Bc7] {
-        for quality in [EncodeQuality::Quick, EncodeQuality::Default, EncodeQuality::Best] {
-            let settings = settings(format, quality);
-            let decibels = pictures.iter().map(|picture| decibels(picture, &settings)).sum::<f64>()
-                / pictures.len() as f64;
-            let [time] = race(1, Pages::Warm, [&mut || one.install(|| all(&settings))]);
-            row(&format!("{format:?}, {quality:?}"), &[decibels, texels / time / 1e3]);
+fn quality(kinds: &Kinds) {
+    table("dB", &["`Quick`", "`Default`", "`Best`"]);
+    for format in [Bc1, Bc3, Bc4, Bc5, Bc6h, Bc7] {
+        for (kind, pictures) in
+            kinds.iter().filter(|(kind, _)| (*kind == "hdr") == (format == Bc6h))
+        {
+            // BC1 would cut texels out.
+            if (format, kind.as_str()) != (Bc1, "alpha") {
+                let cells = [Quick, Default, Best]
+                    .map(|quality| our_decibels(pictures, &top_only(format, quality), kind));
+                row(&format!("{format:?}, {kind}"), &cells);
+            }
         }
     }
+}
 
-    table(
-        "Default quality, with mips (ms)",
-        &["Bare encoder", "One thread", "Two", "One / bare", "One / two"],
-    );
-    let chains: Vec<_> = pictures
-        .iter()
-        .map(|picture| {
-            (
-                picture.size(),
-                decoded(
-                    &encode_image(picture, &settings(EncodeFormat::Uncompressed, default()))
-                        .unwrap(),
-                ),
-            )
-        })
-        .collect();
-    for (format, codec, quality) in [
-        (EncodeFormat::Bc1, Format::BC1_UNORM, CompressionQuality::Normal),
-        (EncodeFormat::Bc7, Format::BC7_UNORM, CompressionQuality::Fast),
-    ] {
-        let settings = settings(format, default());
-        let mut bare =
-            || chains.iter().flat_map(|(size, chain)| bare(*size, chain, codec, quality)).collect();
-        let [bare, one, two] = race(
-            7,
+/// Virtual cores may share one core's vector units, so the last column shows what two can do at most.
+fn chains(kinds: &Kinds, [one, other, two]: &[ThreadPool; 3]) {
+    let columns = [
+        "Top level",
+        "With mips",
+        "On two threads",
+        "Mips / top",
+        "One / two",
+        "The same for two separate jobs",
+    ];
+    table("`Default` (ms)", &columns);
+    let large = vec![inputs::picture(2048, 2048)];
+    let cases = [
+        (Bc7, "photo"),
+        (Bc7, "art"),
+        (Bc7, "alpha"),
+        (Bc1, "photo"),
+        (Bc5, "normal"),
+        (Bc6h, "hdr"),
+    ];
+    let cases =
+        cases.into_iter().filter_map(|(format, kind)| Some((format, kind, kinds.get(kind)?)));
+    for (format, kind, pictures) in cases.chain([(Bc7, "drawn at 2048x2048", &large)]) {
+        let (top, mut chain) = (top_only(format, Default), top_only(format, Default));
+        chain.mips = true;
+        let on = |pool: &ThreadPool, settings| pool.install(|| encode_all(pictures, settings));
+        let mut twice = || {
+            other.in_place_scope(|scope| {
+                scope.spawn(|_| drop(encode_all(pictures, &chain)));
+                on(one, &chain)
+            })
+        };
+        let [top, one, two, twice] = race(
+            31,
             Pages::Warm,
-            [&mut bare, &mut || one.install(|| all(&settings)), &mut || {
-                two.install(|| all(&settings))
-            }],
+            [&mut || on(one, &top), &mut || on(one, &chain), &mut || on(two, &chain), &mut twice],
         );
-        row(&format!("{format:?}"), &[bare, one, two, one / bare, one / two]);
-    }
-
-    table("Ten times the texels, BC1", &["1024x1024", "10240x1024", "Large / small"]);
-    let (settings, sizes) = (
-        settings(EncodeFormat::Bc1, default()),
-        [1024, 10_240].map(|width| inputs::picture(width, 1024)),
-    );
-    let encode = |i: usize| encode_image(&sizes[i], &settings).unwrap();
-    let times = race(5, Pages::Cold, [&mut || encode(0), &mut || encode(1)]);
-    for (case, [small, large]) in
-        [("Time (ms)", times), ("Peak heap (MiB)", [0, 1].map(|i| peak_heap(|| encode(i))[0]))]
-    {
-        row(case, &[small, large, large / small]);
+        row(
+            &format!("{format:?}, {kind}"),
+            &[top, one, two, one / top, one / two, 2.0 * one / twice],
+        );
     }
 }
 
-/// The `dds` crate on mips that are already made.
-fn bare(size: UVec2, mut chain: &[u8], codec: Format, quality: CompressionQuality) -> Vec<u8> {
-    let (mut blocks, mut options) = (Vec::new(), dds::EncodeOptions::default());
-    options.quality = quality;
-    for mip in 0..=size.max_element().ilog2() {
-        let size = (size >> mip).max(UVec2::ONE);
-        let texels = chain.split_off(..4 * size.element_product() as usize).unwrap();
-        let view =
-            dds::ImageView::new(texels, dds::Size::new(size.x, size.y), dds::ColorFormat::RGBA_U8);
-        dds::encode(&mut blocks, view.unwrap(), codec, None, &options).unwrap();
+fn memory() {
+    table("With mips, on all cores", &["ms", "Peak heap (MiB)", "File (MiB)", "Heap / file"]);
+    for (width, height) in [(2048, 2048), (8192, 5120)] {
+        let picture = inputs::picture(width, height);
+        for format in [Bc1, Bc7] {
+            let mut settings = top_only(format, Default);
+            (settings.mips, settings.content) = (true, Content::Color);
+            let mut encode = || encode_image(&picture, &settings).unwrap();
+            let ([time], [heap, file]) = (race(3, Pages::Cold, [&mut encode]), peak_heap(encode));
+            row(&format!("{format:?}, {width}x{height}"), &[time, heap, file, heap / file]);
+        }
     }
-    blocks
 }
 
-fn decibels(picture: &Image, settings: &EncodeSettings) -> f64 {
-    let (found, expected) =
-        (decoded(&encode_image(picture, settings).unwrap()), picture.data.as_ref().unwrap());
-    let channels = found.iter().zip(expected).enumerate().filter(|(i, _)| i % 4 < 3);
-    let squares: f64 = channels.map(|(_, (a, b))| f64::from(a.abs_diff(*b)).powi(2)).sum();
-    10.0 * (255.0 * 255.0 * 0.75 * expected.len() as f64 / squares).log10()
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    1.0 / values.len() as f64 * values.sum::<f64>()
+}
+
+fn our_decibels(pictures: &[Image], settings: &EncodeSettings, kind: &str) -> f64 {
+    mean(pictures.iter().map(|picture| {
+        decibels(picture, &encode_image(picture, settings).unwrap(), settings.format, kind)
+    }))
+}
+
+/// Over RGB, or the channels that the format has, with alpha only for that kind. For BC6H it is over
+/// the bits of the floats, which is close to their logarithm.
+fn decibels(picture: &Image, file: &[u8], format: EncodeFormat, kind: &str) -> f64 {
+    let device = DeviceSupport::MINIMAL;
+    let decoded = decode_image(file, &DdsSettings::default(), &device).unwrap();
+    let numbers = |image: &Image| -> Vec<f64> {
+        let data = image.data.as_ref().unwrap();
+        match format {
+            Bc6h => {
+                data.as_chunks().0.iter().map(|&bits| u16::from_le_bytes(bits).into()).collect()
+            }
+            _ => data.iter().map(|&byte| byte.into()).collect(),
+        }
+    };
+    let (found, expected) = (numbers(&decoded), numbers(picture));
+    let stored = found.len() * 4 / expected.len();
+    let channels = stored.min(if kind == "alpha" { 4 } else { 3 });
+    let texels = found.chunks(stored).zip(expected.chunks(4));
+    let error = mean(texels.map(|(a, b)| mean((0..channels).map(|i| (a[i] - b[i]).powi(2)))));
+    10.0 * (f64::powi(if format == Bc6h { 31743.0 } else { 255.0 }, 2) / error).log10()
 }

@@ -7,162 +7,169 @@ use std::{
 
 use bevy::prelude::*;
 use bevy_dds::{
-    ColorSpace, Content, Conversion, DdsSettings, DeviceSupport, EncodeFormat, EncodeSettings,
-    decode_image, encode_image, inspect, read_picture,
+    Content, Conversion, DdsSettings, DeviceSupport, EncodeFormat,
+    for_the_command::{Input, encode, export, is_sibling, plan},
+    inspect,
 };
-use wgpu_types::{Features, TextureDimension, TextureViewDescriptor, TextureViewDimension};
+use wgpu_types::Features;
 
 use crate::{
     Convert, Error, Kind,
+    assemble::assemble,
     files::{self, DDS, about},
+    options::Recipe,
     png,
+    report::{Made, tally},
+    rules::follow_meta,
+    stamp,
 };
 
 const EVERYTHING: DeviceSupport = DeviceSupport::MINIMAL.with_features(Features::all());
 
 pub fn run(arguments: &Convert) -> Result<(), Error> {
-    let (Convert { inputs, output, .. }, settings) = (arguments, arguments.settings());
-    for input in inputs {
-        fs::metadata(input).map_err(about(input))?;
-    }
-    let kind = match [DDS, &["png"]].map(|extensions| files::has_extension(output, extensions)) {
+    let (inputs, output) = inputs_and_output(arguments)?;
+    let kind = match [DDS, &["png"]].map(|extensions| files::has_extension(&output, extensions)) {
         [true, _] => Kind::Dds,
         [_, true] => Kind::Png,
         _ => {
-            return Err(about(output)(
+            return Err(about(&output)(
                 "unless IN is a folder, OUT must be a file that ends in .dds or .png",
             ));
         }
     };
     if arguments.to.is_some_and(|to| to != kind) {
-        return Err(about(output)("its extension contradicts --to"));
+        return Err(about(&output)("its extension contradicts --to"));
     }
-    if inputs.iter().any(|input| files::is_same_file(input, output)) {
-        return Err(about(output)("it is also an input, and would be overwritten"));
+    if inputs.iter().any(|input| files::is_same_file(input, &output)) {
+        return Err(about(&output)("it is also an input, and would be overwritten"));
     }
-    let bytes = match (&inputs[..], arguments.cube || arguments.array, kind) {
-        ([input], false, _) => {
-            convert(input, &fs::read(input).map_err(about(input))?, kind, &settings)
-                .map_err(about(input))?
-        }
+    if arguments.rules.is_some() || !arguments.rule.is_empty() {
+        return Err(
+            "rules are for the files of a folder; give one file its options directly".into()
+        );
+    }
+    // A file that is named has been asked for, whatever its `.meta` says, and the options win.
+    let first = &inputs[0];
+    let mut recipe = arguments.options.apply(follow_meta(first, default())?.unwrap_or_default());
+    recipe.has_sibling = has_sibling(first);
+    let made = match (inputs, arguments.cube || arguments.array, kind) {
+        ([input], false, _) => convert(
+            input,
+            &fs::read(input).map_err(about(input))?,
+            kind,
+            &recipe,
+            arguments.dry_run,
+        )
+        .map_err(about(input))?,
         (_, false, _) => {
             return Err(
                 "several inputs need --cube or --array; to convert each, name their folder".into(),
             );
         }
-        (_, true, Kind::Png) => return Err(about(output)("a cube or an array must end in .dds")),
+        (_, true, Kind::Png) => return Err(about(&output)("a cube or an array must end in .dds")),
         (_, true, Kind::Dds) => {
-            encode_image(&assemble(inputs, arguments.cube, &settings)?, &settings)
-                .map_err(about(output))?
+            make(&assemble(inputs, arguments.cube, &recipe)?, &recipe, arguments.dry_run)
+                .map_err(about(&output))?
         }
     };
-    files::write(output, &bytes).map_err(about(output))?;
-    warning(output, &bytes).iter().for_each(|warning| eprintln!("{warning}"));
+    if !arguments.dry_run {
+        files::write(&output, &made.bytes).map_err(about(&output))?;
+    }
+    let is_verbose = arguments.verbose || arguments.dry_run || arguments.paths.len() == 1;
+    let count = tally(&[made.class]).filter(|_| !is_verbose);
+    made.lines(first, &output, is_verbose)
+        .into_iter()
+        .chain(count)
+        .for_each(|line| eprintln!("{line}"));
     Ok(())
+}
+
+/// A single file's output is beside it, but replaces nothing that this command did not write.
+fn inputs_and_output(arguments: &Convert) -> Result<(&[PathBuf], PathBuf), Error> {
+    let (last, inputs) = arguments.paths.split_last().ok_or("there is no input")?;
+    for input in if inputs.is_empty() { &arguments.paths } else { inputs } {
+        fs::metadata(input).map_err(about(input))?;
+    }
+    if !inputs.is_empty() {
+        return Ok((inputs, last.clone()));
+    }
+    if last.is_dir() {
+        return Err(about(last)(
+            "it is a folder, so OUT is missing: name the folder for its files to go to",
+        ));
+    }
+    let is_to_png = arguments.to.map_or(files::has_extension(last, DDS), |to| to == Kind::Png);
+    let output = last.with_extension(if is_to_png { "png" } else { "dds" });
+    let is_ours = if is_to_png { png::is_ours } else { stamp::is_ours };
+    if !arguments.overwrite && fs::read(&output).is_ok_and(|old| !is_ours(&old)) {
+        return Err(about(last)(would_overwrite(&output)));
+    }
+    Ok((&arguments.paths, output))
+}
+
+pub fn would_overwrite(output: &Path) -> String {
+    format!(
+        "it would overwrite {}, which this command did not write; --overwrite allows that",
+        output.display()
+    )
+}
+
+/// Whether the folder of a picture that may be an `arm` map has another map of its material.
+pub fn has_sibling(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_one = |entry: fs::DirEntry| is_sibling(&name, &entry.file_name().to_string_lossy());
+    name.to_lowercase().contains("arm")
+        && fs::read_dir(path.with_file_name(".")).is_ok_and(|entries| entries.flatten().any(is_one))
 }
 
 pub fn convert(
     path: &Path,
     bytes: &[u8],
     kind: Kind,
-    settings: &EncodeSettings,
-) -> Result<Vec<u8>, Error> {
+    recipe: &Recipe,
+    is_dry: bool,
+) -> Result<Made, Error> {
+    let origin = recipe.origin(path);
     if kind == Kind::Png {
-        return png::from_dds(bytes, loading(settings));
+        return Ok(Made::png(png::write(export(bytes, &recipe.settings, &origin.name)?)?));
     }
-    if is_dds(path, bytes) && needs_no_change(bytes, settings)? {
-        return Ok(bytes.to_vec());
+    match as_copy(bytes, recipe) {
+        Some(copy) => Ok(copy),
+        None => make(&Input::read(bytes, &recipe.settings, origin)?, recipe, is_dry),
     }
-    Ok(encode_image(&read(path, bytes, settings)?, settings)?)
 }
 
-/// What there is to say about a file that was made.
-pub fn warning(path: &Path, bytes: &[u8]) -> Option<String> {
-    let info = inspect(bytes).ok()?;
-    let (conversion, size) = (info.conversion(&default(), &EVERYTHING).ok()?, info.size());
-    (conversion == Some(Conversion::PartialBlocks)).then(|| {
-        format!(
-            "warning: {}: {}x{} is not a whole number of blocks, so every device will decode it; --resize-to-blocks mends that",
-            path.display(), size.x, size.y
-        )
-    })
+fn make(Input { image, origin }: &Input, recipe: &Recipe, is_dry: bool) -> Result<Made, Error> {
+    let make = if is_dry { plan } else { encode };
+    Ok(Made::encoded(make(image, &recipe.settings, origin)?))
 }
 
-fn is_dds(path: &Path, bytes: &[u8]) -> bool {
-    bytes.starts_with(b"DDS ") || files::has_extension(path, DDS)
-}
-
-/// Whether it is a sound file of blocks that no option asks to change. A copy keeps all its tags.
-fn needs_no_change(bytes: &[u8], settings: &EncodeSettings) -> Result<bool, Error> {
-    let info = inspect(bytes)?;
-    let outcome = info.outcome(&loading(settings), &EVERYTHING)?;
+/// A sound file of blocks that no option asks to change is copied, which keeps all its tags.
+fn as_copy(
+    bytes: &[u8],
+    Recipe { settings, exact_format, is_linear, .. }: &Recipe,
+) -> Option<Made> {
+    let (info, mut loading) = (inspect(bytes).ok()?, DdsSettings::default());
+    loading.limits = settings.limits;
+    let (outcome, size) = (info.outcome(&loading, &EVERYTHING).ok()?, info.size());
     let is_partial = outcome.conversion == Some(Conversion::PartialBlocks);
-    Ok((outcome.format.is_compressed() || is_partial && !settings.resize_to_blocks)
-        && info.repairs().is_empty()
-        && (settings.format, settings.content) == (EncodeFormat::Auto, Content::Auto)
-        && (settings.mips || info.mips() == 1)
-        && settings.max_size.is_none_or(|most| info.size().max_element() <= most))
-}
-
-fn loading(encoding: &EncodeSettings) -> DdsSettings {
-    let mut settings = DdsSettings::default();
-    (settings.limits, settings.straight_alpha) = (encoding.limits, true);
-    if matches!(encoding.content, Content::Data | Content::NormalMap) {
-        settings.color_space = ColorSpace::Linear;
-    }
-    settings
-}
-
-fn read(path: &Path, bytes: &[u8], settings: &EncodeSettings) -> Result<Image, Error> {
-    // The encoder can only pass ETC2 through, so it gets that decoded.
-    let device = EVERYTHING.with_features(Features::all() - Features::TEXTURE_COMPRESSION_ETC2);
-    Ok(if is_dds(path, bytes) {
-        decode_image(bytes, &loading(settings), &device)?
+    // Only BC can get mips without a change of format.
+    let is_bc = is_partial && info.dxgi_format().is_some()
+        || outcome.format.required_features() == Features::TEXTURE_COMPRESSION_BC;
+    let has_right_mips = if settings.mips {
+        info.mips() > 1 || !is_bc || size == UVec3::ONE
     } else {
-        read_picture(bytes, settings)?
-    })
-}
-
-fn assemble(inputs: &[PathBuf], is_cube: bool, settings: &EncodeSettings) -> Result<Image, Error> {
-    if is_cube && !inputs.len().is_multiple_of(6) {
-        return Err(format!("a cube needs six pictures, not {}", inputs.len()).into());
-    }
-    let layer = |path: &Path| -> Result<Image, Error> {
-        let image = read(path, &fs::read(path)?, settings)?;
-        let descriptor = &image.texture_descriptor;
-        if descriptor.dimension != TextureDimension::D2 || descriptor.size.depth_or_array_layers > 1
-        {
-            return Err("it is not a single 2D picture".into());
-        }
-        Ok(image)
+        info.mips() == 1
     };
-    let describe = |image: &Image| {
-        let descriptor = &image.texture_descriptor;
-        format!(
-            "{}x{} {:?} with {} level(s)",
-            image.width(),
-            image.height(),
-            descriptor.format,
-            descriptor.mip_level_count
-        )
-    };
-    let (first, others) = inputs.split_first().ok_or("there is no input")?;
-    let mut whole = layer(first).map_err(about(first))?;
-    for path in others {
-        let image = layer(path).map_err(about(path))?;
-        let (found, expected) = (describe(&image), describe(&whole));
-        if found != expected {
-            return Err(about(path)(format!(
-                "it is {found}, but {} is {expected}",
-                first.display()
-            )));
-        }
-        whole.data.get_or_insert_default().extend(image.data.unwrap_or_default());
-    }
-    whole.texture_descriptor.size.depth_or_array_layers = inputs.len() as u32;
-    whole.texture_view_descriptor = is_cube.then(|| TextureViewDescriptor {
-        dimension: Some(TextureViewDimension::CubeArray),
-        ..default()
+    let stays = (outcome.format.is_compressed() || is_partial && !settings.resize_to_blocks)
+        && info.repairs().is_empty()
+        && has_right_mips
+        && (settings.format, settings.content, exact_format)
+            == (EncodeFormat::Auto, Content::Auto, &None)
+        && !(settings.flip_green || settings.premultiply_alpha || *is_linear)
+        && settings.max_size.is_none_or(|most| size.max_element() <= most);
+    let warning = is_partial.then(|| {
+        format!("{}x{} is not a whole number of blocks, so every device will decode it; --resize-to-blocks mends that", size.x, size.y)
     });
-    Ok(whole)
+    stays.then(|| Made::copied(bytes.to_vec(), warning.into_iter().collect()))
 }

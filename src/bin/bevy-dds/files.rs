@@ -11,7 +11,14 @@ use walkdir::WalkDir;
 
 use crate::Error;
 
-pub const PICTURES: &[&str] = &["png", "jpg", "jpeg", "tga", "hdr", "dds"];
+pub const PICTURES: &[&str] =
+    &["png", "jpg", "jpeg", "tga", "hdr", "exr", "webp", "tif", "tiff", "bmp", "dds"];
+/// Pictures and textures that are not read.
+pub const OTHER_PICTURES: &[&str] = &[
+    "ase", "aseprite", "astc", "avif", "basis", "clip", "gif", "heic", "ico", "j2k", "jfif", "jp2",
+    "jxl", "kra", "ktx", "ktx2", "ora", "pbm", "pcx", "pdn", "pfm", "pgm", "pic", "pnm", "ppm",
+    "psb", "psd", "pvr", "qoi", "svg", "xcf",
+];
 pub const DDS: &[&str] = &["dds"];
 
 /// Puts the file's name before an error.

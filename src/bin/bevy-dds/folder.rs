@@ -1,94 +1,145 @@
 //! Mirroring a tree of pictures, on all cores.
 
 use std::{
-    collections::{HashMap, HashSet},
+    collections::{BTreeMap, HashMap, HashSet},
     fs,
-    hash::{DefaultHasher, Hash, Hasher},
-    io::Read,
-    ops::Range,
     path::{Path, PathBuf},
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
-use bevy_dds::{EncodeSettings, inspect};
+use bevy::prelude::default;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::{
     Convert, Error, Kind, convert,
-    files::{self, DDS, PICTURES, about},
+    files::{self, DDS, OTHER_PICTURES, PICTURES, about},
+    options::Recipe,
+    png,
+    report::{Class, tally},
+    rules::{Rules, follow_meta},
+    stamp::{self, Stamp},
 };
-
-/// Reserved words of the header that no known writer uses. They get [`SIGNATURE`] and a hash of the
-/// input and the options, so that neither dates nor a list beside the files have to be trusted.
-const STAMP: Range<usize> = 52..64;
-const SIGNATURE: &[u8] = b"BEVY";
 
 struct Job {
     input: PathBuf,
     output: PathBuf,
+    recipe: Recipe,
 }
 
 enum Done {
-    Written { warning: Option<String> },
+    Written(Class, Vec<String>),
     UpToDate,
+    Failed(Error),
 }
 
 /// Says whether every file was done.
-pub fn run(folder: &Path, arguments: &Convert) -> Result<bool, Error> {
-    if arguments.output.is_file() {
-        return Err(about(&arguments.output)("IN is a folder, so OUT must be one too"));
+pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error> {
+    if out.is_file() {
+        return Err(about(out)("IN is a folder, so OUT must be one too"));
     }
-    let (kind, settings) = (arguments.to.unwrap_or(Kind::Dds), arguments.settings());
-    let (jobs, refusals) = plan(folder, &arguments.output, kind);
+    let (jobs, refusals) = plan(folder, out, arguments, &Rules::read(arguments)?);
     refusals.iter().for_each(|error| eprintln!("error: {error}"));
 
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")?;
-    let bar = ProgressBar::new(jobs.len() as u64).with_style(style);
-    let [next, written, skipped, failed] = [0, 0, 0, refusals.len()].map(AtomicUsize::new);
+    let (bar, next) = (ProgressBar::new(jobs.len() as u64).with_style(style), AtomicUsize::new(0));
     let work = || {
-        while let Some(job) = jobs.get(next.fetch_add(1, Relaxed)) {
-            let (count, message) = match job.run(kind, &settings, arguments.force) {
-                Ok(Done::Written { warning }) => (&written, warning),
-                Ok(Done::UpToDate) => (&skipped, None),
-                Err(error) => (&failed, Some(format!("error: {error}"))),
-            };
-            count.fetch_add(1, Relaxed);
-            message.iter().for_each(|message| bar.suspend(|| eprintln!("{message}")));
+        let taken = std::iter::from_fn(|| jobs.get(next.fetch_add(1, Relaxed)));
+        Vec::from_iter(taken.map(|job| {
+            let done = job.run(arguments).unwrap_or_else(Done::Failed);
+            bar.suspend(|| match &done {
+                Done::Written(_, lines) => lines.iter().for_each(|line| eprintln!("{line}")),
+                Done::UpToDate if arguments.verbose || arguments.dry_run => {
+                    eprintln!("{} is up to date", job.output.display())
+                }
+                Done::UpToDate => {}
+                Done::Failed(error) => eprintln!("error: {error}"),
+            });
             bar.inc(1);
-        }
+            done
+        }))
     };
     // Threads of their own bound the pictures in memory. The pool's would start on another file
     // whenever they waited for a band.
-    std::thread::scope(|scope| {
-        (0..rayon::current_num_threads()).for_each(|_| _ = scope.spawn(work))
+    let done: Vec<_> = std::thread::scope(|scope| {
+        let threads = Vec::from_iter((0..rayon::current_num_threads()).map(|_| scope.spawn(work)));
+        threads.into_iter().flat_map(|thread| thread.join().unwrap_or_default()).collect()
     });
     bar.finish_and_clear();
 
-    let [written, skipped, failed] = [written, skipped, failed].map(AtomicUsize::into_inner);
-    eprintln!("{written} converted, {skipped} up to date, {failed} failed");
+    let written =
+        Vec::from_iter(done.iter().filter_map(|done| {
+            if let Done::Written(class, _) = done { Some(*class) } else { None }
+        }));
+    let skipped = done.iter().filter(|done| matches!(done, Done::UpToDate)).count();
+    let failed = refusals.len() + jobs.len() - written.len() - skipped;
+    tally(&written).iter().for_each(|tally| eprintln!("{tally}"));
+    let verb = if arguments.dry_run { "would be converted" } else { "converted" };
+    eprintln!("{} {verb}, {skipped} up to date, {failed} failed", written.len());
     Ok(failed == 0)
 }
 
 /// The jobs, and why each of the other files gets none.
-fn plan(folder: &Path, out: &Path, kind: Kind) -> (Vec<Job>, Vec<Error>) {
-    let (wanted, extension) = if kind == Kind::Dds { (PICTURES, "dds") } else { (DDS, "png") };
+fn plan(folder: &Path, out: &Path, arguments: &Convert, rules: &Rules) -> (Vec<Job>, Vec<Error>) {
+    let is_to_dds = arguments.to != Some(Kind::Png);
     let (mut jobs, mut refusals, mut inputs) = (Vec::new(), Vec::new(), HashSet::new());
-    for found in files::find(folder, PICTURES, Some(out)) {
-        let Ok(input) = found.map_err(|error| refusals.push(error)) else { continue };
-        let output =
-            out.join(input.strip_prefix(folder).unwrap_or(&input)).with_extension(extension);
+    let wanted = if is_to_dds { [PICTURES, OTHER_PICTURES].concat() } else { DDS.to_vec() };
+    let found = Vec::from_iter(
+        files::find(folder, &wanted, Some(out))
+            .filter_map(|found| found.map_err(|error| refusals.push(error)).ok()),
+    );
+    let within =
+        Vec::from_iter(found.iter().map(|input| input.strip_prefix(folder).unwrap_or(input)));
+    rules.unused(&within).for_each(|rule| {
+        eprintln!("warning: the rule \"{rule}\" matches no file in {}", folder.display())
+    });
+
+    let mut left_out = BTreeMap::<_, Vec<_>>::new();
+    for (input, within) in found.iter().zip(within) {
         // When a folder is converted in place, a DDS file stays as it is, or is an earlier output.
-        let is_in_place = kind == Kind::Dds
-            && files::has_extension(&input, DDS)
-            && files::is_same_file(folder, out);
-        if !is_in_place || !is_stamped(&input) {
-            inputs.extend(fs::canonicalize(&input));
+        let is_in_place =
+            is_to_dds && files::has_extension(input, DDS) && files::is_same_file(folder, out);
+        if !is_in_place || !stamp::is_stamped(input) {
+            inputs.extend(fs::canonicalize(input));
         }
-        if !is_in_place && files::has_extension(&input, wanted) {
-            jobs.push(Job { input, output });
+        let Some(recipe) =
+            rules.apply(within, arguments.options.apply(default())).filter(|_| !is_in_place)
+        else {
+            continue;
+        };
+        if files::has_extension(input, OTHER_PICTURES) {
+            left_out
+                .entry(input.extension().unwrap_or_default().to_ascii_lowercase())
+                .or_default()
+                .push(input);
+            continue;
+        }
+        match follow_meta(input, recipe) {
+            Ok(Some(recipe)) => {
+                let output = out.join(within).with_extension(if is_to_dds { "dds" } else { "png" });
+                jobs.push(Job {
+                    input: input.clone(),
+                    output,
+                    recipe: Recipe { has_sibling: convert::has_sibling(input), ..recipe },
+                });
+            }
+            Ok(None) => eprintln!("left out {}, since its .meta says `Ignore`", input.display()),
+            Err(error) => refusals.push(error),
         }
     }
+    for (extension, paths) in left_out {
+        let more =
+            if paths.len() > 1 { format!(" and {} more", paths.len() - 1) } else { String::new() };
+        eprintln!(
+            "left out {}{more}, since .{} is not read; export such files as PNG",
+            paths[0].display(),
+            extension.display()
+        );
+    }
+    refuse_clashes(&mut jobs, &inputs, &mut refusals);
+    (jobs, refusals)
+}
 
+fn refuse_clashes(jobs: &mut Vec<Job>, inputs: &HashSet<PathBuf>, refusals: &mut Vec<Error>) {
     // On Windows and macOS, names that differ only in case are one file.
     let key = |job: &Job| job.output.to_string_lossy().to_lowercase();
     let mut sharers = HashMap::<_, Vec<_>>::new();
@@ -106,38 +157,45 @@ fn plan(folder: &Path, out: &Path, kind: Kind) -> (Vec<Job>, Vec<Error>) {
         refusals.push(about(&job.input)(reason));
         false
     });
-    (jobs, refusals)
-}
-
-fn is_stamped(path: &Path) -> bool {
-    let mut start = [0; STAMP.end];
-    fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start[STAMP].starts_with(SIGNATURE)
 }
 
 impl Job {
-    fn run(&self, kind: Kind, settings: &EncodeSettings, force: bool) -> Result<Done, Error> {
-        let source = fs::read(&self.input).map_err(about(&self.input))?;
-        let mut hasher = DefaultHasher::new();
-        (&source, format!("{settings:?}"), env!("CARGO_PKG_VERSION")).hash(&mut hasher);
-        let stamp = [SIGNATURE, &hasher.finish().to_le_bytes()].concat();
-
-        let old = fs::read(&self.output).ok().filter(|_| !force).unwrap_or_default();
-        if old.get(STAMP) == Some(&stamp)
-            && inspect(&old).is_ok_and(|info| info.repairs().is_empty())
+    fn run(&self, arguments: &Convert) -> Result<Done, Error> {
+        let (Self { input, output, recipe }, kind) = (self, arguments.to.unwrap_or(Kind::Dds));
+        let source = fs::read(input).map_err(about(input))?;
+        let old = match fs::read(output) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => None,
+            old => Some(old.map_err(about(output))?),
+        };
+        let stamp = Stamp::new(input, &source, recipe);
+        if !arguments.force && old.as_ref().is_some_and(|old| stamp.is_on(old)) {
+            return Ok(Done::UpToDate);
+        }
+        if kind == Kind::Png
+            && !arguments.overwrite
+            && old.as_ref().is_some_and(|old| !png::is_ours(old))
         {
-            return Ok(Done::UpToDate);
+            return Err(about(input)(convert::would_overwrite(output)));
         }
-        let mut new =
-            convert::convert(&self.input, &source, kind, settings).map_err(about(&self.input))?;
+        let mut made = convert::convert(input, &source, kind, recipe, arguments.dry_run)
+            .map_err(about(input))?;
         // Copies and PNGs take little time to make, and are compared instead.
-        if kind == Kind::Dds && new != source {
-            new[STAMP].copy_from_slice(&stamp);
+        if !matches!(made.class, Class::Copy | Class::Png) {
+            stamp.put_on(&mut made.bytes);
         }
-        if new == old {
+        if !arguments.force && old.as_ref() == Some(&made.bytes) {
             return Ok(Done::UpToDate);
         }
-        files::write(&self.output, &new).map_err(about(&self.output))?;
-        Ok(Done::Written { warning: convert::warning(&self.output, &new) })
+        let mut lines = made.lines(input, output, arguments.verbose || arguments.dry_run);
+        if kind == Kind::Dds && old.is_some_and(|old| !stamp::is_ours(&old) && old != source) {
+            lines.push(format!(
+                "warning: {} replaces a file that another tool wrote",
+                output.display()
+            ));
+        }
+        if !arguments.dry_run {
+            files::write(output, &made.bytes).map_err(about(output))?;
+        }
+        Ok(Done::Written(made.class, lines))
     }
 }

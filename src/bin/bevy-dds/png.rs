@@ -1,48 +1,58 @@
-//! From DDS to PNG.
+//! Writing PNG, and telling those that this command wrote from an artist's.
 
-use bevy::prelude::*;
-use bevy_dds::{DdsSettings, DeviceSupport, decode_image, inspect};
-use half::f16;
-use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
-use wgpu_types::TextureFormat;
+use std::{
+    hash::{DefaultHasher, Hash, Hasher},
+    io::Cursor,
+};
+
+use bevy_dds::for_the_command::Exported;
+use png::{BitDepth, ColorType, Decoder, Encoder};
 
 use crate::Error;
 
-/// The top level of each layer or slice, one below another.
-pub fn from_dds(bytes: &[u8], mut settings: DdsSettings) -> Result<Vec<u8>, Error> {
-    let device = DeviceSupport::MINIMAL;
-    let plain = inspect(bytes)?.outcome(&settings, &device)?.format;
-    let is_hdr = plain == TextureFormat::Rgba16Float;
-    (settings.single_rgba8, settings.straight_alpha) = (!is_hdr, true);
-    let image = decode_image(bytes, &settings, &device)?;
+/// Of a text chunk with a hash of the texels. An editor may keep the chunk, but not the hash true.
+const KEYWORD: &str = "bevy-dds";
 
-    let (data, count) = (
-        image.data.as_deref().unwrap_or_default(),
-        image.texture_descriptor.size.depth_or_array_layers,
-    );
-    let layers = image.texture_descriptor.array_layer_count() as usize;
-    let top_texels = image.width() as usize * image.height() as usize * count as usize / layers;
-    let tops = data
-        .chunks(data.len() / layers)
-        .map(|layer| &layer[..top_texels * if is_hdr { 8 } else { 4 }]);
-    let (texels, color): (Vec<u8>, _) = if is_hdr {
-        (
-            tops.flat_map(|top| top.as_chunks().0).flat_map(to_srgb).collect(),
-            ExtendedColorType::Rgba8,
-        )
-    } else if plain.components() == 1 {
-        (tops.flat_map(|top| top.iter().step_by(4)).copied().collect(), ExtendedColorType::L8)
-    } else {
-        (tops.flatten().copied().collect(), ExtendedColorType::Rgba8)
-    };
-    let (mut png, height) =
-        (Vec::new(), image.height().checked_mul(count).ok_or("it has too many rows for a PNG")?);
-    PngEncoder::new(&mut png).write_image(&texels, image.width(), height, color)?;
-    Ok(png)
+fn hash(samples: &[u8]) -> String {
+    let mut hasher = DefaultHasher::new();
+    samples.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
 }
 
-fn to_srgb(texel: &[u8; 8]) -> [u8; 4] {
-    let channels =
-        std::array::from_fn(|i| f16::from_le_bytes([texel[2 * i], texel[2 * i + 1]]).to_f32());
-    Srgba::from(LinearRgba::from_f32_array(channels)).to_u8_array()
+pub fn write(
+    Exported { size, is_grey, has_sixteen_bits, mut samples }: Exported,
+) -> Result<Vec<u8>, Error> {
+    if has_sixteen_bits {
+        samples.chunks_mut(2).for_each(<[u8]>::reverse);
+    }
+    let mut file = Vec::new();
+    let mut encoder = Encoder::new(&mut file, size.x, size.y);
+    encoder.set_color(if is_grey { ColorType::Grayscale } else { ColorType::Rgba });
+    encoder.set_depth(if has_sixteen_bits { BitDepth::Sixteen } else { BitDepth::Eight });
+    encoder.set_compression(png::Compression::Fast);
+    encoder.add_text_chunk(KEYWORD.into(), hash(&samples))?;
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&samples)?;
+    writer.finish()?;
+    Ok(file)
+}
+
+/// Whether this command wrote it, and nobody has changed it since.
+pub fn is_ours(file: &[u8]) -> bool {
+    let check = || {
+        let mut reader = Decoder::new(Cursor::new(file)).read_info().ok()?;
+        let stated = reader
+            .info()
+            .uncompressed_latin1_text
+            .iter()
+            .find(|chunk| chunk.keyword == KEYWORD)?
+            .text
+            .clone();
+        // Deflate packs no more than 1,032 bytes into one, so a false header claims no memory.
+        let mut samples =
+            vec![0; reader.output_buffer_size().filter(|&len| len / 1032 <= file.len())?];
+        reader.next_frame(&mut samples).ok()?;
+        Some(hash(&samples) == stated)
+    };
+    check().unwrap_or(false)
 }

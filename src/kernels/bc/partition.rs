@@ -50,8 +50,41 @@ pub struct Partition {
 }
 
 impl Partition {
+    pub const WHOLE: Self = Self { subsets: 1, number: 0 };
+
+    /// For each partition and each of its subsets, a bit for each of that one's texels.
+    pub const fn all_masks(subsets: usize) -> [[u16; 3]; 64] {
+        let (mut masks, mut i) = ([[0; 3]; 64], 0);
+        while i < 64 * 16 {
+            masks[i / 16][Self { subsets, number: i / 16 }.subset_of(i % 16) as usize] |=
+                1 << (i % 16);
+            i += 1;
+        }
+        masks
+    }
+
     #[inline(always)]
-    pub fn subset_of(self, texel: usize) -> u8 {
+    pub fn anchor_of(self, subset: usize) -> u8 {
+        match (self.subsets, subset) {
+            (_, 0) => 0,
+            (2, _) => HALVES[self.number].1,
+            (_, 1) => THIRDS[self.number].1,
+            _ => THIRDS[self.number].2,
+        }
+    }
+
+    /// The reverse of [`evenly_spaced`](Self::evenly_spaced).
+    #[inline(always)]
+    pub fn without_anchor_bits(self, mut indices: u64, bits: usize) -> u64 {
+        for &anchor in self.anchors()[..self.subsets].iter().rev() {
+            let above = u64::MAX << (usize::from(anchor) * bits + bits - 1);
+            indices -= (indices & above) >> 1;
+        }
+        indices
+    }
+
+    #[inline(always)]
+    pub const fn subset_of(self, texel: usize) -> u8 {
         match self.subsets {
             2 => (HALVES[self.number].0 >> texel & 1) as u8,
             3 => (THIRDS[self.number].0 >> (2 * texel) & 3) as u8,

@@ -31,23 +31,28 @@ pub struct Narrow {
 impl Narrow {
     pub fn run(&self, src: &[u8], dst: &mut [u8]) {
         let texel_bytes = self.bits.iter().sum::<u32>() as usize / 8;
-        for (stored, texel) in src.chunks_exact(texel_bytes).zip(dst.as_chunks_mut().0) {
-            let mut word = stored.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte));
-            let exponent = (word >> 27) as u8 & 31;
-            *texel = [0, 0, 0, 255];
-            let channels = if self.number == Number::SharedExponent { 3 } else { 4 };
-            for (channel, &bits) in self.bits.iter().enumerate().take(channels) {
-                let value = self.read(word as u32 & u32::MAX >> (32 - bits), bits, exponent);
-                let is_light =
-                    matches!(self.number, Number::Float | Number::SharedExponent) && channel < 3;
-                let value = if is_light && self.is_srgb { to_srgb(value) } else { value };
+        for (stored, texel) in src.chunks_exact(texel_bytes).zip(dst.as_chunks_mut::<4>().0) {
+            let is_light =
+                matches!(self.number, Number::Float | Number::SharedExponent) && self.is_srgb;
+            for (channel, value) in self.values(stored).into_iter().enumerate() {
+                let value = if is_light && channel < 3 { to_srgb(value) } else { value };
                 texel[channel] = (value * 255.0 + 0.5) as u8;
-                word >>= bits;
             }
         }
     }
 
-    /// A channel, scaled so that 1 is a full byte.
+    /// The channels of one texel, scaled so that 1 is a full byte.
+    pub fn values(&self, stored: &[u8]) -> [f32; 4] {
+        let mut word = stored.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte));
+        let (exponent, mut values) = ((word >> 27) as u8 & 31, [0.0, 0.0, 0.0, 1.0]);
+        let channels = if self.number == Number::SharedExponent { 3 } else { 4 };
+        for (value, &bits) in values.iter_mut().zip(self.bits).take(channels) {
+            *value = self.read(word as u32 & u32::MAX >> (32 - bits), bits, exponent);
+            word >>= bits;
+        }
+        values
+    }
+
     fn read(&self, stored: u32, bits: u32, exponent: u8) -> f32 {
         let (max, signed) =
             (u32::MAX >> (32 - bits), (stored << (32 - bits)).cast_signed() >> (32 - bits));

@@ -1,11 +1,14 @@
-//! Packing decoded BC into the formats that phones have.
+//! From texels to blocks: BC for the files that are written, and ASTC and EAC for phones.
 //!
 //! Every SIMD level gives the same bytes. To that end, no multiply-add is fused, and what a block
 //! becomes never depends on the others in its vector.
 
 pub mod astc;
+#[cfg(feature = "encode")]
+pub mod bc;
 mod eac;
 pub mod shared_exponent;
+mod sorting;
 
 use fearless_simd::{Level, dispatch};
 

@@ -12,7 +12,7 @@ use super::{
     cloud::Cloud,
     numbers::{Color, HalfSteps, dot, half_step_pair, halves, max},
     steps::Steps,
-    texels::{Members, Texels, extent, of_members},
+    texels::{Members, Texels, WeightSums, extent, of_members},
 };
 use crate::kernels::lanes::out_of_line;
 
@@ -49,19 +49,7 @@ impl<'a, S: Simd, const N: usize> Line<'a, S, N> {
     #[inline(always)]
     pub fn fit(&self, steps: &Steps<S>) -> Fit<S, N> {
         out_of_line!(steps.top.token(), {
-            let Cloud { count, mean, spread, .. } = *self.cloud;
-            let sums = self.texels.weight_sums(&self.ends, steps, self.members);
-            let (one, mean_weight) = (S::f32s::splat(count.token(), 1.0), sums.sum / count);
-            let weight_spread = sums.squares - sums.sum * mean_weight;
-            let scale =
-                weight_spread.simd_gt(1.0).select(one / max::<S>(weight_spread, one), one * 0.0);
-            let (mut slopes, mut least_error) = (mean, spread);
-            for c in 0..N {
-                let together = sums.products[c] - sums.sum * mean[c];
-                slopes[c] = together * scale;
-                least_error -= slopes[c] * together;
-            }
-            Fit { count, mean, mean_weight: mean_weight + 32.0, weight_spread, slopes, least_error }
+            Fit::new(self.cloud, &self.texels.weight_sums(&self.ends, steps, self.members), 32.0)
         })
     }
 }
@@ -77,6 +65,32 @@ pub struct Fit<S: Simd, const N: usize> {
 }
 
 impl<S: Simd, const N: usize> Fit<S, N> {
+    /// The weights of `sums` count from `origin`.
+    #[inline(always)]
+    pub fn new(cloud: &Cloud<S, N>, sums: &WeightSums<S, N>, origin: f32) -> Self {
+        let Cloud { count, mean, spread, .. } = *cloud;
+        let (one, mean_weight) = (S::f32s::splat(count.token(), 1.0), sums.sum / count);
+        let weight_spread = sums.squares - sums.sum * mean_weight;
+        let scale =
+            weight_spread.simd_gt(1.0).select(one / max::<S>(weight_spread, one), one * 0.0);
+        let (mut slopes, mut least_error) = (mean, spread);
+        for c in 0..N {
+            let together = sums.products[c] - sums.sum * mean[c];
+            slopes[c] = together * scale;
+            least_error -= slopes[c] * together;
+        }
+        Self { count, mean, mean_weight: mean_weight + origin, weight_spread, slopes, least_error }
+    }
+
+    /// How far each end had best follow when the other is moved by 1.
+    #[inline(always)]
+    pub fn pulls(&self) -> [S::f32s; 2] {
+        let (late, early) = (self.mean_weight, -self.mean_weight + 64.0);
+        let together = self.weight_spread - self.count * late * early;
+        let own = self.weight_spread + 1.0;
+        [together / (own + self.count * early * early), together / (own + self.count * late * late)]
+    }
+
     #[inline(always)]
     pub fn ends(&self) -> [Color<S, N>; 2] {
         let mut ends = [self.mean; 2];

@@ -3,5 +3,6 @@
 pub mod cloud;
 pub mod line;
 pub mod numbers;
+pub mod ranks;
 pub mod steps;
 pub mod texels;

@@ -72,3 +72,11 @@ pub fn dot<S: Simd, const N: usize>(a: &Color<S, N>, b: &Color<S, N>) -> S::f32s
     }
     sum
 }
+
+/// By plain comparisons, as [`max`]. NaN becomes `low`.
+#[inline(always)]
+pub fn clamp<S: Simd>(value: S::f32s, low: f32, high: f32) -> S::f32s {
+    let (value, high) =
+        (max::<S>(S::f32s::splat(value.token(), low), value), S::f32s::splat(value.token(), high));
+    value.simd_lt(high).select(value, high)
+}

@@ -12,8 +12,8 @@ use std::array::from_fn;
 
 use fearless_simd::prelude::*;
 
-use super::numbers::{Color, both, dot, nearest, sum_of_halves};
-use crate::kernels::lanes::{gather, hidden, out_of_line, repeat, shuffle, transpose};
+use super::numbers::{Color, both, dot, nearest, splat_pair, sum_of_halves};
+use crate::kernels::lanes::{self, gather, hidden, load, out_of_line, repeat, shuffle, transpose};
 
 /// Four rows of texels, each by block.
 pub type Rows<'a> = [&'a [[u8; 16]]; 4];
@@ -35,7 +35,7 @@ pub struct Moments<S: Simd, const N: usize> {
     pub products: [Color<S, N>; N],
 }
 
-/// The sums of the weights in 64ths from the middle, of their squares, and of their products with
+/// The sums of the weights in 64ths, of their squares, and of their products with
 /// each channel.
 pub struct WeightSums<S: Simd, const N: usize> {
     pub sum: S::f32s,
@@ -47,14 +47,59 @@ impl<S: Simd, const N: usize> Texels<S, N> {
     /// Takes the blocks at as many `places` as a vector has elements.
     #[inline(always)]
     pub fn gather(simd: S, rows: Rows, places: &[usize]) -> Self {
+        Self::by_channel(
+            simd,
+            rows,
+            0,
+            #[inline(always)]
+            |row, i| gather(simd, |lane| &row[places[4 * lane + i]]),
+        )
+    }
+
+    /// Takes the blocks from `first` on, of `count` in all, with their channels from `channel` on.
+    /// Also gives the place of each element's block. The last is repeated to fill the vector.
+    #[inline(always)]
+    pub fn consecutive(
+        simd: S,
+        rows: Rows,
+        first: usize,
+        count: usize,
+        channel: u8,
+    ) -> (Self, [usize; 16]) {
+        let lanes = lanes::count::<S>();
+        let mut places = [0; 16];
+        for (element, place) in places[..4 * lanes].iter_mut().enumerate() {
+            *place = (first + element % 4 * lanes + element / 4).min(count - 1);
+        }
+        let is_whole = first + 4 * lanes <= count;
+        let texels = Self::by_channel(
+            simd,
+            rows,
+            channel,
+            #[inline(always)]
+            |row, i| match is_whole {
+                true => load(simd, row[first..][..4 * lanes].as_flattened(), i),
+                false => gather(simd, |lane| &row[places[4 * lane + i]]),
+            },
+        );
+        (texels, places)
+    }
+
+    /// `blocks_of` gives the `i`th of a row's four vectors, which has element `4 * lane + i` in each lane.
+    #[inline(always)]
+    fn by_channel(
+        simd: S,
+        rows: Rows,
+        first: u8,
+        blocks_of: impl Fn(&[[u8; 16]], usize) -> S::u8s,
+    ) -> Self {
         let by_channel =
-            hidden(repeat(simd, from_fn(|byte| [0, 8, 4, 12][byte % 4] + byte as u8 / 4)));
+            hidden(repeat(simd, from_fn(|byte| [0, 8, 4, 12][byte % 4] + byte as u8 / 4)) + first);
         let mut channels = [[S::i16s::splat(simd, 0); 8]; N];
         for (y, row) in rows.into_iter().enumerate() {
             let mut blocks = [by_channel; 4];
             for (i, blocks) in blocks.iter_mut().enumerate() {
-                let texels = gather(simd, |lane| &row[places[4 * lane + i]]);
-                *blocks = shuffle::<S>(texels, by_channel);
+                *blocks = shuffle::<S>(blocks_of(row, i), by_channel);
             }
             for (channel, bytes) in channels.iter_mut().zip(transpose::<S>(blocks)) {
                 let bytes = S::u16s::from_bytes(bytes);
@@ -166,4 +211,21 @@ pub fn total_product<S: Simd>(a: &PerTexel<S>, b: &PerTexel<S>) -> S::f32s {
         total += a[i].pairwise_dot_product(b[i]);
     }
     total.to_float()
+}
+
+/// All ones for the texels that have their bit set, among the low 16.
+#[inline(always)]
+pub fn members_of<S: Simd>(mask: S::i32s) -> PerTexel<S> {
+    let mut members = [both::<S>(mask); 8];
+    for (i, member) in members.iter_mut().enumerate() {
+        let bits = texel_bits(mask.token(), i);
+        *member = (*member & bits).simd_eq(bits).to_vector();
+    }
+    members
+}
+
+/// The bits of the two texels that vector `i` of a [`PerTexel`] holds.
+#[inline(always)]
+pub fn texel_bits<S: Simd>(simd: S, i: usize) -> S::i16s {
+    splat_pair(simd, [1 << (2 * i), 2 << (2 * i)])
 }

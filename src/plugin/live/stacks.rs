@@ -8,7 +8,7 @@ use wgpu_types::{TextureDataOrder, TextureDimension, TextureFormat};
 
 use super::is_dds;
 use crate::{
-    format::{Encoding, texel_bytes},
+    format::{Encoding, block_of},
     kernels::{Block, Strip},
     layout::Layout,
 };
@@ -42,9 +42,7 @@ fn is_cut_picture(image: &Image) -> bool {
 fn stack_layout(image: &Image) -> Layout {
     let descriptor = &image.texture_descriptor;
     let height = image.height().saturating_mul(descriptor.size.depth_or_array_layers);
-    let (block_width, block_height) = descriptor.format.block_dimensions();
-    let block =
-        Block { width: block_width, height: block_height, bytes: texel_bytes(descriptor.format) };
+    let block = block_of(descriptor.format).unwrap_or(Block::row(1, 1));
     Layout {
         mips: descriptor.mip_level_count,
         ..Layout::single(block, uvec3(image.width(), height, 1))

@@ -10,14 +10,13 @@ use bevy::{
     prelude::*,
     tasks::futures_lite::io::copy,
 };
-use image::ColorType;
 use serde::{Deserialize, Serialize};
+use wgpu_types::TextureFormat;
 
 use super::{DdsProcessorPlugin, workers::Turn};
 use crate::{
     Content, DdsLoader, EncodeError, EncodeFormat, EncodeSettings,
-    read::header::Grey,
-    write::{Encoded, Origin, Picture, encode},
+    write::{Encoded, Input, Origin, encode},
 };
 
 /// For a `.meta` that holds [`EncodeSettings`].
@@ -83,36 +82,36 @@ async fn process(
     };
     let (turn, name, mut bytes) = (Turn::take().await, context.path().to_string(), Vec::new());
     context.asset_reader().read_to_end(&mut bytes).await?;
+    let origin = Origin { takes_its_place: true, ..Origin::named(&name) };
     let job = move || {
-        let converted = convert(&bytes, &settings, &name).unwrap_or_else(|error| {
+        let converted = convert(&bytes, &settings, origin).unwrap_or_else(|error| {
             error!("{name} is left as it is: {error}");
             None
         });
-        converted.unwrap_or(Encoded { bytes, is_linear: false })
+        converted.map_or((bytes, false), |file| (file.bytes, file.is_linear))
     };
-    let file = turn.run(job).await;
-    writer.write_all(&file.bytes).await?;
-    Ok(ImageLoaderSettings { is_srgb: !file.is_linear, ..default() })
+    let (bytes, is_linear) = turn.run(job).await;
+    writer.write_all(&bytes).await?;
+    Ok(ImageLoaderSettings { is_srgb: !is_linear, ..default() })
 }
 
 fn convert(
     bytes: &[u8],
     settings: &EncodeSettings,
-    name: &str,
+    origin: Origin,
 ) -> Result<Option<Encoded>, EncodeError> {
-    let Picture { image, color } = Picture::read(bytes, settings)?;
-    let grey = match color {
-        // These are heights as a rule, which games read on the CPU, and which 8 bits would spoil.
-        ColorType::L16 | ColorType::La16 if settings.format == EncodeFormat::Auto => {
-            return Ok(None);
-        }
-        ColorType::L8 => Some(Grey::Opaque),
-        ColorType::La8 => Some(Grey::WithAlpha),
-        _ => None,
-    };
-    let mut file = encode(&image, settings, &Origin { name, grey, may_be_cut: true })?;
+    let Input { image, origin } = Input::read(bytes, settings, origin)?;
+    let has_sixteen_bits = matches!(
+        image.texture_descriptor.format,
+        TextureFormat::R16Unorm | TextureFormat::Rgba16Unorm
+    );
+    // These are heights as a rule, which games read on the CPU, and which 8 bits would spoil.
+    if has_sixteen_bits && origin.grey.is_some() && settings.format == EncodeFormat::Auto {
+        return Ok(None);
+    }
+    let mut file = encode(&image, settings, &origin)?;
+    file.log_warnings(&origin.name);
     // Bevy has no sRGB for 16 bits, so it loads such a picture as linear.
-    file.is_linear |=
-        settings.content == Content::Auto && matches!(color, ColorType::Rgb16 | ColorType::Rgba16);
+    file.is_linear |= has_sixteen_bits && settings.content == Content::Auto;
     Ok(Some(file))
 }

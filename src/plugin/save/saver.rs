@@ -53,8 +53,11 @@ impl AssetSaver for DdsSaver {
         path: AssetPath<'_>,
     ) -> Result<ImageLoaderSettings, EncodeError> {
         let turn = Turn::take().await;
-        let (copy, settings, name) = (Image::clone(&image), settings.clone(), path.to_string());
-        let file = turn.run(move || encode(&copy, &settings, &Origin::named(&name))).await?;
+        let (copy, settings) = (Image::clone(&image), settings.clone());
+        // The image has its colour space already, which a word of its name must not change.
+        let origin = Origin::default();
+        let file = turn.run(move || encode(&copy, &settings, &origin)).await?;
+        file.log_warnings(&path.to_string());
         writer.write_all(&file.bytes).await?;
         Ok(ImageLoaderSettings {
             is_srgb: !file.is_linear,

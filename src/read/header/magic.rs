@@ -4,7 +4,7 @@ use crate::DdsError;
 
 pub const MAGIC: &[u8] = b"DDS ";
 
-const LOOKALIKES: [(&[u8], &str); 14] = [
+const LOOKALIKES: [(&[u8], &str); 16] = [
     (b"\x89PNG", "a PNG image"),
     (b"\xff\xd8\xff", "a JPEG image"),
     (b"\xabKTX 20", "a KTX2 texture"),
@@ -14,6 +14,8 @@ const LOOKALIKES: [(&[u8], &str); 14] = [
     (b"RIFF", "a WebP image or another RIFF file"),
     (b"8BPS", "a Photoshop document"),
     (b"\x76\x2f\x31\x01", "an OpenEXR image"),
+    (b"II*\0", "a TIFF image"),
+    (b"MM\0*", "a TIFF image"),
     (b"PVR\x03", "a PVR texture"),
     (b"PK\x03\x04", "a ZIP archive"),
     (b"\x1f\x8b", "a gzip archive"),

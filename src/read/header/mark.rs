@@ -1,6 +1,6 @@
 //! What this crate says of the files that it writes, in a reserved word that no known writer uses.
 //!
-//! The word has four letters: `BV`, one for [`Holds`], and one for [`Grey`].
+//! The word has four letters: `BV`, one for [`Holds`], and one for [`Grey`]. A `-` stands for none.
 
 use wgpu_types::TextureFormat;
 
@@ -13,12 +13,14 @@ pub struct Mark {
     pub grey: Option<Grey>,
 }
 
-/// The texels are not colour, and so are linear.
+/// The texels have no sRGB curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holds {
     Data,
     /// With X in red.
     Normals,
+    /// Colour, in a format that could be taken to have the curve.
+    Light,
 }
 
 /// The picture that the file was made from had no colour channels.
@@ -28,7 +30,7 @@ pub enum Grey {
     WithAlpha,
 }
 
-const HOLDS: [(Holds, u8); 2] = [(Holds::Data, b'd'), (Holds::Normals, b'n')];
+const HOLDS: [(Holds, u8); 3] = [(Holds::Data, b'd'), (Holds::Normals, b'n'), (Holds::Light, b'l')];
 const GREYS: [(Grey, u8); 2] = [(Grey::Opaque, b'1'), (Grey::WithAlpha, b'2')];
 
 impl Grey {
@@ -51,9 +53,6 @@ impl Mark {
 
     #[cfg(feature = "encode")]
     pub fn word(self) -> u32 {
-        if self == Self::default() {
-            return 0;
-        }
         let holds = HOLDS.iter().find(|row| Some(row.0) == self.holds).map_or(b'-', |row| row.1);
         let grey = GREYS.iter().find(|row| Some(row.0) == self.grey).map_or(b'-', |row| row.1);
         u32::from_le_bytes([b'B', b'V', holds, grey])

@@ -20,6 +20,8 @@ pub use magic::MAGIC;
 pub use mark::{Grey, Mark};
 pub use repair::Repair;
 use words::Words;
+#[cfg(feature = "encode")]
+pub use words::pixel_flags::NVTT_NORMAL;
 
 /// No header is longer: the legacy words, the DX10 words and a palette.
 pub const MAX_BYTES: usize = words::LEGACY_BYTES + words::DX10_BYTES + words::PALETTE_BYTES;

@@ -1,17 +1,17 @@
 //! The changes made to texels after they are decoded, for a setting or for the device.
 
 use ddsfile::AlphaMode;
-use wgpu_types::{Features, TextureFormat as T, TextureSampleType};
+use wgpu_types::{Features, TextureFormat as T};
 
 use super::{Conversion, Request};
 use crate::{
     DdsInfo, DdsSettings, DeviceSupport, NormalMap,
     device::Gl,
-    format::{Encoding, SWAP_RED_AND_BLUE, texel_bytes},
+    format::{Encoding, SWAP_RED_AND_BLUE, numbers_of, texel_bytes},
     kernels::{
         Bcn,
         Byte::{At, Is},
-        Kernel, Narrow, Number, RowFn, Shuffle, Stage,
+        Kernel, Narrow, RowFn, Shuffle, Stage,
         decode::texel,
     },
 };
@@ -116,7 +116,10 @@ impl Adjustments {
             T::Bgra8Unorm => SWAP_RED_AND_BLUE,
             T::R8Unorm => bytes(&[At(0), Is(0), Is(0), Is(0xff)]),
             T::Rg8Unorm => bytes(&[At(0), At(1), Is(0), Is(0xff)]),
-            format => Kernel::Narrow(narrow(format, is_srgb)),
+            format => {
+                let Some((number, bits)) = numbers_of(format) else { return };
+                Kernel::Narrow(Narrow { bits, number, is_srgb })
+            }
         };
         self.push(kernel, T::Rgba8Unorm);
     }
@@ -149,31 +152,6 @@ impl Adjustments {
         self.stages.push(stage(kernel, result));
         self.format = result;
     }
-}
-
-/// How to read a texel of any format without compression.
-fn narrow(format: T, is_srgb: bool) -> Narrow {
-    let channels = usize::from(format.components());
-    let bits: &'static [u32] = match (format, texel_bytes(format) as usize / channels) {
-        (T::Rgb10a2Unorm | T::Rgb10a2Uint, _) => &[10, 10, 10, 2],
-        (T::Rg11b10Ufloat, _) => &[11, 11, 10],
-        (T::Rgb9e5Ufloat, _) => &[9, 9, 9, 5],
-        (_, 1) => &[8; 4][..channels],
-        (_, 2) => &[16; 4][..channels],
-        _ => &[32; 4][..channels],
-    };
-    let number = match (format, format.sample_type(None, None)) {
-        (_, Some(TextureSampleType::Uint)) => Number::Uint,
-        (_, Some(TextureSampleType::Sint)) => Number::Sint,
-        (
-            T::R8Snorm | T::Rg8Snorm | T::Rgba8Snorm | T::R16Snorm | T::Rg16Snorm | T::Rgba16Snorm,
-            _,
-        ) => Number::Snorm,
-        (T::R16Unorm | T::Rg16Unorm | T::Rgba16Unorm | T::Rgb10a2Unorm, _) => Number::Unorm,
-        (T::Rgb9e5Ufloat, _) => Number::SharedExponent,
-        _ => Number::Float,
-    };
-    Narrow { bits, number, is_srgb }
 }
 
 pub fn stage(kernel: Kernel, result: T) -> Stage {

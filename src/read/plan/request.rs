@@ -81,7 +81,7 @@ impl Request {
         }
         match self.settings.color_space {
             _ if self.settings.normal_map != NormalMap::No => false,
-            ColorSpace::Auto => !info.format.is_vectors,
+            ColorSpace::Auto => !info.format.is_vectors && info.mark.holds.is_none(),
             ColorSpace::Srgb => true,
             ColorSpace::Linear => false,
             ColorSpace::FromFile => info.format.is_srgb,

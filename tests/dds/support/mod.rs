@@ -2,11 +2,15 @@
 
 pub mod expected;
 pub mod file;
+#[cfg(feature = "cli")]
+pub mod folder;
 mod game;
 pub mod generate;
 mod gpu;
 pub mod logs;
 pub mod model;
+#[cfg(feature = "encode")]
+pub mod pictures;
 pub mod processing;
 mod readback;
 mod scene;

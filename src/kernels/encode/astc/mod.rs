@@ -21,7 +21,6 @@ mod partitions;
 mod ranges;
 mod sequence;
 mod shapes;
-mod sorting;
 #[cfg(test)]
 mod tests;
 mod three_colors;
@@ -65,7 +64,7 @@ const CUTS: [Cut; 6] = [
 
 /// `stored` has the blocks that the rows were decoded from, if those are BC2 or BC3.
 pub fn pack(level: Level, rows: Rows, stored: Option<&[[u8; 16]]>, dst: &mut [[u8; 16]]) {
-    let sorted = dispatch!(level, simd => sorting::sort(simd, rows, stored.is_some(), dst));
+    let sorted = dispatch!(level, simd => super::sorting::sort(simd, rows, stored.is_some(), block::flat, dst));
     if let Some(stored) = stored {
         dispatch!(level, simd => bc1::with_alpha(simd, stored, rows, &sorted.of_one_alpha, dst));
     }

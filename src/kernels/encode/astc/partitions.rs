@@ -5,8 +5,8 @@ use std::{collections::VecDeque, sync::LazyLock};
 use fearless_simd::prelude::*;
 
 use crate::kernels::fit::{
-    numbers::{both, splat_pair, sum_of_halves},
-    texels::PerTexel,
+    numbers::sum_of_halves,
+    texels::{PerTexel, texel_bits},
 };
 
 struct Table {
@@ -55,23 +55,6 @@ pub fn nearest<S: Simd>(wanted: PerTexel<S>) -> S::i32s {
         *partition = i32::from(seed) << 16 | i32::from(masks[usize::from(seed) % 1024]);
     }
     partitions
-}
-
-/// All ones for the texels in the second part of a partition.
-#[inline(always)]
-pub fn members<S: Simd>(partition: S::i32s) -> PerTexel<S> {
-    let mut members = [both::<S>(partition); 8];
-    for (i, member) in members.iter_mut().enumerate() {
-        let bits = texel_bits(partition.token(), i);
-        *member = (*member & bits).simd_eq(bits).to_vector();
-    }
-    members
-}
-
-/// The bits of the two texels that vector `i` of a [`PerTexel`] holds.
-#[inline(always)]
-fn texel_bits<S: Simd>(simd: S, i: usize) -> S::i16s {
-    splat_pair(simd, [1 << (2 * i), 2 << (2 * i)])
 }
 
 /// The specification's generator: two sawtooth waves, the higher of which takes each texel.

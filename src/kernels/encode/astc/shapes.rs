@@ -11,7 +11,7 @@ use crate::kernels::{
         cloud::Cloud,
         line::{Line, to_floats, to_half_steps},
         numbers::{Color, both, choose, nearest},
-        texels::{PerTexel, Texels, extent},
+        texels::{PerTexel, Texels, extent, members_of},
     },
     lanes::Bits,
 };
@@ -124,7 +124,7 @@ pub fn two_lines<S: Simd, const N: usize>(texels: &Texels<S, N>, cuts: &[Cut]) -
     let (mut best, mut least) = (S::i32s::splat(simd, 0), S::f32s::splat(simd, f32::MAX));
     for &cut in cuts {
         let partition = partitions::nearest::<S>(cut_in_two(texels, &whole, cut));
-        let second = texels.moments(Some(&partitions::members::<S>(partition)));
+        let second = texels.moments(Some(&members_of::<S>(partition)));
         let (first, second) = (Cloud::new(&moments.without(&second)), Cloud::new(&second));
         // At the edge of drawn art, several partitions give perfect lines. The shortest are best.
         let error = first.beside() + second.beside() + (first.along + second.along) * 0.001;
@@ -132,7 +132,7 @@ pub fn two_lines<S: Simd, const N: usize>(texels: &Texels<S, N>, cuts: &[Cut]) -
         (best, least) = (wins.select(partition, best), wins.select(error, least));
     }
 
-    let members = [partitions::members::<S>(!best), partitions::members::<S>(best)];
+    let members = [members_of::<S>(!best), members_of::<S>(best)];
     let second = texels.moments(Some(&members[1]));
     let (first, second) = (Cloud::new(&moments.without(&second)), Cloud::new(&second));
     let lines = [

@@ -2,7 +2,6 @@
 
 use fearless_simd::{prelude::*, u8x16, u32x4};
 
-use super::block;
 use crate::kernels::fit::texels::Rows;
 
 /// The places of blocks, by what they need. In all but `repeats`, the last is repeated to fill a
@@ -18,7 +17,13 @@ pub struct Sorted {
 
 /// Writes the blocks of one colour, and lists the others.
 #[inline(always)]
-pub fn sort<S: Simd>(simd: S, rows: Rows, is_bc2_or_bc3: bool, dst: &mut [[u8; 16]]) -> Sorted {
+pub fn sort<S: Simd>(
+    simd: S,
+    rows: Rows,
+    is_bc2_or_bc3: bool,
+    flat: impl Fn([u8; 4]) -> [u8; 16],
+    dst: &mut [[u8; 16]],
+) -> Sorted {
     /// The bits of the alphas among 16 bytes.
     const ALPHAS: u64 = 0x8888;
     let list = || Vec::with_capacity(dst.len());
@@ -34,7 +39,7 @@ pub fn sort<S: Simd>(simd: S, rows: Rows, is_bc2_or_bc3: bool, dst: &mut [[u8; 1
         let first = u32x4::splat(simd, u32::from_le_bytes([r, g, b, a])).to_bytes();
         let constant = equal_bytes(texels, [first; 4]);
         if constant == 0xffff {
-            *packed = block::flat([r, g, b, a]);
+            *packed = flat([r, g, b, a]);
         } else if equal_bytes(texels, previous) == 0xffff {
             sorted.repeats.push(place);
         } else if constant & ALPHAS == ALPHAS && is_bc2_or_bc3 {

@@ -1,0 +1,124 @@
+//! The options that say what a picture becomes, which a rule may have too.
+
+use std::path::Path;
+
+use bevy_dds::{
+    Content, EncodeFormat, EncodeQuality, EncodeSettings,
+    for_the_command::{Origin, texture_format_named},
+};
+use clap::{Args, ValueEnum};
+use wgpu_types::TextureFormat;
+
+#[derive(Args, Clone, Default)]
+pub struct Options {
+    /// How the texels are stored: auto, bc1, bc3, bc4, bc5, bc6h, bc7, uncompressed, or one of
+    /// texconv's names, such as BC7_UNORM_SRGB [default: auto]
+    #[arg(short, long, value_parser = parse_format)]
+    format: Option<Format>,
+    /// How long to search for the best blocks [default: default]
+    #[arg(long, value_enum, ignore_case = true)]
+    quality: Option<EncodeQuality>,
+    /// What the texels stand for, which decides the colour space and how mips are filtered [default: auto]
+    #[arg(long, value_enum, ignore_case = true)]
+    content: Option<Content>,
+    /// Write the top level only
+    #[arg(long)]
+    no_mips: bool,
+    /// Keep the area whose alpha is above this, such as 0.5, the same in every mip
+    #[arg(long, value_name = "ALPHA", value_parser = parse_cutoff)]
+    alpha_cutoff: Option<f32>,
+    /// Scale larger pictures down until their longest side is this
+    #[arg(long, value_name = "TEXELS", value_parser = clap::value_parser!(u32).range(1..))]
+    max_size: Option<u32>,
+    /// Stretch the width and height to multiples of four, which BC needs to stay compressed
+    #[arg(long)]
+    resize_to_blocks: bool,
+    /// Invert green, which turns a normal map for DirectX into one for Bevy
+    #[arg(long, visible_alias = "invert-y")]
+    flip_green: bool,
+    /// Multiply colour by alpha, and mark the file so
+    #[arg(long, visible_alias = "premultiply-alpha")]
+    premultiply: bool,
+    /// Refuse inputs with a longer side than this, before they are decoded [default: 16384]
+    #[arg(long, value_name = "TEXELS")]
+    max_side: Option<u32>,
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    Listed(EncodeFormat),
+    Exact(TextureFormat),
+}
+
+/// What one file is made with.
+#[derive(Clone, Debug, Default)]
+pub struct Recipe {
+    pub settings: EncodeSettings,
+    pub exact_format: Option<TextureFormat>,
+    /// A `.meta` has the picture loaded as linear.
+    pub is_linear: bool,
+    pub has_sibling: bool,
+}
+
+impl Recipe {
+    pub fn origin(&self, path: &Path) -> Origin {
+        let Self { exact_format, is_linear, has_sibling, .. } = *self;
+        Origin { exact_format, is_linear, has_sibling, ..Origin::named(&path.to_string_lossy()) }
+    }
+}
+
+impl Options {
+    /// Changes what was given, and leaves the rest.
+    pub fn apply(&self, mut recipe: Recipe) -> Recipe {
+        let settings = &mut recipe.settings;
+        match self.format {
+            Some(Format::Listed(format)) => (settings.format, recipe.exact_format) = (format, None),
+            Some(Format::Exact(format)) => {
+                (settings.format, recipe.exact_format) = (EncodeFormat::Auto, Some(format))
+            }
+            None => {}
+        }
+        settings.quality = self.quality.unwrap_or(settings.quality);
+        settings.content = self.content.unwrap_or(settings.content);
+        settings.mips &= !self.no_mips;
+        settings.alpha_cutoff = self.alpha_cutoff.or(settings.alpha_cutoff);
+        settings.max_size = self.max_size.or(settings.max_size);
+        settings.resize_to_blocks |= self.resize_to_blocks;
+        settings.flip_green |= self.flip_green;
+        settings.premultiply_alpha |= self.premultiply;
+        settings.limits.max_side = self.max_side.unwrap_or(settings.limits.max_side);
+        recipe
+    }
+}
+
+/// texconv's short names.
+const ALIASES: [(&str, &str); 6] = [
+    ("RGBA", "R8G8B8A8_UNORM"),
+    ("BGRA", "B8G8R8A8_UNORM"),
+    ("FP16", "R16G16B16A16_FLOAT"),
+    ("FP32", "R32G32B32A32_FLOAT"),
+    ("BPTC", "BC7_UNORM"),
+    ("BPTC_FLOAT", "BC6H_UF16"),
+];
+
+fn parse_format(text: &str) -> Result<Format, &'static str> {
+    let upper = text.to_uppercase();
+    let name = upper.strip_prefix("DXGI_FORMAT_").unwrap_or(&upper);
+    let name = ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1);
+    match (EncodeFormat::from_str(text, true), texture_format_named(name)) {
+        (Ok(format), _) => Ok(Format::Listed(format)),
+        _ if matches!(name, "DXT2" | "DXT4") => Err("give DXT3 or DXT5, with --premultiply"),
+        (_, Some(format)) => Ok(Format::Exact(format)),
+        _ => Err(
+            "it must be auto, bc1, bc3, bc4, bc5, bc6h, bc7 or uncompressed, or texconv's name for \
+            BC or for a filterable format that wgpu has, such as BC7_UNORM_SRGB or R16_UNORM",
+        ),
+    }
+}
+
+fn parse_cutoff(text: &str) -> Result<f32, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&cutoff| cutoff > 0.0 && cutoff <= 1.0)
+        .ok_or("it must be above 0 and at most 1")
+}

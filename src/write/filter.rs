@@ -1,0 +1,162 @@
+//! Filtering the rows of a band, level from level, with one row of each in memory.
+
+use std::ops::Range;
+
+use bevy::math::UVec3;
+use fearless_simd::Level;
+use rayon::prelude::*;
+
+use super::{
+    EncodeError,
+    bands::{Band, KEPT_MIP},
+    source::{Source, Surface},
+    transfer::Transfer,
+};
+use crate::{
+    kernels::resample::{Row, spans},
+    layout::Layout,
+};
+
+/// Takes each filtered row of a band, with the number of its part among those that are made.
+pub type Sink<'a> = &'a mut dyn FnMut(usize, &Row);
+
+/// The levels of one layer.
+#[derive(Clone, Copy)]
+pub struct Filter<'a> {
+    pub source: &'a Source<'a>,
+    pub layer: u32,
+    pub layout: Layout,
+    pub transfer: Transfer,
+}
+
+impl Filter<'_> {
+    /// Calls `work` for each band, on all cores. It gets a function that filters the band into a sink.
+    pub fn run<T: Send>(
+        &self,
+        mut jobs: Vec<(&Band, T)>,
+        work: impl Fn(&Band, T, &mut dyn FnMut(Sink)) -> Result<(), EncodeError> + Sync,
+    ) -> Result<(), EncodeError> {
+        let run = |(band, job): (&Band, T), kept_before: &[Row]| {
+            let mut input = match band.is_last {
+                _ if band.made.is_empty() => None,
+                true => Some(Input::Kept(kept_before)),
+                false => Some(Input::Source(self.source.surface(self.layer, 0)?)),
+            };
+            let mut kept = Vec::new();
+            work(band, job, &mut |sink| {
+                if let Some(input) = &mut input {
+                    kept = self.band(band, input, sink);
+                }
+            })?;
+            Ok::<_, EncodeError>(kept)
+        };
+        let last = jobs.pop_if(|(band, _)| band.is_last);
+        // One at a time, so that no thread is left with a long run of hard ones.
+        let kept: Vec<_> = jobs
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|job| run(job, &[]))
+            .collect::<Result<_, _>>()?;
+        last.map_or(Ok(()), |job| run(job, &Vec::from_iter(kept.into_iter().flatten())).map(drop))
+    }
+
+    /// Gives the rows that the band keeps.
+    fn band(&self, band: &Band, input: &mut Input, sink: Sink) -> Vec<Row> {
+        let mut from = match input {
+            Input::Source(surface) => surface.size,
+            Input::Kept(_) => self.layout.level(KEPT_MIP).size,
+        };
+        let (read, parts) = (
+            Row::new(from.x as usize, Level::new()),
+            band.made.iter().map(|part| (part.mip, part.rows.clone())),
+        );
+        let mut stages = Vec::new();
+        for (mip, rows) in parts.chain(band.kept.clone().map(|rows| (KEPT_MIP, rows))) {
+            let size = self.layout.level(mip).size;
+            let [sum, row] = [from.x, size.x].map(|width| Row::new(width as usize, Level::new()));
+            stages.push(Stage { from, size, next: rows.start, rows, sum, row });
+            from = size;
+        }
+        let mut kept = Vec::new();
+        let sink = &mut |part: usize, row: &Row| {
+            if part < band.made.len() { sink(part, row) } else { kept.push(row.clone()) }
+        };
+        let mut chain = Chain { input, transfer: self.transfer, slice: band.slice, read, sink };
+        for count in (1..=stages.len()).rev() {
+            let last_row = stages[count - 1].rows.end - 1;
+            chain.advance(&mut stages[..count], last_row);
+        }
+        kept
+    }
+}
+
+enum Input<'a> {
+    Source(Surface<'a>),
+    Kept(&'a [Row]),
+}
+
+/// One level of a band.
+struct Stage {
+    /// The size of what it is filtered from, and its own.
+    from: UVec3,
+    size: UVec3,
+    /// The band's own. At odd sizes, the next level needs a few more.
+    rows: Range<u32>,
+    /// The row before this one is in `row`.
+    next: u32,
+    sum: Row,
+    row: Row,
+}
+
+struct Chain<'a, 'b> {
+    input: &'a mut Input<'b>,
+    transfer: Transfer,
+    slice: u32,
+    read: Row,
+    sink: Sink<'a>,
+}
+
+impl Chain<'_, '_> {
+    /// Makes the rows of the last of `stages` up to row `y`, and those of the others that it needs.
+    fn advance(&mut self, stages: &mut [Stage], y: u32) {
+        let Some((stage, earlier)) = stages.split_last_mut() else { return };
+        while stage.next <= y {
+            let is_halved =
+                earlier.is_empty() && stage.from.truncate() == 2 * stage.size.truncate();
+            if let Input::Source(surface) = &*self.input
+                && is_halved
+                && self.transfer.is_plain_color()
+                && let Some((upper, lower)) = surface.two_rows_of_bytes(2 * stage.next)
+            {
+                stage.row.halve_srgb_bytes(upper, lower);
+            } else {
+                self.filter_row(stage, earlier);
+            }
+            if stage.rows.contains(&stage.next) {
+                (self.sink)(earlier.len(), &stage.row);
+            }
+            stage.next += 1;
+        }
+    }
+
+    /// Makes the next row of `stage`.
+    fn filter_row(&mut self, stage: &mut Stage, earlier: &mut [Stage]) {
+        let mut is_first = true;
+        for slice in spans(stage.from.z, stage.size.z, self.slice) {
+            for line in spans(stage.from.y, stage.size.y, stage.next) {
+                self.advance(earlier, line.index);
+                let row = match (earlier.last(), &mut *self.input) {
+                    (Some(before), _) => &before.row,
+                    (None, Input::Kept(rows)) => &rows[line.index as usize],
+                    (None, Input::Source(surface)) => {
+                        surface.read(line.index, slice.index, &mut self.read);
+                        self.transfer.before_filter(&mut self.read);
+                        &self.read
+                    }
+                };
+                stage.sum.blend(row, slice.share * line.share, std::mem::take(&mut is_first));
+            }
+        }
+        stage.row.scale_from(&stage.sum);
+    }
+}
