@@ -77,6 +77,7 @@ pub struct Encoded {
     /// What it holds, its size and its mips.
     pub choice: Choice,
     /// As the header has it.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reports it"))]
     pub format: TextureFormat,
     /// It should be loaded as linear, whatever its format.
     pub is_linear: bool,

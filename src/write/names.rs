@@ -92,6 +92,7 @@ pub fn hints(path: &str) -> Vec<(Hint, String)> {
 }
 
 /// Whether `other` names the colour or the normals of the material whose `arm` map `name` would be.
+#[cfg(feature = "cli")]
 pub fn is_sibling(name: &str, other: &str) -> bool {
     let [own, others] =
         [name, other].map(|name| words(name.rsplit_once('.').map_or(name, |(stem, _)| stem)));
@@ -135,6 +136,7 @@ mod tests {
         }
     }
 
+    #[cfg(feature = "cli")]
     #[test]
     fn the_maps_of_one_material_are_siblings() {
         assert!(is_sibling("chair_01_arm_1k.jpg", "chair_01_diff_1k.jpg"));

@@ -49,6 +49,8 @@ pub struct Partition {
     pub number: usize,
 }
 
+/// What only encoding needs.
+#[cfg(feature = "encode")]
 impl Partition {
     pub const WHOLE: Self = Self { subsets: 1, number: 0 };
 
@@ -82,7 +84,9 @@ impl Partition {
         }
         indices
     }
+}
 
+impl Partition {
     #[inline(always)]
     pub const fn subset_of(self, texel: usize) -> u8 {
         match self.subsets {

@@ -83,6 +83,7 @@ impl<S: Simd, const N: usize> Fit<S, N> {
     }
 
     /// How far each end had best follow when the other is moved by 1.
+    #[cfg(feature = "encode")]
     #[inline(always)]
     pub fn pulls(&self) -> [S::f32s; 2] {
         let (late, early) = (self.mean_weight, -self.mean_weight + 64.0);

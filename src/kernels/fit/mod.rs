@@ -3,6 +3,7 @@
 pub mod cloud;
 pub mod line;
 pub mod numbers;
+#[cfg(feature = "encode")]
 pub mod ranks;
 pub mod steps;
 pub mod texels;

@@ -74,6 +74,7 @@ pub fn dot<S: Simd, const N: usize>(a: &Color<S, N>, b: &Color<S, N>) -> S::f32s
 }
 
 /// By plain comparisons, as [`max`]. NaN becomes `low`.
+#[cfg(feature = "encode")]
 #[inline(always)]
 pub fn clamp<S: Simd>(value: S::f32s, low: f32, high: f32) -> S::f32s {
     let (value, high) =

@@ -13,7 +13,9 @@ use std::array::from_fn;
 use fearless_simd::prelude::*;
 
 use super::numbers::{Color, both, dot, nearest, splat_pair, sum_of_halves};
-use crate::kernels::lanes::{self, gather, hidden, load, out_of_line, repeat, shuffle, transpose};
+#[cfg(feature = "encode")]
+use crate::kernels::lanes::{self, load};
+use crate::kernels::lanes::{gather, hidden, out_of_line, repeat, shuffle, transpose};
 
 /// Four rows of texels, each by block.
 pub type Rows<'a> = [&'a [[u8; 16]]; 4];
@@ -58,6 +60,7 @@ impl<S: Simd, const N: usize> Texels<S, N> {
 
     /// Takes the blocks from `first` on, of `count` in all, with their channels from `channel` on.
     /// Also gives the place of each element's block. The last is repeated to fill the vector.
+    #[cfg(feature = "encode")]
     #[inline(always)]
     pub fn consecutive(
         simd: S,

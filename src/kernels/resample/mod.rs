@@ -5,6 +5,7 @@
 
 mod area;
 mod light;
+#[cfg(feature = "cli")]
 pub mod panorama;
 mod plain;
 #[cfg(test)]
