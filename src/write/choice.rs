@@ -40,6 +40,9 @@ pub enum Levels {
     AllMade,
 }
 
+/// A filter leaves floats a trace below 1. The next 16-bit float is below this.
+const OPAQUE: f32 = 0.9997;
+
 const FORMATS: [(EncodeFormat, T); 6] = [
     (EncodeFormat::Bc1, T::Bc1RgbaUnorm),
     (EncodeFormat::Bc3, T::Bc3RgbaUnorm),
@@ -164,7 +167,7 @@ fn format(
     let has_alpha = || {
         Ok::<_, EncodeError>(
             texels.bits.len() == 4
-                && source.any_row(|row| row.alpha().iter().any(|&alpha| alpha < 1.0))?,
+                && source.any_row(|row| row.alpha().iter().any(|&alpha| alpha < OPAQUE))?,
         )
     };
     let format = match (content, texels.bits.len()) {

@@ -51,6 +51,15 @@ fn a_skybox_shows_each_direction_of_a_panorama_where_it_belongs() {
 }
 
 #[test]
+fn an_hdr_panorama_becomes_bc6h() {
+    let light = image::Rgb32FImage::from_pixel(64, 32, [8.0, 2.0, 0.5].into());
+    let folder = Folder::with(&[("sky.hdr", saved(light, ImageFormat::Hdr))]);
+    folder.run("convert --cube sky.hdr", 0, &["HDR"]);
+    let info = folder.info("sky.dds");
+    assert_eq!((info.format_name(), info.layers()), ("BC6H_UF16", 6));
+}
+
+#[test]
 fn stripes_that_meet_at_a_pole_become_their_mean() {
     let stripes = RgbaImage::from_fn(128, 64, |x, _| [255 * (x % 2) as u8, 0, 0, 255].into());
     let folder = Folder::with(&[("sky.png", png_of(stripes))]);
