@@ -41,6 +41,8 @@ mod format;
 mod info;
 mod kernels;
 mod layout;
+#[cfg(any(feature = "gltf", feature = "cli"))]
+mod model;
 mod plugin;
 mod read;
 mod settings;
@@ -85,6 +87,10 @@ pub use write::read_picture;
 pub mod for_the_command {
     pub use crate::{
         format::texture_format_named,
+        model::{
+            convert::{Conversion as ModelConversion, Converted, Outcome},
+            open::{Folder, Model},
+        },
         write::{
             Encoded, Input, Origin, encode,
             export::{Exported, export},

@@ -46,6 +46,10 @@ pub struct Origin {
     pub exact_format: Option<TextureFormat>,
     /// A game will load the file as it would have loaded the picture, and may cut it into layers.
     pub takes_its_place: bool,
+    /// Its model says how it is loaded, so it needs no mark.
+    pub is_in_model: bool,
+    /// Its clear texels are seen too, and so count in its mips.
+    pub ignores_alpha: bool,
     /// The picture had only grey, which Bevy would have loaded as fewer channels.
     pub grey: Option<Grey>,
     /// What a DDS file says that it holds.
@@ -85,7 +89,11 @@ impl Input {
         if bytes.starts_with(MAGIC) || origin.name.to_lowercase().ends_with(".dds") {
             return Self::from_dds(bytes, settings, origin);
         }
-        let (image, grey) = picture::read(bytes, settings)?;
+        // A game goes on reading the channels that the plain picture had.
+        let keeps_channels =
+            origin.is_in_model || origin.takes_its_place && settings.format == EncodeFormat::Auto;
+        let (image, grey) = picture::read(bytes, settings, keeps_channels)?;
+        let grey = grey.filter(|_| !origin.is_in_model);
         Ok(Self { image, origin: Origin { kind: Kind::Picture, grey, ..origin } })
     }
 

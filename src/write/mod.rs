@@ -106,7 +106,7 @@ pub fn plan(
     let holds = match choice.content {
         _ if origin.has_x_in_alpha => None,
         Content::NormalMap => Some(Holds::Normals),
-        Content::Data if !is_only_a_guess => Some(Holds::Data),
+        Content::Data if !is_only_a_guess && !origin.is_in_model => Some(Holds::Data),
         Content::Color if !choice.is_srgb() && choice.format.components() > 2 => Some(Holds::Light),
         _ => None,
     };

@@ -107,7 +107,8 @@ pub enum Content {
     Auto,
     /// Light, with alpha as opacity. It is sRGB unless it is HDR.
     Color,
-    /// Plain numbers, such as roughness or height. A grey picture is one channel, in red.
+    /// Plain numbers, such as roughness or height. A grey picture is one channel, in red, except in
+    /// the asset processor and in a model.
     Data,
     /// Directions of length one.
     NormalMap,

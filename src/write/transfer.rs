@@ -36,7 +36,7 @@ impl Transfer {
             rebuilds_z: content == Content::NormalMap && source.decoded.components() == 2,
             from_srgb: is_srgb,
             to_srgb: is_srgb,
-            alpha: if is_color && !origin.is_premultiplied {
+            alpha: if is_color && !origin.is_premultiplied && !origin.ignores_alpha {
                 Alpha::Weighs
             } else {
                 Alpha::Nothing

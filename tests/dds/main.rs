@@ -26,6 +26,10 @@ mod limits;
 mod live;
 #[cfg(feature = "encode")]
 mod mips;
+#[cfg(feature = "cli")]
+mod model_files;
+#[cfg(feature = "cli")]
+mod model_looks;
 mod packages;
 mod plugin;
 #[cfg(feature = "encode")]

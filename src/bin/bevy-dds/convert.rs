@@ -16,7 +16,8 @@ use wgpu_types::Features;
 use crate::{
     Convert, Error, Kind,
     assemble::assemble,
-    files::{self, DDS, about},
+    files::{self, DDS, MODELS, about},
+    model::{self, Places},
     options::Recipe,
     png,
     report::{Made, tally},
@@ -28,18 +29,6 @@ const EVERYTHING: DeviceSupport = DeviceSupport::MINIMAL.with_features(Features:
 
 pub fn run(arguments: &Convert) -> Result<(), Error> {
     let (inputs, output) = inputs_and_output(arguments)?;
-    let kind = match [DDS, &["png"]].map(|extensions| files::has_extension(&output, extensions)) {
-        [true, _] => Kind::Dds,
-        [_, true] => Kind::Png,
-        _ => {
-            return Err(about(&output)(
-                "unless IN is a folder, OUT must be a file that ends in .dds or .png",
-            ));
-        }
-    };
-    if arguments.to.is_some_and(|to| to != kind) {
-        return Err(about(&output)("its extension contradicts --to"));
-    }
     if inputs.iter().any(|input| files::is_same_file(input, &output)) {
         return Err(about(&output)("it is also an input, and would be overwritten"));
     }
@@ -52,6 +41,32 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
     let first = &inputs[0];
     let mut recipe = arguments.options.apply(follow_meta(first, default())?.unwrap_or_default());
     recipe.has_sibling = has_sibling(first);
+    let is_verbose = arguments.verbose || arguments.dry_run || arguments.paths.len() == 1;
+    if files::has_extension(first, MODELS) {
+        if inputs.len() > 1 || !files::has_extension(&output, MODELS) {
+            return Err(about(first)("a model needs one OUT, which ends in .glb or .gltf"));
+        }
+        let report = model::convert(
+            &Places { input: first, output: &output },
+            &recipe,
+            arguments,
+            [is_verbose, arguments.dry_run],
+        )?;
+        report.lines.into_iter().chain(tally(&report.classes)).for_each(|line| eprintln!("{line}"));
+        return Ok(());
+    }
+    let kind = match [DDS, &["png"]].map(|extensions| files::has_extension(&output, extensions)) {
+        [true, _] => Kind::Dds,
+        [_, true] => Kind::Png,
+        _ => {
+            return Err(about(&output)(
+                "unless IN is a folder, OUT must be a file that ends in .dds or .png",
+            ));
+        }
+    };
+    if arguments.to.is_some_and(|to| to != kind) {
+        return Err(about(&output)("its extension contradicts --to"));
+    }
     let made = match (inputs, arguments.cube || arguments.array, kind) {
         ([input], false, _) => convert(
             input,
@@ -75,7 +90,6 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
     if !arguments.dry_run {
         files::write(&output, &made.bytes).map_err(about(&output))?;
     }
-    let is_verbose = arguments.verbose || arguments.dry_run || arguments.paths.len() == 1;
     let count = tally(&[made.class]).filter(|_| !is_verbose);
     made.lines(first, &output, is_verbose)
         .into_iter()
@@ -97,6 +111,9 @@ fn inputs_and_output(arguments: &Convert) -> Result<(&[PathBuf], PathBuf), Error
         return Err(about(last)(
             "it is a folder, so OUT is missing: name the folder for its files to go to",
         ));
+    }
+    if files::has_extension(last, MODELS) {
+        return Err(about(last)("it is a model, so OUT is missing: name a new .glb or .gltf file"));
     }
     let is_to_png = arguments.to.map_or(files::has_extension(last, DDS), |to| to == Kind::Png);
     let output = last.with_extension(if is_to_png { "png" } else { "dds" });

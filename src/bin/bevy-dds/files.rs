@@ -5,6 +5,7 @@ use std::{
     fmt::Display,
     fs, io,
     path::{Path, PathBuf},
+    sync::Mutex,
 };
 
 use walkdir::WalkDir;
@@ -19,6 +20,7 @@ pub const OTHER_PICTURES: &[&str] = &[
     "jxl", "kra", "ktx", "ktx2", "ora", "pbm", "pcx", "pdn", "pfm", "pgm", "pic", "pnm", "ppm",
     "psb", "psd", "pvr", "qoi", "svg", "xcf",
 ];
+pub const MODELS: &[&str] = &["glb", "gltf"];
 pub const DDS: &[&str] = &["dds"];
 
 /// Puts the file's name before an error.
@@ -59,6 +61,9 @@ pub fn find<'a>(
 /// Writes beside `path` and then renames. What a kill in between leaves is reused by the next run.
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     fs::create_dir_all(path.parent().unwrap_or(path))?;
+    // Two models may write the same picture at once.
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
     let name =
         OsString::from_iter([".".as_ref(), path.file_name().unwrap_or_default(), ".part".as_ref()]);
     let part = path.with_file_name(name);

@@ -12,7 +12,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::{
     Convert, Error, Kind, convert,
-    files::{self, DDS, OTHER_PICTURES, PICTURES, about},
+    files::{self, DDS, MODELS, OTHER_PICTURES, PICTURES, about},
+    model::{self, Places},
     options::Recipe,
     png,
     report::{Class, tally},
@@ -27,7 +28,8 @@ struct Job {
 }
 
 enum Done {
-    Written(Class, Vec<String>),
+    /// With a class for each picture.
+    Written(Vec<Class>, Vec<String>),
     UpToDate,
     Failed(Error),
 }
@@ -66,13 +68,12 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
     });
     bar.finish_and_clear();
 
-    let written =
-        Vec::from_iter(done.iter().filter_map(|done| {
-            if let Done::Written(class, _) = done { Some(*class) } else { None }
-        }));
+    let written = Vec::from_iter(done.iter().filter_map(|done| {
+        if let Done::Written(classes, _) = done { Some(&classes[..]) } else { None }
+    }));
     let skipped = done.iter().filter(|done| matches!(done, Done::UpToDate)).count();
     let failed = refusals.len() + jobs.len() - written.len() - skipped;
-    tally(&written).iter().for_each(|tally| eprintln!("{tally}"));
+    tally(&written.concat()).iter().for_each(|tally| eprintln!("{tally}"));
     let verb = if arguments.dry_run { "would be converted" } else { "converted" };
     eprintln!("{} {verb}, {skipped} up to date, {failed} failed", written.len());
     Ok(failed == 0)
@@ -82,7 +83,7 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
 fn plan(folder: &Path, out: &Path, arguments: &Convert, rules: &Rules) -> (Vec<Job>, Vec<Error>) {
     let is_to_dds = arguments.to != Some(Kind::Png);
     let (mut jobs, mut refusals, mut inputs) = (Vec::new(), Vec::new(), HashSet::new());
-    let wanted = if is_to_dds { [PICTURES, OTHER_PICTURES].concat() } else { DDS.to_vec() };
+    let wanted = if is_to_dds { [PICTURES, OTHER_PICTURES, MODELS].concat() } else { DDS.to_vec() };
     let found = Vec::from_iter(
         files::find(folder, &wanted, Some(out))
             .filter_map(|found| found.map_err(|error| refusals.push(error)).ok()),
@@ -113,9 +114,20 @@ fn plan(folder: &Path, out: &Path, arguments: &Convert, rules: &Rules) -> (Vec<J
                 .push(input);
             continue;
         }
+        let is_model = files::has_extension(input, MODELS);
+        if is_model && files::is_same_file(folder, out) {
+            eprintln!(
+                "left out {}, since it would be overwritten; name another folder as OUT",
+                input.display()
+            );
+            continue;
+        }
         match follow_meta(input, recipe) {
             Ok(Some(recipe)) => {
-                let output = out.join(within).with_extension(if is_to_dds { "dds" } else { "png" });
+                let mut output = out.join(within);
+                if !is_model {
+                    output.set_extension(if is_to_dds { "dds" } else { "png" });
+                }
                 jobs.push(Job {
                     input: input.clone(),
                     output,
@@ -162,6 +174,9 @@ fn refuse_clashes(jobs: &mut Vec<Job>, inputs: &HashSet<PathBuf>, refusals: &mut
 impl Job {
     fn run(&self, arguments: &Convert) -> Result<Done, Error> {
         let (Self { input, output, recipe }, kind) = (self, arguments.to.unwrap_or(Kind::Dds));
+        if files::has_extension(input, MODELS) {
+            return self.run_model(arguments);
+        }
         let source = fs::read(input).map_err(about(input))?;
         let old = match fs::read(output) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => None,
@@ -196,6 +211,22 @@ impl Job {
         if !arguments.dry_run {
             files::write(output, &made.bytes).map_err(about(output))?;
         }
-        Ok(Done::Written(made.class, lines))
+        Ok(Done::Written(vec![made.class], lines))
+    }
+
+    /// A model has no place for a stamp, so it is made again and compared.
+    fn run_model(&self, arguments: &Convert) -> Result<Done, Error> {
+        let (Self { input, output, recipe }, is_verbose) =
+            (self, arguments.verbose || arguments.dry_run);
+        let may_replace =
+            arguments.overwrite || fs::read(output).ok().is_none_or(|old| model::has_dds(&old));
+        let is_dry = arguments.dry_run || !may_replace;
+        let report =
+            model::convert(&Places { input, output }, recipe, arguments, [is_verbose, is_dry])?;
+        match report.was_up_to_date {
+            true if !arguments.force => Ok(Done::UpToDate),
+            false if !may_replace => Err(about(input)(convert::would_overwrite(output))),
+            _ => Ok(Done::Written(report.classes, report.lines)),
+        }
     }
 }

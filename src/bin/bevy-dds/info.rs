@@ -1,4 +1,4 @@
-//! Listing what DDS files hold, and what they become on a desktop and on a phone.
+//! Listing what DDS files and models hold, and what they become on a desktop and on a phone.
 
 use std::{
     fs,
@@ -6,14 +6,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use bevy_dds::{DdsInfo, DdsOutcome, DdsSettings, DeviceSupport, inspect};
+use bevy_dds::{
+    DdsInfo, DdsOutcome, DdsSettings, DeviceSupport, for_the_command::Model, inspect, read_picture,
+};
 use indicatif::BinaryBytes;
 use serde_json::{Value, json};
 use wgpu_types::{Features, Limits};
 
 use crate::{
     Error,
-    files::{self, DDS, about},
+    files::{self, DDS, MODELS, about},
+    model::Places,
 };
 
 /// The key in JSON, the words in text, whether it is a phone, and `DdsSettings::recompress`.
@@ -28,25 +31,30 @@ struct Listed {
     outcomes: Vec<DdsOutcome>,
 }
 
+/// What is said of a file or a picture, and its memory for each of the [`COLUMNS`].
+#[derive(Default)]
+struct Entry {
+    text: String,
+    json: Value,
+    bytes: [u64; 3],
+}
+
 /// Says whether every file would load.
 pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
     let (mut text, mut entries, mut totals, mut failed) = (String::new(), Vec::new(), [0; 3], 0);
     for path in paths {
         let found: Vec<_> = if path.is_dir() {
-            files::find(path, DDS, None).collect()
+            files::find(path, &[DDS, MODELS].concat(), None).collect()
         } else {
             vec![Ok(path.clone())]
         };
         for file in found {
             let name = file.as_ref().unwrap_or(path).clone();
-            let mut entry = match file.and_then(|file| list(&file)) {
-                Ok(listed) => {
-                    totals
-                        .iter_mut()
-                        .zip(&listed.outcomes)
-                        .for_each(|(total, outcome)| *total += outcome.bytes);
-                    text += &format!("{}\n{}", name.display(), listed.to_text());
-                    listed.to_json()
+            let mut entry = match file.and_then(|file| describe(&file)) {
+                Ok(entry) => {
+                    totals = std::array::from_fn(|i| totals[i] + entry.bytes[i]);
+                    text += &format!("{}\n{}", name.display(), entry.text);
+                    entry.json
                 }
                 Err(error) => {
                     failed += 1;
@@ -60,11 +68,7 @@ pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
     }
 
     if as_json {
-        let mut total = json!({ "files": entries.len(), "failed": failed });
-        COLUMNS
-            .iter()
-            .zip(totals)
-            .for_each(|((key, ..), bytes)| total[key] = json!({ "bytes": bytes }));
+        let total = with_memory(json!({ "files": entries.len(), "failed": failed }), totals);
         text = format!("{:#}", json!({ "files": entries, "total": total }));
     } else {
         text += &format!(
@@ -79,14 +83,72 @@ pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
     }
 }
 
-fn list(path: &Path) -> Result<Listed, Error> {
-    let info = inspect(&fs::read(path)?)?;
+fn describe(path: &Path) -> Result<Entry, Error> {
+    let bytes = fs::read(path)?;
+    if !files::has_extension(path, MODELS) {
+        return describe_dds(&bytes);
+    }
+    let places = Places { input: path, output: path };
+    let (model, mut whole, mut pictures) =
+        (Model::open(&bytes, Some(&places))?, Entry::default(), Vec::new());
+    for picture in 0..model.pictures() {
+        let (name, uses) = (model.name_of(picture), model.uses_of(picture));
+        let mut entry = match &uses[..] {
+            [] => Entry {
+                text: "  a fallback or unused, and so not loaded\n".into(),
+                ..Entry::default()
+            },
+            _ => describe_picture(&model.bytes_of(picture)?.unwrap_or_default())
+                .map_err(|error| format!("{name}: {error}"))?,
+        };
+        let purpose =
+            if uses.is_empty() { String::new() } else { format!(", for {}", uses.join(" and ")) };
+        whole.text += &format!("  {name}{purpose}\n");
+        whole.text.extend(entry.text.lines().map(|line| format!("  {line}\n")));
+        whole.bytes = std::array::from_fn(|i| whole.bytes[i] + entry.bytes[i]);
+        (entry.json["name"], entry.json["uses"]) = (name.into(), uses.into());
+        pictures.push(entry.json);
+    }
+    Ok(Entry { json: with_memory(json!({ "pictures": pictures }), whole.bytes), ..whole })
+}
+
+fn describe_picture(bytes: &[u8]) -> Result<Entry, Error> {
+    if bytes.starts_with(b"DDS ") {
+        return describe_dds(bytes);
+    }
+    if bytes.starts_with(b"\xabKTX") {
+        return Ok(Entry {
+            text: "  KTX, whose memory is not counted\n".into(),
+            ..Entry::default()
+        });
+    }
+    let mut settings = bevy_dds::EncodeSettings::default();
+    settings.format = bevy_dds::EncodeFormat::Uncompressed;
+    let image = read_picture(bytes, &settings)?;
+    let (size, bytes) = (image.size(), [image.data.map_or(0, |data| data.len() as u64); 3]);
+    let text = format!("  not DDS, {}x{}, no mips\n  {}\n", size.x, size.y, memory(bytes));
+    Ok(Entry {
+        text,
+        json: with_memory(json!({ "width": size.x, "height": size.y, "mips": 1 }), bytes),
+        bytes,
+    })
+}
+
+fn with_memory(mut json: Value, bytes: [u64; 3]) -> Value {
+    COLUMNS.iter().zip(bytes).for_each(|((key, ..), bytes)| json[key] = json!({ "bytes": bytes }));
+    json
+}
+
+fn describe_dds(bytes: &[u8]) -> Result<Entry, Error> {
+    let info = inspect(bytes)?;
     let outcomes = COLUMNS.iter().map(|&(_, words, is_phone, recompress)| {
         let mut settings = DdsSettings::default();
         settings.recompress = recompress;
         info.outcome(&settings, &device(is_phone)).map_err(|error| format!("{words}, {error}"))
     });
-    Ok(Listed { outcomes: outcomes.collect::<Result<_, _>>()?, info })
+    let listed = Listed { outcomes: outcomes.collect::<Result<_, _>>()?, info };
+    let bytes = std::array::from_fn(|i| listed.outcomes[i].bytes);
+    Ok(Entry { text: listed.to_text(), json: listed.to_json(), bytes })
 }
 
 /// A desktop as Direct3D 12 promises it, or a phone with WebGPU's limits.

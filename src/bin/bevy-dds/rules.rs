@@ -137,7 +137,11 @@ pub fn follow_meta(picture: &Path, mut recipe: Recipe) -> Result<Option<Recipe>,
     }
     match parse::<AssetMetaMinimal>(&text, &path)?.asset {
         AssetActionMinimal::Ignore => return Ok(None),
-        AssetActionMinimal::Process { processor } if processor.ends_with("DdsProcessor") => {
+        AssetActionMinimal::Process { processor }
+            if ["DdsProcessor", "DdsModelProcessor"]
+                .iter()
+                .any(|name| processor.ends_with(name)) =>
+        {
             if let AssetAction::Process { settings, .. } =
                 parse::<Meta<(), EncodeSettings>>(&text, &path)?.asset
             {

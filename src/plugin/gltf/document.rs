@@ -4,10 +4,7 @@ use bevy::asset::AssetPath;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-pub type Error = Box<dyn std::error::Error + Send + Sync>;
-
-/// A `.glb` starts with its magic, version and length, then its JSON chunk's length and type.
-const GLB_HEADER: usize = 20;
+use crate::model::syntax::{self, Binary, Error, GLB_HEADER, index, split};
 
 #[derive(Clone)]
 pub struct Document<'a> {
@@ -22,14 +19,9 @@ impl<'a> Document<'a> {
     /// Bevy to report.
     pub fn parse(bytes: &'a [u8]) -> Result<Option<Self>, Error> {
         let Some((text, binary)) = split(bytes) else { return Ok(None) };
-        if matches!(text, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'{', 0, ..] | [0, b'{', ..]) {
-            return Err(
-                "the document is in UTF-16, but glTF must be UTF-8; save it as UTF-8".into()
-            );
-        }
-        let unmarked = text.strip_prefix("\u{feff}".as_bytes());
-        let had_byte_order_mark = unmarked.is_some();
-        let text = str::from_utf8(unmarked.unwrap_or(text)).unwrap_or_default();
+        let unmarked = syntax::without_byte_order_mark(text)?;
+        let had_byte_order_mark = unmarked.len() < text.len();
+        let text = str::from_utf8(unmarked).unwrap_or_default();
         // Spares documents without textures a second parse.
         if !had_byte_order_mark && !text.contains("\"images\"") && !text.contains("_dds\"") {
             return Ok(None);
@@ -53,7 +45,7 @@ impl<'a> Document<'a> {
     }
 
     pub fn list(&self, name: &str) -> &[Value] {
-        self.json[name].as_array().map_or(&[], Vec::as_slice)
+        syntax::list(&self.json, name)
     }
 
     /// The item of a list that `number` names.
@@ -69,34 +61,6 @@ impl<'a> Document<'a> {
             item.insert(field.into(), value);
         }
     }
-}
-
-/// A `.glb`'s header, and the chunks after its JSON.
-type Binary<'a> = (&'a [u8], &'a [u8]);
-
-/// The JSON text, and the rest if it is a `.glb`.
-fn split(bytes: &[u8]) -> Option<(&[u8], Option<Binary<'_>>)> {
-    if !bytes.starts_with(b"glTF") {
-        return Some((bytes, None));
-    }
-    let (header, rest) = bytes.split_at_checked(GLB_HEADER)?;
-    let (text, chunks) =
-        rest.split_at_checked(u32::from_le_bytes(*header[12..].first_chunk()?) as usize)?;
-    Some((text, Some((header, chunks))))
-}
-
-pub fn index(value: &Value) -> Option<usize> {
-    value.as_u64()?.try_into().ok()
-}
-
-/// The media type and the data.
-pub fn data_uri(uri: &str) -> Option<(&str, &str)> {
-    uri.strip_prefix("data:")?.split_once(',')
-}
-
-/// The URI of an image that is a file of its own.
-pub fn external_uri(image: &Value) -> Option<&str> {
-    image["uri"].as_str().filter(|uri| data_uri(uri).is_none())
 }
 
 /// Where `uri` leads from the document at `path`.

@@ -1,19 +1,18 @@
 //! The bytes of the images inside a glTF file or its buffers, and loading those that are DDS.
 
-use std::{borrow::Cow, collections::HashMap};
+use std::collections::HashMap;
 
-use base64::{Engine, prelude::BASE64_STANDARD};
 use bevy::{
     asset::{AssetPath, io::SliceReader},
     prelude::*,
 };
-use percent_encoding::percent_decode_str;
 
 use super::{
-    document::{Document, Error, data_uri, index, resolve},
+    document::{Document, resolve},
     files::Files,
 };
 use crate::{
+    model::syntax::{Error, data_uri, decode_data, index},
     plugin::load::{LoadInputs, Overrides, load_image, read_start},
     read::header::MAGIC,
 };
@@ -80,14 +79,7 @@ impl<'a> Images<'a> {
     async fn content(&mut self, uri: &'a str, files: &mut Files<'_, '_>) -> Result<&[u8], Error> {
         if !self.contents.contains_key(uri) {
             let bytes = match data_uri(uri) {
-                Some((kind, data)) => {
-                    let data = Cow::from(percent_decode_str(data));
-                    if kind.ends_with(";base64") {
-                        BASE64_STANDARD.decode(data)?
-                    } else {
-                        data.into_owned()
-                    }
-                }
+                Some(data) => decode_data(data)?,
                 None => files.read(&resolve(self.path, uri)?).await?,
             };
             self.contents.insert(uri, bytes);

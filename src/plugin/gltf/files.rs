@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::document::Error;
+use crate::model::syntax::Error;
 
 pub enum Files<'a, 'b> {
     /// An edit to a file that is read in this way reloads the model.

@@ -173,7 +173,7 @@ async fn replace_stand_in(
     images: &mut Images<'_>,
     inputs: &LoadInputs,
     context: &mut LoadContext<'_>,
-) -> Result<(), document::Error> {
+) -> Result<(), crate::model::syntax::Error> {
     let label = label_of(texture);
     let Some(stand_in) = context.get_labeled(&label).and_then(|asset| asset.get::<Image>()) else {
         return Ok(());

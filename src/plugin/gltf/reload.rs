@@ -8,11 +8,8 @@ use std::{
 
 use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*, tasks::IoTaskPool};
 
-use super::{
-    document::{Document, Error},
-    embedded::Images,
-    files::Files,
-};
+use super::{document::Document, embedded::Images, files::Files};
+use crate::model::syntax::Error;
 use crate::plugin::load::{Client, LoadInputs, LoaderLink, Overrides};
 
 /// An image's new content, unless its reload failed.

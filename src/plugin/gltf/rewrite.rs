@@ -6,14 +6,18 @@ use bevy::{asset::AssetPath, prelude::*};
 use serde_json::{Value, json};
 
 use super::{
-    document::{Document, Error, external_uri, index, resolve},
+    document::{Document, resolve},
     embedded::Images,
     files::{self, Files},
     uses,
 };
-use crate::{inspect, plugin::load, read::plan::NormalUse};
+use crate::{
+    inspect,
+    model::syntax::{EXTENSION, Error, external_uri, index, with_slashes},
+    plugin::load,
+    read::plan::NormalUse,
+};
 
-const EXTENSION: &str = "MSFT_texture_dds";
 /// One white RGBA texel.
 const STAND_IN: &str = "data:image/png;base64,\
     iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAAC0lEQVR42mP4DwQACfsD/Wj6HMwAAAAASUVORK5CYII=";
@@ -80,6 +84,9 @@ pub async fn rewrite<'a>(
                 let path = resolve(around.path, &uri).ok().filter(|_| normal != NormalUse::None);
                 normal_maps.extend(path.map(|path| (path, normal)));
                 document.set("images", source, "uri", uri.into());
+            } else if normal == NormalUse::Clearcoat {
+                // The asset processor may have made BC5 of it.
+                normal_maps.extend(resolve(around.path, uri).map(|path| (path, normal)));
             }
         } else if around.images.is_dds(source, &mut around.files).await
             || preferred.is_some() && !is_bevys(image)
@@ -97,11 +104,6 @@ pub async fn rewrite<'a>(
         }
     });
     Rewritten { document, embedded, normal_maps }
-}
-
-/// Exporters on Windows write its separators.
-fn with_slashes(uri: &str) -> String {
-    uri.replace('\\', "/").replace("%5C", "/").replace("%5c", "/")
 }
 
 /// Whether an image says that it has one of glTF's own formats.

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::document::{Document, index};
-use crate::read::plan::NormalUse;
+use super::document::Document;
+use crate::{model::syntax::index, read::plan::NormalUse};
 
 /// Two textures with the same image, sampler and use load as the same `Image`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

@@ -1,5 +1,7 @@
 //! Writing DDS from Bevy's asset processor.
 
+#[cfg(feature = "gltf")]
+mod models;
 mod outdated;
 mod passed_over;
 mod pictures;
@@ -17,6 +19,7 @@ use bevy::{
 
 use super::{DdsPlugin, rules::Rules};
 use crate::{EncodeSettings, write::revision::REVISION};
+use pictures::PICTURES;
 use processors::{DdsProcessor, DdsRulesProcessor};
 pub use saver::DdsSaver;
 
@@ -54,6 +57,7 @@ pub use saver::DdsSaver;
 pub struct DdsProcessorPlugin {
     /// An exempt file has none.
     rules: Rules<Option<EncodeSettings>>,
+    has_models: bool,
 }
 
 impl DdsProcessorPlugin {
@@ -77,6 +81,15 @@ impl DdsProcessorPlugin {
         self
     }
 
+    /// Also converts the pictures inside `.glb` and `.gltf` files, each by its use. Rules and
+    /// [`except`](Self::except) match the model's path. A `.meta` does the same for one model, with
+    /// the processor `bevy_dds::DdsModelProcessor` and [`EncodeSettings`].
+    #[cfg(feature = "gltf")]
+    #[must_use]
+    pub fn with_models(self) -> Self {
+        Self { has_models: true, ..self }
+    }
+
     fn settings_for(&self, path: &AssetPath) -> Option<EncodeSettings> {
         self.rules.apply(path, Some(default()))
     }
@@ -85,7 +98,7 @@ impl DdsProcessorPlugin {
     /// and after the others.
     fn hash(&self) -> u64 {
         let (mut hasher, mut after_all) = (DefaultHasher::new(), Some(default()));
-        (REVISION, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
+        (REVISION, env!("CARGO_PKG_VERSION"), self.has_models).hash(&mut hasher);
         for (pattern, change) in self.rules.iter() {
             let mut alone = Some(default());
             change(&mut alone);
@@ -116,8 +129,16 @@ impl Plugin for DdsProcessorPlugin {
         };
         processor.register_processor(DdsProcessor);
         processor.register_processor(DdsRulesProcessor(self.clone()));
-        for extension in pictures::extensions() {
+        for extension in pictures::spellings(PICTURES) {
             processor.set_default_processor::<DdsRulesProcessor>(&extension);
+        }
+        #[cfg(feature = "gltf")]
+        {
+            processor.register_processor(models::DdsModelProcessor);
+            processor.register_processor(models::DdsModelRulesProcessor(self.clone()));
+            for extension in pictures::spellings(pictures::MODELS).filter(|_| self.has_models) {
+                processor.set_default_processor::<models::DdsModelRulesProcessor>(&extension);
+            }
         }
         for source in processor.sources().iter_processed() {
             if let Err(error) = block_on(outdated::remove_outputs(source, self.hash())) {

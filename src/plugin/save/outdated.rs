@@ -1,7 +1,8 @@
 //! Having pictures processed again when the rules or the encoder have changed.
 //!
 //! Bevy only looks at a file's bytes and its `.meta`. So the processed folder keeps a record of what
-//! made it. Before the processor starts, a folder without the right record loses its pictures.
+//! made it. Before the processor starts, a folder without the right record loses its pictures and
+//! models.
 
 use std::path::Path;
 
@@ -18,7 +19,9 @@ pub async fn remove_outputs(source: &AssetSource, hash: u64) -> Result<(), Asset
     let record = Path::new(FOLDER).join(format!("{hash:016x}"));
     if writer.remove_meta(&record).await.is_err() {
         unless_missing(writer.remove_directory(Path::new(FOLDER)).await)?;
-        for picture in pictures::find(source).await {
+        for picture in
+            pictures::find(source, &[pictures::PICTURES, pictures::MODELS].concat()).await
+        {
             unless_missing(writer.remove(&picture).await)?;
             unless_missing(writer.remove_meta(&picture).await)?;
         }

@@ -17,8 +17,10 @@ const HAS_OTHER_EXTENSION: &str =
 
 pub async fn warn_of_pictures(processor: AssetProcessor, rules: DdsProcessorPlugin) {
     let (mut with_load_meta, mut with_other_extension) = (Vec::new(), Vec::new());
+    let extensions =
+        [pictures::PICTURES, if rules.has_models { pictures::MODELS } else { &[] }].concat();
     for source in processor.sources().iter_processed() {
-        for picture in pictures::find(source).await {
+        for picture in pictures::find(source, &extensions).await {
             let path = AssetPath::from(picture).with_source(source.id());
             if rules.settings_for(&path).is_none() {
                 continue;

@@ -45,16 +45,22 @@ pub fn read_picture(bytes: &[u8], settings: &EncodeSettings) -> Result<Image, En
     Ok(to_image(
         if is_color && has_sixteen_bits { picture.into_rgba8().into() } else { picture },
         settings,
+        false,
     ))
 }
 
-/// The same with all the bits that the file has, and whether it is grey.
-pub fn read(bytes: &[u8], settings: &EncodeSettings) -> Result<(Image, Option<Grey>), EncodeError> {
+/// The same with all the bits that the file has, and whether it is grey. Grey data is one channel,
+/// unless it `keeps_channels`.
+pub fn read(
+    bytes: &[u8],
+    settings: &EncodeSettings,
+    keeps_channels: bool,
+) -> Result<(Image, Option<Grey>), EncodeError> {
     let picture = decode(bytes, settings)?;
     let grey = [Grey::Opaque, Grey::WithAlpha]
         .get(usize::from(picture.color().channel_count()) - 1)
         .copied();
-    Ok((to_image(picture, settings), grey))
+    Ok((to_image(picture, settings, keeps_channels), grey))
 }
 
 fn unreadable(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> EncodeError {
@@ -132,12 +138,13 @@ fn decode(bytes: &[u8], settings: &EncodeSettings) -> Result<DynamicImage, Encod
     Ok(picture)
 }
 
-fn to_image(picture: DynamicImage, settings: &EncodeSettings) -> Image {
+fn to_image(picture: DynamicImage, settings: &EncodeSettings, keeps_channels: bool) -> Image {
     let (size, color) = (
         Extent3d { width: picture.width(), height: picture.height(), depth_or_array_layers: 1 },
         picture.color(),
     );
-    let is_one_channel = settings.content == Content::Data && color.channel_count() == 1;
+    let is_one_channel =
+        settings.content == Content::Data && color.channel_count() == 1 && !keeps_channels;
     let (format, picture): (T, DynamicImage) = match color.bytes_per_pixel() / color.channel_count()
     {
         4 => (T::Rgba32Float, picture.into_rgba32f().into()),

@@ -9,6 +9,8 @@ pub mod generate;
 mod gpu;
 pub mod logs;
 pub mod model;
+#[cfg(feature = "cli")]
+pub mod painted_model;
 #[cfg(feature = "encode")]
 pub mod pictures;
 pub mod processing;
