@@ -123,7 +123,7 @@ fn wherever_pictures_are_all_else_keeps_its_bytes_and_a_second_run_changes_nothi
         for (view, mesh) in &meshes {
             let view = &new.json["bufferViews"][view];
             assert!(
-                new.bytes(view) == *mesh && view["byteOffset"].as_u64().unwrap() % 4 == 0,
+                new.bytes(view) == *mesh && view["byteOffset"].as_u64().unwrap().is_multiple_of(4),
                 "seed {seed}"
             );
         }
