@@ -1,7 +1,5 @@
 //! Models whose pictures have become DDS, as Bevy draws them.
 
-use std::fs;
-
 use bevy::prelude::*;
 use bevy_dds::{Content, DdsProcessorPlugin};
 use serde_json::{Value, json};
@@ -126,7 +124,7 @@ fn the_processor_converts_models_by_rules_and_metas_and_again_after_an_edit() {
     let _held: Handle<Gltf> = game.load_path("plain.gltf").unwrap();
     let image = material(&mut game, "plain.gltf").base_color_texture.unwrap();
     let old = data(game.asset(&image)).to_vec();
-    fs::write(root.path().join("source/plain.gltf"), model("grey")).unwrap();
+    game.save_source(root.path(), "plain.gltf", model("grey"));
     game.until("the edit", |game| data(game.asset(&image)) != old);
 }
 

@@ -1,7 +1,5 @@
 //! Pictures through Bevy's real asset processor, down to rendered pixels.
 
-use std::fs;
-
 use bevy::{
     asset::{processor::LoadTransformAndSave, transformer::IdentityAssetTransformer},
     image::ImageLoader,
@@ -25,7 +23,7 @@ fn a_png_is_shown_from_bc_with_mips_and_follows_its_edits() {
             Sprite { custom_size: Some(Vec2::splat(64.0)), ..Sprite::from_image(image) },
         );
         game.until_shown(&shown, BROWN);
-        fs::write(root.path().join("source/rock.png"), picture(GREEN)).unwrap();
+        game.save_source(root.path(), "rock.png", picture(GREEN));
         game.until_shown(&shown, GREEN);
     }
 }

@@ -82,7 +82,7 @@ fn a_stack_that_was_made_a_cube_stays_one_through_edits_and_changes_of_quality()
     let picture = film_sky(&mut game, &sky);
     game.until_shown(&picture, RED);
     for (side, color, mips) in [(16, GREEN, 3), (32, RED, 4)] {
-        fs::write(root.path().join("source/sky.png"), stack([side, side], &faces(color))).unwrap();
+        game.save_source(root.path(), "sky.png", stack([side, side], &faces(color)));
         game.until_shown(&picture, color);
         assert_layers(&mut game, &sky, &faces(color), mips);
     }
@@ -108,15 +108,14 @@ fn a_load_that_names_the_pictures_format_gets_the_processed_one() {
 #[test]
 fn a_picture_that_is_saved_broken_and_put_back_is_processed_again() {
     let root = sources(&[("undone.png", picture(BROWN))]);
-    let [source, processed] =
-        ["source", "processed"].map(|folder| root.path().join(folder).join("undone.png"));
+    let processed = root.path().join("processed/undone.png");
     let mut game = processing(Gpu::Full, &root);
     let image = game.load_path("undone.png").unwrap();
     let (shown, whole) = (game.film_sprite(&image), fs::read(&processed).unwrap());
-    fs::write(&source, &picture(BROWN)[..50]).unwrap();
+    game.save_source(root.path(), "undone.png", &picture(BROWN)[..50]);
     game.until("the error", |_| logs::about("undone.png").concat().contains("cannot be read"));
     game.until_shown(&shown, BROWN);
-    fs::write(&source, picture(BROWN)).unwrap();
+    game.save_source(root.path(), "undone.png", picture(BROWN));
     game.until("the whole file", |_| fs::read(&processed).unwrap() == whole);
 }
 
@@ -237,7 +236,7 @@ fn each_app_has_its_own_rules_and_leaves_alone_what_they_have_made() {
     let mut game = Game::processing(Gpu::None, ours.path(), rules(EncodeFormat::Bc1));
     let image = game.load_path::<Image>("rock.png").unwrap();
     let _other = Game::processing(Gpu::None, theirs.path(), rules(EncodeFormat::Bc3));
-    fs::write(ours.path().join("source/rock.png"), picture(GREEN)).unwrap();
+    game.save_source(ours.path(), "rock.png", picture(GREEN));
     game.until("the edit", |game| data(game.asset(&image))[..4] == GREEN);
     drop(game);
 

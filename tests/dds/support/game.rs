@@ -21,6 +21,9 @@ use tempfile::TempDir;
 
 use super::{File, Gpu, expected::Verdict, logs, readback::Reader, source};
 
+/// How long to wait for anything. It only keeps a failure from hanging.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
 pub struct Game {
     pub app: App,
     pub folder: TempDir,
@@ -148,10 +151,10 @@ impl Game {
         assert_eq!(self.app.should_exit(), None);
     }
 
-    /// Runs frames until `is_done`. The deadline only keeps a failure from hanging.
+    /// Runs frames until `is_done`.
     #[track_caller]
     pub fn until(&mut self, what: &str, mut is_done: impl FnMut(&mut Self) -> bool) {
-        let deadline = Instant::now() + Duration::from_secs(120);
+        let deadline = Instant::now() + PATIENCE;
         while !is_done(self) {
             assert!(
                 Instant::now() < deadline,

@@ -1,16 +1,25 @@
 //! A folder of sources, and games that process it.
 
-use std::{fs, io::Cursor, path::Path};
+use std::{
+    fs,
+    io::Cursor,
+    path::{Path, PathBuf},
+    time::{Duration, Instant},
+};
 
 use bevy::{
-    asset::processor::{AssetProcessor, FileTransactionLogFactory},
+    asset::{
+        io::AssetSourceId,
+        processor::{AssetProcessor, FileTransactionLogFactory},
+    },
     prelude::*,
+    tasks::{IoTaskPool, block_on},
 };
 use bevy_dds::DdsPlugin;
 use image::{DynamicImage, ImageFormat, RgbaImage};
 use tempfile::TempDir;
 
-use super::{Game, Gpu};
+use super::{Game, Gpu, game::PATIENCE};
 
 pub const BROWN: [u8; 4] = [150, 90, 40, 255];
 
@@ -71,6 +80,28 @@ impl Game {
             add_processed_mode(app, gpu, root, false);
             app.add_plugins(DdsPlugin);
         })
+    }
+
+    /// Saves a source anew, and runs no frame until it is processed.
+    ///
+    /// Bevy's loads take a file's read lock twice, so they deadlock with a processor that asks for
+    /// the write lock in between. Frames start such loads, since the watcher reports each output.
+    #[track_caller]
+    pub fn save_source(&self, root: &Path, name: &str, bytes: impl AsRef<[u8]>) {
+        // On the pool, the first of these queues behind any load that is under way.
+        let processed_meta = || {
+            let (server, name) = (self.server(), PathBuf::from(name));
+            block_on(IoTaskPool::get().spawn(async move {
+                let source = server.get_source(AssetSourceId::Default).unwrap();
+                source.processed_reader().unwrap().read_meta_bytes(&name).await.unwrap()
+            }))
+        };
+        let (old, deadline) = (processed_meta(), Instant::now() + PATIENCE);
+        fs::write(root.join("source").join(name), bytes).unwrap();
+        while processed_meta() == old {
+            assert!(Instant::now() < deadline, "{name} was not processed again");
+            std::thread::sleep(Duration::from_millis(20));
+        }
     }
 
     #[track_caller]
