@@ -56,7 +56,7 @@ package_cargo() {
 find_corpus() {
     local folder
     [[ -z ${BEVY_DDS_CORPUS:-} ]] || return 0
-    for folder in "$root"/../shared/corpus/{files,more}; do
+    for folder in "$root"/../shared/corpus/{files,more,packed}; do
         [[ ! -d $folder ]] || export BEVY_DDS_CORPUS=${BEVY_DDS_CORPUS:+$BEVY_DDS_CORPUS:}$(realpath "$folder")
     done
     [[ -n ${BEVY_DDS_CORPUS:-} ]]

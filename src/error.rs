@@ -25,7 +25,7 @@ pub enum DdsError {
     )]
     GitLfsPointer,
 
-    /// The file does not start with `DDS `.
+    /// The file, or what it unpacks to, does not start with `DDS `.
     #[error(
         "the file should start with \"DDS \" but {found}; export it as DDS, or give it the extension of its real format"
     )]
@@ -33,6 +33,49 @@ pub enum DdsError {
     NotDds {
         /// What it seems to be instead.
         found: String,
+    },
+
+    /// The file is packed, or is to be, and the feature for that is off.
+    #[error(
+        "DDS inside {container} needs the feature `{feature}` of bevy_dds; turn that on, or use a plain file"
+    )]
+    #[non_exhaustive]
+    MissingFeature {
+        /// `Zstandard` or `gzip`.
+        container: &'static str,
+        /// The feature's name.
+        feature: &'static str,
+    },
+
+    /// A packed file ends inside its stream.
+    #[error("the {container} stream ends early; it was cut short, pack or download it again")]
+    #[non_exhaustive]
+    StreamCut {
+        /// `Zstandard` or `gzip`.
+        container: &'static str,
+    },
+
+    /// A packed file breaks the rules of its container, or fails its checksum.
+    #[error("the {container} stream is damaged ({cause}); pack or download it again")]
+    #[non_exhaustive]
+    StreamDamaged {
+        /// `Zstandard` or `gzip`.
+        container: &'static str,
+        /// What the unpacker found.
+        cause: String,
+    },
+
+    /// A Zstandard frame asks for more than 128 MiB to be kept while it is unpacked.
+    #[error(
+        "the Zstandard stream needs a window of {} bytes but the limit is {}; pack it again without `--long`",
+        grouped(*found), grouped(*limit)
+    )]
+    #[non_exhaustive]
+    WindowTooLarge {
+        /// What it asks for.
+        found: u64,
+        /// The most that is allowed.
+        limit: u64,
     },
 
     /// The file ends inside its header.

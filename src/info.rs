@@ -20,6 +20,10 @@ pub struct DdsInfo {
     pub(crate) format: Format,
     pub(crate) four_cc: Option<FourCC>,
     pub(crate) mark: Mark,
+    /// It is marked as a normal map, with X in alpha and Y in green.
+    pub(crate) has_x_in_alpha: bool,
+    /// It is `ATI2`, with no word on the order of its channels.
+    pub(crate) may_have_y_first: bool,
     pub(crate) palette: Vec<[u8; 4]>,
     pub(crate) alpha_mode: AlphaMode,
     pub(crate) shape: Shape,

@@ -80,6 +80,11 @@ impl Layout {
         self.layer_bytes().saturating_mul((self.layers - self.missing_faces.count_ones()).into())
     }
 
+    /// The length of the data: the palette, and the layers.
+    pub fn end(&self) -> u64 {
+        self.start.saturating_add(self.bytes())
+    }
+
     /// Where a mip of a layer starts, unless the layer is a missing face. Only for a layout that
     /// fits its file, and so cannot overflow.
     pub fn offset(&self, layer: u32, mip: u32) -> Option<u64> {

@@ -21,7 +21,7 @@
 //!
 //! # Features
 //!
-//! The first four are on by default.
+//! The first six are on by default.
 //!
 //! | Feature | What it adds |
 //! |---|---|
@@ -29,6 +29,7 @@
 //! | `pbr` | Shows a reloaded texture of another size or format on `StandardMaterial` |
 //! | `sprite` | The same for `ColorMaterial` and Bevy's other 2D materials |
 //! | `gltf` | `MSFT_texture_dds`, and DDS images inside glTF files |
+//! | `zstd`, `gzip` | DDS inside Zstandard or gzip, as in `rock.dds.zst` and `rock.dds.gz` |
 //! | `encode` | Writing DDS: `encode_image`, `DdsSaver`, and `DdsProcessorPlugin` for Bevy's processed mode |
 //! | `cli` | The command `bevy-dds` |
 
@@ -43,6 +44,7 @@ mod kernels;
 mod layout;
 #[cfg(any(feature = "gltf", feature = "cli"))]
 mod model;
+mod names;
 mod plugin;
 mod read;
 mod settings;
@@ -51,7 +53,10 @@ mod write;
 
 use bevy::image::Image;
 
-use read::{header, pixels, plan};
+use read::{
+    header, pixels, plan,
+    unpack::{self, Container},
+};
 
 /// The vocabulary of [`DdsInfo`].
 pub use ddsfile;
@@ -91,18 +96,22 @@ pub mod for_the_command {
             convert::{Conversion as ModelConversion, Converted, Outcome},
             open::{Folder, Model},
         },
+        names::{DDS, has_extension, matches},
+        read::unpack::{Container, slice::unpacked, starts_as_dds},
         write::{
             Encoded, Input, Origin, encode,
             export::{Exported, export},
             input::view_as_cubes,
             names::is_sibling,
+            pack::pack,
             plan,
             revision::REVISION,
         },
     };
 }
 
-/// Turns the bytes of a DDS file into an [`Image`] that `device` accepts, on the calling thread.
+/// Turns the bytes of a DDS file, packed or not, into an [`Image`] that `device` accepts, on the
+/// calling thread.
 ///
 /// ```
 /// use bevy_dds::{DdsSettings, DeviceSupport, decode_image};
@@ -121,13 +130,18 @@ pub fn decode_image(
     settings: &DdsSettings,
     device: &DeviceSupport,
 ) -> Result<Image, DdsError> {
-    let (info, data) = header::read(bytes)?;
-    let plan = plan::Plan::new(&info, &settings.clone().into(), device)?;
-    let pixels = pixels::from_slice(&plan, data)?;
+    let request = settings.clone().into();
+    if let Some(container) = Container::of(bytes) {
+        return unpack::slice::decode(container, bytes, &request, device);
+    }
+    let (info, mut data) = header::read(bytes)?;
+    let plan = plan::Plan::new(&info, &request, device)?;
+    let pixels = pixels::from_stored(&plan, &mut data)?;
     Ok(plan.image_with(pixels))
 }
 
 /// Describes a DDS file without decoding it. `bytes` is the whole file, since its length counts.
+/// A packed file is unpacked in order to find that, and nothing of it is kept.
 ///
 /// ```
 /// # let bytes = std::fs::read("assets/sky.dds")?;
@@ -142,8 +156,12 @@ pub fn decode_image(
 /// # Errors
 ///
 /// The bytes are no DDS file, the header or the data is beyond repair, or the format is unknown.
+/// A packed file may also be cut, damaged, or over the default [`DdsLimits`].
 pub fn inspect(bytes: &[u8]) -> Result<DdsInfo, DdsError> {
-    header::read(bytes).map(|(info, _)| info)
+    match Container::of(bytes) {
+        Some(container) => unpack::slice::inspect(container, bytes),
+        None => header::read(bytes).map(|(info, _)| info),
+    }
 }
 
 /// Compiles the code in the manual along with the doctests.

@@ -48,6 +48,9 @@ pub struct DdsSettings {
     pub straight_alpha: bool,
     /// Treats the file as a normal map for `StandardMaterial`.
     pub normal_map: NormalMap,
+    /// Reads a file with the FourCC `ATI2` as having Y before X, as ATI's own tools wrote it. It
+    /// stays compressed. A file with the tag `A2XY` says that X is first, and is believed.
+    pub ati2_y_first: bool,
     /// Views an array of six square layers, or a multiple of six, as a cube or an array of cubes.
     pub six_layers_as_cube: bool,
     /// Gives only the top level, as RGBA8 whatever is stored, as cursors, window icons and
@@ -100,8 +103,8 @@ pub enum NormalMap {
     /// The channels stay as they are stored.
     #[default]
     No,
-    /// X is in red, unless a BC3 file is marked as having it in alpha. The image is linear, and
-    /// signed formats become unsigned.
+    /// X is in red, unless a BC2, BC3 or uncompressed file is marked as having it in alpha. The
+    /// image is linear, and signed formats become unsigned.
     Standard,
     /// Like [`Standard`](Self::Standard), but BC3 (DXT5) files have X in alpha and Y in green.
     Dxt5nm,
@@ -121,7 +124,7 @@ pub struct DdsLimits {
     pub max_side: u32,
     /// The number of layers, six for each cube. 16,384 by default.
     pub max_layers: u32,
-    /// The size of the loaded image. 4 GiB by default.
+    /// The size of the loaded image, and of what a packed file unpacks to. 4 GiB by default.
     pub max_bytes: u64,
 }
 

@@ -2,6 +2,7 @@
 // desktop and as a phone. Each of LINES is a folder with an `expected.jsonl`.
 import assert from "node:assert/strict";
 import fs from "node:fs";
+import { gzipSync } from "node:zlib";
 import { bc7File, probe, visit } from "./browser.mjs";
 
 const [backend, folder, screenshots, ...corpora] = process.argv.slice(2);
@@ -18,9 +19,12 @@ for (const [device, isPhone] of [["desktop", false], ["phone", true]]) {
 }
 
 const large = bc7File(fs.readFileSync("assets/bricks.dds"), 4096);
-const loading = await probe(folder, () => large, { isPhone: true, job: { load: { path: "large.dds", copies: 1, fetched: false } } });
-assert.deepEqual(loading.errors, []);
-console.log(`ok: a large file is decoded on ${backend}, over ${loading.milliseconds.length} frames`);
+// A desktop has nothing to do but to unpack it.
+for (const [work, file, isPhone] of [["decoded", large, true], ["unpacked", gzipSync(large), false]]) {
+    const loading = await probe(folder, () => file, { isPhone, job: { load: { path: "large.dds", copies: 1, fetched: false } } });
+    assert.deepEqual(loading.errors, []);
+    console.log(`ok: a large file is ${work} on ${backend}, over ${loading.milliseconds.length} frames`);
+}
 
 const site = { program: "gallery", folder, assets: "assets" };
 const colorBytes = {};

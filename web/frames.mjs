@@ -1,5 +1,6 @@
 // `node frames.mjs FOLDER` prints how long the frames of the probe in FOLDER are while it loads.
 import fs from "node:fs";
+import { gzipSync } from "node:zlib";
 import { bc7File, probe } from "./browser.mjs";
 
 const sample = fs.readFileSync("assets/bricks.dds");
@@ -8,8 +9,8 @@ const MEASURES = [(frames) => Math.max(...frames), median, (frames) => frames.re
 
 console.log("| BC7 with mips | From | Longest frame (ms): desktop | Phone | Median frame: desktop | Phone | Whole load: desktop | Phone |");
 console.log("|---|---|--:|--:|--:|--:|--:|--:|");
-for (const [copies, side, fetched] of [[1, 4096, false], [1, 4096, true], [64, 512, true]]) {
-    const file = bc7File(sample, side);
+for (const [copies, side, fetched, isPacked] of [[1, 4096, false], [1, 4096, true], [64, 512, true], [1, 4096, true, true]]) {
+    const file = isPacked ? gzipSync(bc7File(sample, side)) : bc7File(sample, side);
     const job = { load: { path: "file.dds", copies, fetched } };
     const [desktop, phone] = [[], []];
     while (phone.length < 5) {
@@ -19,5 +20,5 @@ for (const [copies, side, fetched] of [[1, 4096, false], [1, 4096, true], [64, 5
         }
     }
     const cells = MEASURES.flatMap((measure) => [desktop, phone].map((runs) => median(runs.map(measure)).toFixed(0)));
-    console.log(`| ${copies} of ${side}x${side} | ${fetched ? "Memory" : "The server"} | ${cells.join(" | ")} |`);
+    console.log(`| ${copies} of ${side}x${side}${isPacked ? " in gzip" : ""} | ${fetched ? "Memory" : "The server"} | ${cells.join(" | ")} |`);
 }

@@ -2,25 +2,24 @@
 //!
 //! `cargo run --example make_assets --features encode`
 
+mod models;
 mod noise;
 mod paint;
 mod picture;
 
 use std::{fs, io::Cursor, path::Path};
 
-use base64::{Engine, prelude::BASE64_STANDARD};
 use bevy::{
     prelude::*,
     render::render_resource::{TextureFormat::*, *},
 };
 use bevy_dds::{EncodeFormat, EncodeSettings, encode_image};
-use serde_json::json;
 
 use picture::{Picture, image};
 
 fn main() -> Result {
     type Make = fn() -> Result<Vec<u8>>;
-    let files: [(&str, Make); 14] = [
+    let files: [(&str, Make); 15] = [
         ("bricks.dds", || dds(flat(512, paint::bricks), EncodeFormat::Bc7, true)),
         ("bricks_normal.dds", || dds(flat(512, paint::bricks_normal), EncodeFormat::Bc5, true)),
         ("marble.dds", || dds(flat(512, paint::marble), EncodeFormat::Bc1, true)),
@@ -35,7 +34,8 @@ fn main() -> Result {
                 paint::blurred_sky(direction, 0.02 + 1.4 * (mip as f32 / 6.0).powi(2))
             })
         }),
-        ("block.gltf", || Ok(block())),
+        ("block.gltf", || Ok(models::with_dds("bricks.dds"))),
+        ("art/block.glb", || Ok(models::with_png(&png(flat(256, paint::bricks))?))),
         ("art/bricks.png", || png(flat(256, paint::bricks))),
         ("art/bricks_normal.png", || png(flat(256, paint::bricks_normal))),
         ("art/pixel_art/rosette.png", || png(flat(64, paint::rosette))),
@@ -92,44 +92,4 @@ fn cube(side: u32, mips: u32, light: fn(Vec3, u32) -> Vec3) -> Result<Vec<u8>> {
     let view = TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() };
     let cube = Image { texture_view_descriptor: Some(view), ..image(Rgba32Float, mips, surfaces) };
     dds(cube, EncodeFormat::Bc6h, mips > 1)
-}
-
-/// A cube whose textures exist only as DDS.
-fn block() -> Vec<u8> {
-    let mesh = Mesh::from(Cuboid::default()).with_duplicated_vertices();
-    let mut buffer = Vec::new();
-    let (mut views, mut accessors) = (Vec::new(), Vec::new());
-    for (attribute, kind) in [
-        (Mesh::ATTRIBUTE_POSITION, "VEC3"),
-        (Mesh::ATTRIBUTE_NORMAL, "VEC3"),
-        (Mesh::ATTRIBUTE_UV_0, "VEC2"),
-    ] {
-        let bytes = mesh.attribute(attribute).expect("a cuboid has these").get_bytes();
-        accessors.push(
-            json!({ "bufferView": views.len(), "componentType": 5126, "count": 36, "type": kind }),
-        );
-        views.push(json!({ "buffer": 0, "byteOffset": buffer.len(), "byteLength": bytes.len() }));
-        buffer.extend(bytes);
-    }
-    (accessors[0]["min"], accessors[0]["max"]) =
-        (json!([-0.5, -0.5, -0.5]), json!([0.5, 0.5, 0.5]));
-    let texture = |source| json!({ "extensions": { "MSFT_texture_dds": { "source": source } } });
-    let document = json!({
-        "asset": { "version": "2.0" },
-        "extensionsUsed": ["MSFT_texture_dds"],
-        "extensionsRequired": ["MSFT_texture_dds"],
-        "scenes": [{ "nodes": [0] }],
-        "nodes": [{ "mesh": 0 }],
-        "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2 }, "material": 0 }] }],
-        "materials": [{ "pbrMetallicRoughness": { "baseColorTexture": { "index": 0 }, "metallicFactor": 0 } }],
-        "textures": [texture(0)],
-        "images": [{ "uri": "bricks.dds" }],
-        "accessors": accessors,
-        "bufferViews": views,
-        "buffers": [{
-            "byteLength": buffer.len(),
-            "uri": format!("data:application/octet-stream;base64,{}", BASE64_STANDARD.encode(buffer)),
-        }],
-    });
-    format!("{document:#}\n").into_bytes()
 }

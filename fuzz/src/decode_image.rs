@@ -3,11 +3,15 @@
 
 mod support;
 
-use bevy_dds::{DeviceSupport, decode_image};
+use bevy_dds::{DeviceSupport, decode_image, for_the_command::Container};
 use support::generate;
 use wgpu_types::{Backend, Features, Limits, TextureDimension};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    // Those have no length to hold their claims against, and a target of their own.
+    if Container::of(bytes).is_some() {
+        return;
+    }
     // Two of the header's reserved words choose the rest, so that each input is a plain DDS file.
     let seed = bytes.get(48..).and_then(<[u8]>::first_chunk).copied().unwrap_or_default();
     let mut rng = fastrand::Rng::with_seed(u64::from_le_bytes(seed));

@@ -19,6 +19,8 @@ fn outcomes(format: Format) -> String {
     let (palette, repairs) = (Vec::new(), Vec::new());
     let info = DdsInfo {
         mark: Default::default(),
+        has_x_in_alpha: false,
+        may_have_y_first: false,
         format,
         four_cc: None,
         palette,

@@ -173,6 +173,10 @@ impl Format {
         Some(Self { storage, ..self.clone() })
     }
 
+    pub fn marked_as_normals(self) -> Self {
+        Self { is_vectors: true, ..self }
+    }
+
     /// Whether it is BC3 that a GPU can sample as it is.
     pub fn is_plain_bc3(&self) -> bool {
         matches!(

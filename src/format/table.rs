@@ -163,6 +163,9 @@ pub static LEGACY: &[Legacy] = &[
     legacy("ETC2_RGB", &[cc(b"ETC2")], None, Own(etc(Etc::Opaque, T::Etc2Rgb8Unorm))),
     legacy("ETC2_RGB_A1", &[cc(b"ETCP")], None, Own(etc(Etc::CutOut, T::Etc2Rgb8A1Unorm))),
     legacy("ETC2_RGBA", &[cc(b"ETCA")], None, Own(etc(Etc::Alpha, T::Etc2Rgba8Unorm))),
+    legacy("ATC_RGB", &[cc(b"ATC ")], None, Own(atc(Bcn::Bc1))),
+    legacy("ATC_RGBA_EXPLICIT", &[cc(b"ATCA"), cc(b"ATCE")], None, Own(atc(Bcn::Bc2))),
+    legacy("ATC_RGBA_INTERPOLATED", &[cc(b"ATCI")], None, Own(atc(Bcn::Bc3))),
     legacy("R8G8_B8G8", &[cc(b"RGBG")], Some(D3D::R8G8_B8G8), Dxgi(D::R8G8_B8G8_UNorm)),
     legacy("G8R8_G8B8", &[cc(b"GRGB")], Some(D3D::G8R8_G8B8), Dxgi(D::G8R8_G8B8_UNorm)),
     legacy("UYVY", &[cc(b"UYVY")], Some(D3D::UYVY), Own(convert(2, 4, Row(yuv::uyvy), T::Rgba8Unorm))),
@@ -230,7 +233,7 @@ pub static DEPTH: &[Legacy] = &[
 pub const FOREIGN: [(&[u8], &str, &str); 7] = [
     (b"ET", "an unknown kind of ETC compression", COMPRESSONATOR),
     (b"EA", "EAC compression", COMPRESSONATOR),
-    (b"ATC", "ATC compression", COMPRESSONATOR),
+    (b"ATC", "an unknown kind of ATC compression", COMPRESSONATOR),
     (b"AS", "ASTC with an unknown size of block", COMPRESSONATOR),
     (b"PT", "PVRTC compression", PVRTEXTOOL),
     (b"PVR", "PVRTC compression", PVRTEXTOOL),
@@ -306,6 +309,10 @@ const fn swizzled([r, g, b]: [u8; 3]) -> Storage {
 
 const fn etc(format: Etc, compressed: T) -> Storage {
     blocks(4, 4, format.block_bytes() as u32, Kernel::Etc(format), Some(compressed), T::Rgba8Unorm)
+}
+
+const fn atc(like: Bcn) -> Storage {
+    blocks(4, 4, like.block_bytes() as u32, Kernel::Atc(like), None, T::Rgba8Unorm)
 }
 
 const fn astc(width: u32, height: u32, block: AstcBlock) -> Storage {

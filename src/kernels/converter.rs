@@ -8,7 +8,7 @@ use fearless_simd::Level;
 
 use super::{
     Bcn, Block, Kernel, Packer, Stage,
-    decode::{astc, texel, yuv},
+    decode::{astc, atc, texel, yuv},
     encode,
     encode::BATCH,
 };
@@ -260,6 +260,7 @@ impl Converter {
             Kernel::Copy => dst.copy_from_slice(src),
             Kernel::Bc(format) => format.decode(self.level, src, dst),
             Kernel::Astc => astc::decode(self.block, src, dst),
+            Kernel::Atc(like) => atc::decode(*like, self.level, src, dst),
             Kernel::Etc(format) => format.decode(src, dst),
             Kernel::Narrow(narrow) => narrow.run(src, dst),
             Kernel::SharedExponent => encode::shared_exponent::run(self.level, src, dst),

@@ -57,6 +57,8 @@ pub enum Kernel {
     Copy,
     Bc(Bcn),
     Astc,
+    /// With the BC that has the same alpha.
+    Atc(Bcn),
     Etc(Etc),
     Fields(Fields),
     Shuffle(Shuffle),

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     EncodeSettings,
-    read::header::MAGIC,
+    read::unpack::starts_as_dds,
     write::{Encoded, Input, Origin, encode},
 };
 
@@ -117,8 +117,7 @@ impl Model<'_> {
 
     /// A picture that is DDS already, or out of reach, has no outcome.
     fn run(&self, job: &Job, conversion: &Conversion) -> Result<Option<Outcome>, Error> {
-        let Some(bytes) = self.bytes_of(job.picture)?.filter(|bytes| !bytes.starts_with(MAGIC))
-        else {
+        let Some(bytes) = self.bytes_of(job.picture)?.filter(|bytes| !starts_as_dds(bytes)) else {
             return Ok(None);
         };
         let settings = job.role.settings(conversion.settings);

@@ -13,6 +13,7 @@ use super::{
     syntax::{Error, GLB_HEADER, external_uri, index, list},
     text,
 };
+use crate::read::unpack::Container;
 
 const MEDIA_TYPE: &str = "image/vnd-ms.dds";
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
@@ -53,7 +54,8 @@ impl<'a> Store<'a> {
         let mut image = self.model.json["images"][original].clone();
         image["mimeType"] = MEDIA_TYPE.into();
         let number = if replaces { original } else { push(&mut self.json, "images", json!({})) };
-        self.json["images"][number] = self.with_bytes(image, dds, replaces, Some("dds"));
+        let extension = if Container::of(&dds).is_some() { "dds.zst" } else { "dds" };
+        self.json["images"][number] = self.with_bytes(image, dds, replaces, Some(extension));
         self.new.insert(number);
         number
     }

@@ -24,6 +24,7 @@ pub use load::{DdsLoader, DdsSettingsLoader};
 pub use save::{DdsProcessorPlugin, DdsSaver};
 
 /// Loads `.dds` files as [`Image`]s, however the extension is capitalised, and keeps them up to date.
+/// So it does with `.dds.zst`, `.dds.zstd` and `.dds.gz`.
 ///
 /// It works before or after Bevy's own plugins, with or without a renderer.
 ///
@@ -44,7 +45,7 @@ impl Plugin for DdsPlugin {
         // Loads that start before the device is known wait for these.
         claim_once_added::<AssetServer>(app, |server| {
             server.preregister_loader::<DdsSettingsLoader>(&[]);
-            server.preregister_loader::<DdsLoader>(load::EXTENSIONS);
+            server.preregister_loader::<DdsLoader>(load::extensions());
         });
         device_detection::build(app);
         live::build(app);

@@ -5,6 +5,8 @@ use std::{fmt, sync::Arc};
 use bevy::asset::AssetPath;
 use wildmatch::WildMatch;
 
+use crate::names;
+
 type Change<S> = Arc<dyn Fn(&mut S) + Send + Sync>;
 
 #[derive(Clone, Default)]
@@ -21,8 +23,7 @@ impl<S> Rules<S> {
     }
 
     pub fn apply(&self, path: &AssetPath, mut settings: S) -> S {
-        let path = path.path().to_string_lossy().replace('\\', "/");
-        for (_, change) in self.iter().filter(|(pattern, _)| pattern.matches(&path)) {
+        for (_, change) in self.iter().filter(|(pattern, _)| names::matches(pattern, path.path())) {
             change(&mut settings);
         }
         settings

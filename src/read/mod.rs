@@ -1,5 +1,6 @@
-//! Reading DDS: `bytes -> header -> layout -> plan -> pixels -> Image`.
+//! Reading DDS: `bytes -> unpack -> header -> layout -> plan -> pixels -> Image`.
 
 pub mod header;
 pub mod pixels;
 pub mod plan;
+pub mod unpack;

@@ -101,20 +101,35 @@ pub fn tile_rows(plan: &Plan) -> Option<impl Iterator<Item = Range<usize>>> {
     (!plan.grid.is_in_order(&layout)).then_some(tile_rows)
 }
 
-/// The image's bytes, given all the data after the header.
-pub fn from_slice(plan: &Plan, data: &[u8]) -> Result<Vec<u8>, DdsError> {
-    let stored = |span: Span| match span.offset {
-        Some(offset) => Ok(Cow::from(&data[offset as usize..][..span.len])),
-        None => zeroed(span.len).map(Cow::from),
-    };
+/// The data after a file's header.
+pub trait Stored {
+    fn bytes_at(&mut self, offset: u64, len: usize) -> Result<&[u8], DdsError>;
+
+    fn bytes_of(&mut self, span: Span) -> Result<Cow<'_, [u8]>, DdsError> {
+        match span.offset {
+            Some(offset) => self.bytes_at(offset, span.len).map(Cow::from),
+            None => zeroed(span.len).map(Cow::from),
+        }
+    }
+}
+
+impl Stored for &[u8] {
+    fn bytes_at(&mut self, offset: u64, len: usize) -> Result<&[u8], DdsError> {
+        Ok(&self[offset as usize..][..len])
+    }
+}
+
+/// The image's bytes.
+pub fn from_stored(plan: &Plan, data: &mut impl Stored) -> Result<Vec<u8>, DdsError> {
     let mut picture = with_capacity(plan.len)?;
     if let Some(converter) = &plan.converter {
         for piece in pieces(plan) {
-            converter.append(piece.strip, &stored(piece.source)?, &mut picture).for_each(drop);
+            let stored = data.bytes_of(piece.source)?;
+            converter.append(piece.strip, &stored, &mut picture).for_each(drop);
         }
     } else {
-        for span in spans(plan, usize::MAX) {
-            picture.extend_from_slice(&stored(span)?);
+        for span in spans(plan, PIECE_BYTES) {
+            picture.extend_from_slice(&data.bytes_of(span)?);
         }
     }
     let Some(rows) = tile_rows(plan) else { return Ok(picture) };

@@ -37,7 +37,7 @@ const MASKS: [(T, [u32; 4]); 2] = [
 pub struct Tags {
     pub mark: Mark,
     pub is_premultiplied: bool,
-    /// BC3 with a normal's X in alpha, which is marked as NVTT does.
+    /// Blocks with a normal's X in alpha, which is marked as NVTT does.
     pub has_x_in_alpha: bool,
 }
 

@@ -18,7 +18,11 @@ use super::{
 use crate::{
     DdsInfo, DdsSettings, DeviceSupport, NormalMap, Shape, decode_image,
     format::bcn_of,
-    read::header::{self, Grey, MAGIC, mark::Holds},
+    names::{DDS, has_extension},
+    read::{
+        header::{self, Grey, mark::Holds},
+        unpack::{slice::unpacked, starts_as_dds},
+    },
 };
 
 /// What an image was read from.
@@ -58,7 +62,7 @@ pub struct Origin {
     pub is_linear_light: bool,
     /// The file's colour is multiplied by its alpha.
     pub is_premultiplied: bool,
-    /// The file is BC3, with the X of normals in alpha.
+    /// The file's blocks have the X of normals in alpha.
     pub has_x_in_alpha: bool,
     /// The file does not say sRGB, and a copy of its blocks should not either.
     pub lacks_srgb_tag: bool,
@@ -86,7 +90,7 @@ impl Input {
         settings: &EncodeSettings,
         origin: Origin,
     ) -> Result<Self, EncodeError> {
-        if bytes.starts_with(MAGIC) || origin.name.to_lowercase().ends_with(".dds") {
+        if starts_as_dds(bytes) || has_extension(origin.name.as_ref(), DDS) {
             return Self::from_dds(bytes, settings, origin);
         }
         // A game goes on reading the channels that the plain picture had.
@@ -103,6 +107,7 @@ impl Input {
         settings: &EncodeSettings,
         origin: Origin,
     ) -> Result<Self, EncodeError> {
+        let bytes = &*unpacked(bytes, &settings.limits)?;
         let (info, data) = header::read(bytes)?;
         let marked = match info.mark.holds {
             Some(Holds::Data) => Some(Content::Data),
@@ -117,7 +122,7 @@ impl Input {
         let blocks = stored_blocks(&info, data);
         let is_named_normals =
             names::hints(&origin.name).first().is_some_and(|hint| hint.0 == Hint::Normals);
-        let mut has_x_in_alpha = info.format.is_plain_bc3() && info.format.is_vectors;
+        let mut has_x_in_alpha = info.has_x_in_alpha;
         if let Some(blocks) =
             blocks.as_ref().filter(|_| info.format.is_plain_bc3() && !has_x_in_alpha)
             && (settings.content == Content::NormalMap

@@ -1,4 +1,4 @@
-//! Writing DDS: `picture -> source -> content -> choice -> bands -> filter -> blocks -> bytes`.
+//! Writing DDS: `picture -> source -> content -> choice -> bands -> filter -> blocks -> bytes -> pack`.
 
 mod bands;
 mod blocks;
@@ -15,6 +15,7 @@ mod header;
 pub mod input;
 mod layer;
 pub mod names;
+pub mod pack;
 mod picture;
 pub mod revision;
 mod samples;
@@ -94,13 +95,21 @@ impl Encoded {
 }
 
 /// Chooses all that [`encode`] would, and makes only the header.
+#[cfg(feature = "cli")]
 pub fn plan(
     image: &Image,
     settings: &EncodeSettings,
     origin: &Origin,
 ) -> Result<Encoded, EncodeError> {
-    let source = Source::new(image, &settings.limits)?;
-    let choice = Choice::new(&source, settings, origin)?;
+    plan_for(&Source::new(image, &settings.limits)?, settings, origin)
+}
+
+fn plan_for(
+    source: &Source,
+    settings: &EncodeSettings,
+    origin: &Origin,
+) -> Result<Encoded, EncodeError> {
+    let choice = Choice::new(source, settings, origin)?;
     // A game would not have loaded the plain picture as linear for its name alone.
     let is_only_a_guess = origin.takes_its_place && choice.reason != Reason::Setting;
     let holds = match choice.content {
@@ -128,7 +137,8 @@ pub fn encode(
     settings: &EncodeSettings,
     origin: &Origin,
 ) -> Result<Encoded, EncodeError> {
-    let (source, planned) = (Source::new(image, &settings.limits)?, plan(image, settings, origin)?);
+    let source = Source::new(image, &settings.limits)?;
+    let planned = plan_for(&source, settings, origin)?;
     let (choice, start) = (&planned.choice, planned.bytes.len());
     let len = usize::try_from(choice.layout.bytes()).unwrap_or(usize::MAX);
     let mut bytes = zeroed(len.saturating_add(start))?;
@@ -138,5 +148,5 @@ pub fn encode(
     let writer = LayerWriter { source: &source, choice, settings, transfer, bands };
     let layers = bytes[start..].par_chunks_mut(choice.layout.layer_bytes() as usize);
     layers.enumerate().try_for_each(|(layer, dst)| writer.write(layer as u32, dst))?;
-    Ok(Encoded { bytes, ..planned })
+    Ok(Encoded { bytes: pack::pack(bytes, settings)?, ..planned })
 }

@@ -62,7 +62,7 @@ fn words(stem: &str) -> Vec<String> {
 
 /// The words of the last part of `path` that speak, the one that counts most first.
 pub fn hints(path: &str) -> Vec<(Hint, String)> {
-    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    let name = crate::names::unpacked_name(path.rsplit(['/', '\\']).next().unwrap_or(path));
     let words = words(name.rsplit_once('.').map_or(name, |(stem, _)| stem));
     let is_in = |list: &[&str], word: &str| list.contains(&word);
     let mut telling = words

@@ -19,7 +19,7 @@ use crate::DdsLimits;
 pub struct EncodeSettings {
     /// How the texels are stored.
     pub format: EncodeFormat,
-    /// How long to search for the best blocks.
+    /// How long to search for the best blocks, and to pack them.
     pub quality: EncodeQuality,
     /// What the texels stand for, which decides how mips are filtered.
     pub content: Content,
@@ -37,6 +37,9 @@ pub struct EncodeSettings {
     pub flip_green: bool,
     /// Multiplies colour by alpha, for `AlphaMode::Premultiplied`, and marks the file so.
     pub premultiply_alpha: bool,
+    /// Packs the file in Zstandard, which makes it smaller on disk but not on the GPU. Writing and
+    /// loading it need the feature `zstd`.
+    pub zstd: bool,
     /// The largest picture to accept. `max_side` is 16,384 here by default.
     pub limits: DdsLimits,
 }
@@ -53,6 +56,7 @@ impl Default for EncodeSettings {
             resize_to_blocks: false,
             flip_green: false,
             premultiply_alpha: false,
+            zstd: false,
             limits: DdsLimits { max_side: 16_384, ..DdsLimits::default() },
         }
     }
@@ -82,7 +86,7 @@ pub enum EncodeFormat {
     Uncompressed,
 }
 
-/// How long to search for the best blocks. The size of the file is the same.
+/// How long to search for the best blocks. The size of the file is the same, unless it is packed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]

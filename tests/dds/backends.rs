@@ -17,7 +17,8 @@ use crate::{
 
 const WEBGL2: DeviceSupport = EVERYTHING.with_backend(Backend::Gl);
 
-/// Writes a few formats in every shape, with a colour for each layer and mip, and returns their lines.
+/// Writes a few formats in every shape, plain and packed, with a colour for each layer and mip, and
+/// returns their lines.
 fn write_kinds(folder: &Path) -> String {
     let a8r8g8b8 = File::masks(RGBA, 32, [0xff_0000, 0xff00, 0xff, 0xff00_0000]);
     let formats = [
@@ -50,13 +51,18 @@ fn write_kinds(folder: &Path) -> String {
                 json!([mip, layer, 1, 1, r, g, b, a])
             };
             let name = format!("{format}_{shape}_{}.dds", file.layers());
-            fs::write(folder.join(&name), file.bytes()).unwrap();
-            let line = json!({
-                "file": name, "expect": "load", "format": format, "shape": shape,
+            let mut line = json!({
+                "expect": "load", "format": format, "shape": shape,
                 "size": [8, 8, file.words[word::DEPTH].max(1)], "layers": file.layers(), "mips": 3,
                 "tolerance": 0.03, "texels": Vec::from_iter(file.levels().into_iter().map(texel)),
             });
-            lines += &format!("{line}\n");
+            let packed = packing::CONTAINERS
+                .map(|(extension, _, pack)| (format!("{name}.{extension}"), pack(&file.bytes())));
+            for (name, bytes) in packed.into_iter().chain([(name, file.bytes())]) {
+                fs::write(folder.join(&name), bytes).unwrap();
+                line["file"] = name.into();
+                lines += &format!("{line}\n");
+            }
         }
     }
     fs::write(folder.join("row.dds"), File::rgba8().size(4, 1).one_d().solid(RED).bytes()).unwrap();
@@ -76,7 +82,7 @@ fn check_kinds(gpu: Gpu, folder: &Path) {
         check_lines(app, &lines);
     });
     let verdict = game.verdict();
-    assert_eq!((verdict.held, &verdict.faults), (25, &Vec::new()));
+    assert_eq!((verdict.held, &verdict.faults), (73, &Vec::new()));
     assert_eq!(verdict.backend == "gl", gpu == Gpu::Gl);
 }
 

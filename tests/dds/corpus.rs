@@ -1,8 +1,12 @@
 //! Real files, from the folders that `BEVY_DDS_CORPUS` names. `docs/testing.md` has their format.
 
-use std::{env, fs, path::PathBuf};
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+};
 
 use bevy_dds::DdsPlugin;
+use serde_json::Value;
 
 use crate::support::{
     expected::{Verdict, check_lines},
@@ -35,11 +39,36 @@ fn every_line_holds_on_a_phone() {
     });
 }
 
+#[test]
+#[ignore = "needs a corpus in BEVY_DDS_CORPUS"]
+fn every_line_holds_when_its_file_is_packed() {
+    for ((folder, lines), (extension, _, pack)) in
+        corpora("").iter().flat_map(|corpus| packing::CONTAINERS.map(|packer| (corpus, packer)))
+    {
+        let (packed, mut new_lines) = (tempfile::tempdir().unwrap(), String::new());
+        for (number, line) in lines.lines().enumerate() {
+            let mut line: Value = serde_json::from_str(line).unwrap();
+            let name = line["file"].as_str().unwrap();
+            let bytes = fs::read(folder.join(name)).unwrap();
+            if bytes.starts_with(b"DDS ") {
+                let name = format!("{number} {}.{extension}", name.replace('/', " "));
+                fs::write(packed.path().join(&name), pack(&bytes)).unwrap();
+                line["file"] = name.into();
+                new_lines += &format!("{line}\n");
+            }
+        }
+        Gpu::BOTH.into_iter().for_each(|gpu| check_folder(gpu, packed.path(), &new_lines));
+    }
+}
+
+pub fn folders() -> Vec<PathBuf> {
+    let folders = env::var_os("BEVY_DDS_CORPUS").expect("BEVY_DDS_CORPUS names folders");
+    env::split_paths(&folders).map(|folder| folder.canonicalize().unwrap()).collect()
+}
+
 /// Each folder that is named, or this one within it, with its lines.
 fn corpora(within: &str) -> Vec<(PathBuf, String)> {
-    let folders = env::var_os("BEVY_DDS_CORPUS").expect("BEVY_DDS_CORPUS names folders");
-    let folders =
-        env::split_paths(&folders).map(|folder| folder.canonicalize().unwrap().join(within));
+    let folders = folders().into_iter().map(|folder| folder.join(within));
     let read = |folder: PathBuf| {
         (folder.clone(), fs::read_to_string(folder.join("expected.jsonl")).unwrap())
     };
@@ -47,19 +76,18 @@ fn corpora(within: &str) -> Vec<(PathBuf, String)> {
 }
 
 fn check_corpus(gpu: Gpu) {
-    for (folder, lines) in corpora("") {
-        let mut game = Game::build(|app, _| {
-            app.add_plugins((gpu.plugins(&folder), DdsPlugin));
-            check_lines(app, &lines);
-        });
-        let Verdict { held, faults, has_bc, .. } = game.verdict();
-        assert!(faults.is_empty(), "{} lines fail:\n{}", faults.len(), faults.join("\n"));
-        assert_eq!(
-            (*held, *has_bc),
-            (lines.lines().count(), !matches!(gpu, Gpu::Weak | Gpu::Phone))
-        );
-        println!("{held} lines of {} hold on {gpu:?}", folder.display());
-    }
+    corpora("").iter().for_each(|(folder, lines)| check_folder(gpu, folder, lines));
+}
+
+fn check_folder(gpu: Gpu, folder: &Path, lines: &str) {
+    let mut game = Game::build(|app, _| {
+        app.add_plugins((gpu.plugins(folder), DdsPlugin));
+        check_lines(app, lines);
+    });
+    let Verdict { held, faults, has_bc, .. } = game.verdict();
+    assert!(faults.is_empty(), "{} lines fail:\n{}", faults.len(), faults.join("\n"));
+    assert_eq!((*held, *has_bc), (lines.lines().count(), !matches!(gpu, Gpu::Weak | Gpu::Phone)));
+    println!("{held} lines of {} hold on {gpu:?}", folder.display());
 }
 
 #[test]
@@ -70,9 +98,7 @@ fn every_model_shows_what_it_should() {
     {
         let mut game = Game::build(|app, _| _ = app.add_plugins((gpu.plugins(folder), DdsPlugin)));
         let picture = game.film_lit_scene();
-        for line in
-            lines.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap())
-        {
+        for line in lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
             let [file, shows] = ["file", "shows"].map(|key| line[key].as_str().unwrap());
             let shade @ [red, green, ..] = game.shade_of(file, &picture);
             let is_right = match shows {

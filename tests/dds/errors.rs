@@ -27,6 +27,22 @@ fn what_is_no_dds_file_is_named() {
 }
 
 #[test]
+fn a_container_that_is_not_read_is_named() {
+    use std::io::Write;
+    let file = File::bc1().size(4, 4).solid(RED).bytes();
+    for level in [0, 1, 6, 9] {
+        let mut packer = flate2::write::ZlibEncoder::new(vec![], flate2::Compression::new(level));
+        packer.write_all(&file).unwrap();
+        assert_refused(&packer.finish().unwrap(), &["a bare zlib stream", "Zstandard or gzip"]);
+    }
+    assert_refused(b"\xfd7zXZ\0\0\x04", &["packed as xz"]);
+    assert_refused(b"\x04\x22\x4d\x18\x64", &["packed as LZ4"]);
+    assert_refused(&packing::gzip(&[&[b'a'; 257][..], b"ustar"].concat()), &["inside gzip", "tar"]);
+    assert_refused(&packing::gzip(&packing::zstd(&file)), &["inside gzip", "packed as Zstandard"]);
+    assert_refused(&packing::zstd(&png(RED)), &["inside Zstandard seems to be a PNG"]);
+}
+
+#[test]
 fn a_cut_header_gives_both_lengths() {
     assert_refused(b"DD", &["needs 128 bytes", "has 2"]);
     assert_refused(&File::rgba8().bytes()[..140], &["needs 148 bytes", "has 140"]);
@@ -52,7 +68,7 @@ fn a_format_that_is_not_read_is_named_with_a_tool() {
     let four_cc = |code| File::four_cc(code, [4, 4, 8]).random(1).bytes();
     assert_refused(&four_cc(b"ETCX"), &["ETC compression", "Compressonator"]);
     assert_refused(&four_cc(b"PTC4"), &["PVRTC", "PVRTexTool"]);
-    assert_refused(&four_cc(b"ATCI"), &["ATC compression", "Compressonator"]);
+    assert_refused(&four_cc(b"ATCX"), &["ATC compression", "Compressonator"]);
     assert_refused(&four_cc(b"XBOX"), &["console tiling", "export it for PC"]);
     assert_refused(&four_cc(b"WHAT"), &["\"WHAT\"", "texconv"]);
     assert_refused(

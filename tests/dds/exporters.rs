@@ -152,7 +152,7 @@ fn marked_dxt5nm_stays_as_stored_until_it_is_asked_for_as_a_normal_map() {
     let standard = settings(|settings| settings.normal_map = NormalMap::Standard);
     let in_bit_count =
         |letters: &[u8; 4]| bc3(b"DXT5").set(BIT_COUNT, u32::from_le_bytes(*letters));
-    let flagged = bc3(b"DXT5").or(PIXEL_FLAGS, 1 << 31);
+    let flagged = bc3(b"DXT5").or(PIXEL_FLAGS, NORMAL_MAP);
     for file in [bc3(b"xGxR"), bc3(b"A2D5"), in_bit_count(b"xGxR"), in_bit_count(b"A2D5"), flagged]
     {
         assert_eq!(decode(&file, &EVERYTHING).unwrap().texture_descriptor.format, T::Bc3RgbaUnorm);
@@ -161,6 +161,84 @@ fn marked_dxt5nm_stays_as_stored_until_it_is_asked_for_as_a_normal_map() {
             (normals.texture_descriptor.format, &data(&normals)[..2]),
             (T::Rg8Unorm, &[32, 130][..])
         );
+    }
+}
+
+#[test]
+fn a_marked_normal_map_of_another_format_has_x_in_alpha_unless_its_colour_is_normals() {
+    let standard = settings(|settings| settings.normal_map = NormalMap::Standard);
+    let load = |file: &File| decode_image(&file.bytes(), &standard, &EVERYTHING).unwrap();
+    let files = |[r, g, b, a]: [u8; 4]| {
+        let dxt3 = File::four_cc(b"DXT3", [4, 4, 16]).size(4, 4);
+        [
+            dxt3.with([[a; 8], bc1_block([r, g, b, a])].concat()),
+            File::masks(RGBA, 32, [0xff_0000, 0xff00, 0xff, 0xff00_0000]).with([b, g, r, a]),
+            File::rgba8().with([r, g, b, a]),
+            File::dx10(Dxgi::R16G16B16A16_UNorm).with([r, r, g, g, b, b, a, a]),
+        ]
+    };
+    for in_alpha in [[255, 130, 0, 0x33], [130, 130, 130, 0x33], [0, 130, 0, 0x33]] {
+        for file in files(in_alpha) {
+            assert!(load(&file).texture_descriptor.format.components() == 4, "it has no mark");
+            let normals = load(&file.or(PIXEL_FLAGS, NORMAL_MAP));
+            let texel = normals.get_color_at(0, 0).unwrap().to_linear().to_u8_array();
+            assert_eq!(texel[..2], [0x33, 130]);
+        }
+    }
+    let [tagged, ..] = files([255, 130, 0, 0x33]);
+    assert_eq!(data(&load(&tagged.set(BIT_COUNT, u32::from_le_bytes(*b"xGxR"))))[..2], [0x33, 130]);
+    // With a height in alpha, with none, and the empty corner of an atlas.
+    for plain in [[204, 66, 209, 0x33], [128, 128, 255, 255], [0, 0, 0, 255], [0; 4]] {
+        for file in files(plain) {
+            assert!(load(&file.clone().or(PIXEL_FLAGS, NORMAL_MAP)) == load(&file), "{plain:?}");
+        }
+    }
+}
+
+#[test]
+fn a_setting_reads_ati2_with_y_first_and_it_stays_compressed() {
+    let flat = |value: u8| [value, value, 0, 0, 0, 0, 0, 0];
+    let file =
+        |code| File::four_cc(code, [4, 4, 16]).size(4, 4).with([flat(66), flat(204)].concat());
+    let tagged = file(b"ATI2").set(BIT_COUNT, u32::from_le_bytes(*b"A2XY"));
+    for (gpu, format) in [(Gpu::Full, T::Bc5RgUnorm), (Gpu::Weak, T::Rg8Unorm)] {
+        let mut game = Game::new(gpu);
+        let images = [&file(b"ATI2"), &tagged, &file(b"BC5U")].map(|file| game.load(file));
+        assert!(game.shows(&images[0], [66, 204, 0, 255]));
+        game.config().settings.ati2_y_first = true;
+        game.until_shown(&images[0], [204, 66, 0, 255]);
+        assert_eq!(game.format(&images[0]), format);
+        assert!(images[1..].iter().all(|image| game.shows(image, [66, 204, 0, 255])));
+    }
+}
+
+#[test]
+fn atc_has_four_colours_in_each_of_its_modes_and_the_alpha_of_bc2_or_bc3() {
+    // The ends are (255, 66, 0) in 5:5:5 and (66, 255, 132) in 5:6:5, and the indices count up.
+    let block = |mode: u16| {
+        [
+            (mode << 15 | 31 << 10 | 8 << 5).to_le_bytes(),
+            (8u16 << 11 | 63 << 5 | 16).to_le_bytes(),
+            [0xe4; 2],
+            [0xe4; 2],
+        ]
+        .concat()
+    };
+    for (mode, colors) in [
+        (0, [[255, 66, 0], [184, 136, 49], [136, 184, 82], [66, 255, 132]]),
+        (1, [[0, 0, 0], [239, 3, 0], [255, 66, 0], [66, 255, 132]]),
+    ] {
+        for (code, alpha, expected) in [
+            (b"ATC ", &[][..], [255; 4]),
+            (b"ATCA", &[0x10, 0xf8, 0, 0, 0, 0, 0, 0], [0, 0x11, 0x88, 0xff]),
+            // The indices 0, 1, 2 and 7 between 210 and 70.
+            (b"ATCI", &[210, 70, 0x88, 0x0e, 0, 0, 0, 0], [210, 70, 190, 90]),
+        ] {
+            let file =
+                File::four_cc(code, [4, 4, 8]).size(4, 3).with([alpha, &block(mode)].concat());
+            let row = colors.iter().zip(expected).flat_map(|(&[r, g, b], a)| [r, g, b, a]);
+            assert_eq!(data(&decode(&file, &EVERYTHING).unwrap())[..16], Vec::from_iter(row));
+        }
     }
 }
 

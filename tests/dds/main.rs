@@ -31,6 +31,9 @@ mod model_files;
 #[cfg(feature = "cli")]
 mod model_looks;
 mod packages;
+mod packed;
+#[cfg(feature = "cli")]
+mod packed_writing;
 mod plugin;
 #[cfg(feature = "encode")]
 mod processor;

@@ -208,6 +208,19 @@ fn pixel_art_and_what_is_not_understood_stay_as_they_are_and_are_named() {
 }
 
 #[test]
+fn a_folder_run_replaces_its_own_model_but_not_one_with_another_tool_s_dds() {
+    let model =
+        |color| colored(vec![json!({ "uri": data_uri("image/png", &png(color)) })]).to_string();
+    let folder = Folder::with(&[("in/a.glb", model(RED).into()), ("out/a.glb", glb(&dds(BLUE)))]);
+    folder.run("convert in out", 1, &["would overwrite out/a.glb", "--overwrite"]);
+    assert_eq!(folder.read("out/a.glb"), glb(&dds(BLUE)));
+    folder.run("convert in out --overwrite", 0, &["1 converted"]);
+    folder.write("in/a.glb", model(GREEN).as_bytes());
+    folder.run("convert in out", 0, &["1 converted"]);
+    assert_eq!(mip(&Opened::new(&folder, "out/a.glb").dds_of(0), 0)[0], GREEN);
+}
+
+#[test]
 fn a_broken_model_gets_an_error_that_names_the_cause_and_no_output() {
     let whole = glb(&png(RED));
     let spoilt = |spoil: fn(&mut Value)| {

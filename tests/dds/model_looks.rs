@@ -1,40 +1,42 @@
 //! Models whose pictures have become DDS, as Bevy draws them.
 
 use bevy::prelude::*;
-use bevy_dds::{Content, DdsProcessorPlugin};
+use bevy_dds::{Content, DdsPlugin, DdsProcessorPlugin};
+use image::{ImageFormat::Png, RgbaImage};
 use serde_json::{Value, json};
 use wgpu::TextureFormat as T;
 
-use crate::support::{folder::Folder, model::*, painted_model::*, processing::*, *};
+use crate::support::{
+    folder::Folder,
+    model::*,
+    painted_model::*,
+    processing::*,
+    studio::{Studio, decibels},
+    *,
+};
 
 fn embedded(material: &Value, kinds: &[&str]) -> Vec<u8> {
     let images = kinds.iter().map(|kind| json!({ "uri": data_uri("image/png", &art(kind)) }));
     lit(material.clone(), images.collect()).to_string().into()
 }
 
-fn pixels(game: &mut Game, model: &str, picture: &Handle<Image>) -> Vec<[f32; 4]> {
-    let scene = game.load_path(&format!("{model}#Scene0")).unwrap();
-    let root = game.app.world_mut().spawn(WorldAssetRoot(scene)).id();
-    game.until(model, |game| game.centre(picture)[..3] != [0.0; 3]);
-    let pixels = game.read(picture).swap_remove(0).texels;
-    game.app.world_mut().despawn(root);
-    game.until_shown(picture, [0, 0, 0, 255]);
-    pixels
-}
-
-fn decibels(a: &[[f32; 4]], b: &[[f32; 4]]) -> f32 {
-    let squares = a.iter().zip(b).flat_map(|(a, b)| [0, 1, 2].map(|c| (a[c] - b[c]).powi(2)));
-    -10.0 * (squares.sum::<f32>() / (3 * a.len()) as f32).log10()
+/// A studio whose game has the folder's files.
+fn studio_in(folder: &Folder, gpu: Gpu, side: u32) -> Studio {
+    let mut game =
+        Game::build(|app, _| _ = app.add_plugins((gpu.plugins(&folder.path("")), DdsPlugin)));
+    game.config().settings.recompress = gpu == Gpu::Phone;
+    game.update();
+    Studio::new(game, side)
 }
 
 fn coated(texture: usize) -> Value {
     json!({ "KHR_materials_clearcoat": { "clearcoatFactor": 1, "clearcoatRoughnessFactor": 0.6, "clearcoatNormalTexture": slot(texture) } })
 }
 
-#[test]
-fn each_use_gets_its_format_and_looks_as_it_did() {
+/// Converts a model for each use, checks its formats, and draws it before and after.
+fn check_each_use(gpus: &[Gpu], least_decibels: f32) {
     let (color, data) = ("BC7_UNORM_SRGB", "BC7_UNORM");
-    let cases: [(Value, &[&str], &[&str]); 5] = [
+    let cases: [(Value, &[&str], &[&str]); 6] = [
         (
             json!({
                 "pbrMetallicRoughness": { "baseColorTexture": slot(0), "metallicRoughnessTexture": slot(1) },
@@ -54,6 +56,11 @@ fn each_use_gets_its_format_and_looks_as_it_did() {
             &["color"],
             &[data],
         ),
+        (
+            json!({ "pbrMetallicRoughness": { "baseColorTexture": slot(0), "metallicFactor": 0 }, "alphaMode": "MASK" }),
+            &["holes"],
+            &[color],
+        ),
         (json!({ "emissiveTexture": slot(0), "emissiveFactor": [1, 1, 1] }), &["color"], &[color]),
         (
             json!({ "pbrMetallicRoughness": { "baseColorFactor": [0.2, 0.2, 0.2, 1] }, "extensions": coated(0) }),
@@ -61,31 +68,112 @@ fn each_use_gets_its_format_and_looks_as_it_did() {
             &[data],
         ),
     ];
-    let mut games = Gpu::BOTH.map(|gpu| {
-        let mut game = Game::new(gpu);
-        (game.film_lit_scene(), game)
-    });
+    let folder = Folder::with(&[]);
+    let mut studios = Vec::from_iter(gpus.iter().map(|&gpu| studio_in(&folder, gpu, 32)));
     for (number, (material, kinds, formats)) in cases.into_iter().enumerate() {
-        let folder = Folder::with(&[("a.gltf", embedded(&material, kinds))]);
-        folder.run("convert a.gltf b.glb --no-mips", 0, &[]);
-        let report: Value = serde_json::from_str(&folder.run("info b.glb --json", 0, &[])).unwrap();
+        let [old, new] = ["gltf", "glb"].map(|extension| format!("{number}.{extension}"));
+        folder.write(&old, &embedded(&material, kinds));
+        folder.run(&format!("convert {old} {new} --no-mips"), 0, &[]);
+        let report = folder.run(&format!("info {new} --json"), 0, &[]);
+        let report: Value = serde_json::from_str(&report).unwrap();
         let pictures = report["files"][0]["pictures"].as_array().unwrap();
         assert_eq!(
             Vec::from_iter(pictures.iter().map(|picture| picture["format"].as_str().unwrap())),
             formats
         );
-        for (picture, game) in &mut games {
-            let [before, after] = ["a.gltf", "b.glb"].map(|name| {
-                game.write(&format!("{number}{name}"), folder.read(name));
-                pixels(game, &format!("{number}{name}"), picture)
-            });
-            assert!(
-                decibels(&before, &after) > 38.0,
-                "{material}: {} dB",
-                decibels(&before, &after)
-            );
+        for studio in &mut studios {
+            let found = decibels(&studio.draw(&old), &studio.draw(&new));
+            assert!(found > least_decibels, "{material}: {found} dB");
         }
     }
+}
+
+#[test]
+fn each_use_gets_its_format_and_looks_as_it_did() {
+    check_each_use(&Gpu::BOTH, 38.0);
+}
+
+#[test]
+fn each_use_looks_as_it_did_on_a_phone_with_recompress() {
+    with_swiftshader(|| check_each_use(&[Gpu::Phone], 38.0));
+}
+
+#[test]
+fn with_mips_a_model_shimmers_less_from_afar() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let gravel = RgbaImage::from_fn(128, 128, |_, _| [rng.u8(..), rng.u8(..), 90, 255].into());
+    let material =
+        json!({ "pbrMetallicRoughness": { "baseColorTexture": slot(0), "metallicFactor": 0 } });
+    let model = lit(material, vec![json!({ "uri": data_uri("image/png", &saved(gravel, Png)) })]);
+    let folder = Folder::with(&[("a.gltf", model.to_string().into())]);
+    folder.run("convert a.gltf b.glb", 0, &[]);
+    let mut studio = studio_in(&folder, Gpu::Full, 4);
+    // A step to the side of a tenth of a pixel.
+    let places = |_| vec![Transform::IDENTITY, Transform::from_xyz(0.02, 0.0, 0.0)];
+    let [before, after] = ["a.gltf", "b.glb"].map(|name| {
+        let frames = studio.draw_placed(name, places);
+        decibels(&frames[0], &frames[1])
+    });
+    assert!(after > before + 12.0, "frames differ by {before} dB before, and {after} dB after");
+}
+
+#[test]
+fn with_its_fallback_a_model_opens_in_a_game_without_this_crate() {
+    let textured =
+        json!({ "pbrMetallicRoughness": { "baseColorTexture": slot(0), "metallicFactor": 0 } });
+    let folder = Folder::with(&[("a.gltf", embedded(&textured, &["color"]))]);
+    let bare = Game::build(|app, _| _ = app.add_plugins(Gpu::Full.plugins(&folder.path(""))));
+    let (mut bare, mut ours) = (Studio::new(bare, 16), studio_in(&folder, Gpu::Full, 16));
+    for name in ["b.glb", "b.gltf"] {
+        folder.run(&format!("convert a.gltf {name} --keep-fallback"), 0, &[]);
+        assert!(bare.draw(name) == bare.draw("a.gltf"));
+        let color = material(&mut ours.game, name).base_color_texture.unwrap();
+        assert_eq!(ours.game.format(&color), T::Bc7RgbaUnormSrgb);
+    }
+}
+
+/// The model as Bevy can load it here, where it lacks its feature for JPEG.
+fn with_pngs(folder: &Folder, directory: &str, model: String) -> String {
+    let Ok(mut json) = serde_json::from_slice::<Value>(&folder.read(&model)) else { return model };
+    for image in json["images"].as_array_mut().unwrap() {
+        let uri = image["uri"].as_str().unwrap().to_owned();
+        let picture = image::load_from_memory(&folder.read(&format!("{directory}/{uri}"))).unwrap();
+        folder.write(&format!("{directory}/{uri}.png"), &saved(picture, Png));
+        *image = json!({ "uri": uri + ".png" });
+    }
+    folder.write(&format!("{directory}/pngs.gltf"), json.to_string().as_bytes());
+    format!("{directory}/pngs.gltf")
+}
+
+/// Leaves each model's pictures in `target/screenshots/models`: the original, without mips, and with.
+#[test]
+#[ignore = "needs a folder `models` beside the first in BEVY_DDS_CORPUS"]
+fn real_models_look_as_they_did_in_a_third_of_the_memory() {
+    with_swiftshader(|| {
+        let folder = Folder::with(&[]);
+        folder.copy_in(&crate::corpus::folders()[0].with_file_name("models"), ".");
+        let mut studios =
+            [Gpu::Full, Gpu::Weak, Gpu::Phone].map(|gpu| (gpu, studio_in(&folder, gpu, 256)));
+        for name in folder.names_in("") {
+            let old = folder.names_in(&name).into_iter().find(|file| file.contains(".gl")).unwrap();
+            let [old, top, new] =
+                [format!("{name}/{old}"), format!("{name}-top.glb"), format!("{name}.glb")];
+            folder.run(&format!("convert {old} {top} --no-mips"), 0, &[]);
+            folder.run(&format!("convert {old} {new}"), 0, &[]);
+            let old = with_pngs(&folder, &name, old);
+            for (gpu, studio) in &mut studios {
+                let pictures = [&old, &top, &new].map(|model| studio.draw_whole(model));
+                let path = format!("target/screenshots/models/{name}-{gpu:?}.png");
+                studio::save(&pictures, &repository().join(path));
+
+                let found = decibels(&pictures[0], &pictures[1]);
+                let [before, after] = [&old, &new].map(|model| studio.texture_bytes(model));
+                let share = 100.0 * after as f32 / before as f32;
+                println!("{name} on {gpu:?}: {found:.1} dB, in {share:.1}% of {before} bytes");
+                assert!(found > 38.0 && (share <= 36.0 || *gpu == Gpu::Weak), "{name}");
+            }
+        }
+    });
 }
 
 #[test]
@@ -147,9 +235,8 @@ fn processed_grey_roughness_and_a_lone_clearcoat_normal_map_look_as_they_did() {
             .with_rule("*", |settings| settings.mips = false);
         let plugin = plugin.with_rule("rough.png", |settings| settings.content = Content::Data);
         let root = sources(&files);
-        let mut game = Game::processing(Gpu::Full, root.path(), plugin);
-        let picture = game.film_lit_scene();
-        ["coat.gltf", "rough.gltf"].map(|name| pixels(&mut game, name, &picture))
+        let mut studio = Studio::new(Game::processing(Gpu::Full, root.path(), plugin), 16);
+        ["coat.gltf", "rough.gltf"].map(|name| studio.draw(name))
     });
     let found = [0, 1].map(|i| decibels(&before[i], &after[i]));
     assert!(found[0] > 38.0 && found[1] > 38.0, "{found:?}");

@@ -3,28 +3,11 @@
 use bevy_dds::{DeviceSupport, Repair, decode_image, inspect};
 use fastrand::Rng;
 
-use crate::support::{generate::assert_sound, word::*, *};
-
-fn mutate(mut file: File, rng: &mut Rng) -> Vec<u8> {
-    for _ in 0..rng.u8(..4) {
-        let word = [rng.usize(1..12), rng.usize(19..29), rng.usize(32..37)][rng.usize(..3)];
-        let old = file.words[word];
-        file.words[word] = [
-            0,
-            u32::MAX,
-            1 << rng.u32(..32),
-            old ^ 1 << rng.u32(..32),
-            old / 2,
-            rng.u32(..200),
-            rng.u32(..),
-        ][rng.usize(..7)];
-    }
-    let mut bytes = file.bytes();
-    if rng.u8(..3) == 0 {
-        bytes.truncate(rng.usize(..bytes.len()));
-    }
-    bytes
-}
+use crate::support::{
+    generate::{assert_sound, mutate},
+    word::*,
+    *,
+};
 
 #[test]
 fn valid_files_need_no_repair_and_give_exactly_the_bytes_that_the_descriptor_needs() {

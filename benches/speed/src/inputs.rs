@@ -21,6 +21,19 @@ impl Input {
         Self { format, data: Dds::read(&file[..]).unwrap().data }
     }
 
+    /// The blocks of all the pictures, at least `len` bytes of them. Each repeat has other bytes
+    /// with the same statistics, so that a packer finds no more in it than in real art.
+    pub fn unrepeated<'a>(pictures: impl Iterator<Item = &'a Image>, len: usize) -> Self {
+        let mut settings = EncodeSettings::default();
+        (settings.format, settings.mips) = (EncodeFormat::Bc7, false);
+        let blocks =
+            |picture| Dds::read(&encode_image(picture, &settings).unwrap()[..]).unwrap().data;
+        let once = Vec::from_iter(pictures.flat_map(blocks));
+        let repeats =
+            (0..len.div_ceil(once.len())).flat_map(|n| once.iter().map(move |byte| byte ^ n as u8));
+        Self { format: DxgiFormat::BC7_UNorm_sRGB, data: repeats.collect() }
+    }
+
     /// What is in these texels does not change the time that they take.
     pub fn plain(format: DxgiFormat) -> Self {
         Self { format, data: (0..=255).collect() }

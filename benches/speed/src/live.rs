@@ -30,7 +30,7 @@ pub fn run() {
                 names.iter().for_each(|name| _ = server.store(name, &file));
                 // Few at a time, since Bevy opens every file that it is asked for at once.
                 let handles: Vec<_> =
-                    names.chunks(50).flat_map(|names| server.hold(names)).collect();
+                    names.chunks(50).flat_map(|names| server.hold::<Image>(names)).collect();
                 (server, handles)
             });
         let idle = |server: &mut Server| {

@@ -1,7 +1,8 @@
 //! Tables of this crate beside what it cannot beat or means to, each row measured in one run.
 //!
 //! The first argument is a folder of pictures to encode; without one, it draws a picture. Any others
-//! are the tables to make: `writing`, `live`, `loading`.
+//! are the tables to make: `writing`, `live`, `loading`, `packed`, and `models`, which are those in
+//! the folder of that name beside the pictures.
 
 #[path = "../../kernels/src/detail.rs"]
 mod detail;
@@ -9,6 +10,8 @@ mod inputs;
 mod live;
 mod loading;
 mod measure;
+mod models;
+mod packed;
 mod peers;
 mod pictures;
 mod server;
@@ -18,16 +21,22 @@ fn main() {
     let arguments = Vec::from_iter(std::env::args().skip(1));
     let is_wanted =
         |name: &str| arguments.len() < 2 || arguments[1..].iter().any(|given| given == name);
+    let folder = arguments.first().map(std::path::Path::new);
+    let drawn = || [("photo".into(), vec![inputs::picture(1024, 1024)])].into();
+    let pictures = folder.map_or_else(drawn, pictures::read);
     if is_wanted("writing") {
-        let drawn = || [("photo".into(), vec![inputs::picture(1024, 1024)])].into();
-        writing::run(
-            &arguments.first().map_or_else(drawn, |folder| pictures::read(folder.as_ref())),
-        );
+        writing::run(&pictures);
     }
     if is_wanted("live") {
         live::run();
     }
     if is_wanted("loading") {
         loading::run();
+    }
+    if is_wanted("packed") {
+        packed::run(&pictures, folder);
+    }
+    if let Some(folder) = folder.filter(|_| is_wanted("models")) {
+        models::run(&folder.with_file_name("models"));
     }
 }

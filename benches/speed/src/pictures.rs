@@ -1,6 +1,10 @@
 //! The pictures to encode, by kind.
 
-use std::{collections::BTreeMap, fs, path::Path};
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+};
 
 use bevy::prelude::*;
 use wgpu_types::TextureFormat;
@@ -19,6 +23,16 @@ pub fn read(folder: &Path) -> Kinds {
         }
     }
     kinds
+}
+
+/// Every file below `folder`.
+pub fn files(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut all = Vec::from_iter(
+        paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }),
+    );
+    all.sort();
+    all
 }
 
 /// RGBA of bytes or of 16-bit floats.

@@ -3,8 +3,11 @@
 use std::{fs, path::PathBuf, time::Duration};
 
 use bevy::{
+    gltf::GltfPlugin,
     image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
+    mesh::MeshPlugin,
     prelude::*,
+    world_serialization::WorldSerializationPlugin,
 };
 use bevy_dds::{DdsConfig, DdsPlugin};
 use tempfile::TempDir;
@@ -34,6 +37,19 @@ impl Server {
         Self::new(|app| _ = app.register_asset_loader(ImageLoader::new(CompressedImageFormats::BC)))
     }
 
+    /// With Bevy's glTF loader, and this crate's plugin or Bevy's loader for images.
+    pub fn for_models(is_ours: bool) -> Self {
+        Self::new(|app| {
+            let formats = CompressedImageFormats::BC;
+            app.insert_resource(CompressedImageFormatSupport(formats));
+            app.add_plugins((MeshPlugin, WorldSerializationPlugin, GltfPlugin::default()));
+            app.register_asset_loader(ImageLoader::new(formats));
+            if is_ours {
+                app.add_plugins(DdsPlugin);
+            }
+        })
+    }
+
     fn new(add_loader: impl FnOnce(&mut App)) -> Self {
         let (mut app, folder) = (App::new(), TempDir::new().unwrap());
         let file_path = folder.path().display().to_string();
@@ -51,6 +67,7 @@ impl Server {
 
     pub fn store(&self, name: &str, bytes: &[u8]) -> PathBuf {
         let path = self.folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(&path, bytes).unwrap();
         // Or the system would write it out while the clock runs.
         if bytes.len() > 1 << 20 {
@@ -63,18 +80,35 @@ impl Server {
         self.load_all(&[name.into()])
     }
 
-    pub fn hold(&mut self, names: &[String]) -> Vec<Handle<Image>> {
+    pub fn hold<A: Asset>(&mut self, names: &[String]) -> Vec<Handle<A>> {
         let server = self.app.world().resource::<AssetServer>().clone();
-        let handles: Vec<Handle<Image>> = names.iter().map(|name| server.load(name)).collect();
+        let handles: Vec<Handle<A>> = names.iter().map(|name| server.load(name)).collect();
         for handle in &handles {
-            while !server.is_loaded(handle) {
-                assert!(!server.load_state(handle).is_failed(), "{:?}", server.load_state(handle));
+            while !server.is_loaded_with_dependencies(handle) {
+                let state = server.recursive_dependency_load_state(handle);
+                assert!(!state.is_failed(), "{state:?}");
                 // Frames without a pause would take a core from the load.
                 std::thread::sleep(Duration::from_micros(500));
                 self.app.update();
             }
         }
         handles
+    }
+
+    /// Loads a model, forgets it again, and returns the bytes of its textures.
+    pub fn load_model(&mut self, name: &str) -> usize {
+        let bytes = |app: &App| -> usize {
+            let images = app.world().resource::<Assets<Image>>().iter();
+            images.filter_map(|(_, image)| image.data.as_ref()).map(Vec::len).sum()
+        };
+        let before = bytes(&self.app);
+        let model = self.hold::<Gltf>(&[name.into()]);
+        let with_model = bytes(&self.app);
+        drop(model);
+        while bytes(&self.app) > before {
+            self.app.update();
+        }
+        with_model - before
     }
 
     /// Loads the files, forgets them again, and returns the pixels of the last.

@@ -8,7 +8,11 @@ use std::{
 use bevy_dds::for_the_command::{Input, view_as_cubes};
 use wgpu_types::TextureDimension;
 
-use crate::{Error, files::about, options::Recipe};
+use crate::{
+    Error,
+    files::{about, with_extension},
+    options::Recipe,
+};
 
 /// What the name of each face may end in, in lower case and without separators. `front` is the face
 /// that an unturned camera sees in Bevy's `Skybox`.
@@ -23,11 +27,9 @@ const FACES: [&[&str]; 6] = [
 
 /// The six in the order of their faces, if their names tell it.
 fn by_name(paths: &[PathBuf]) -> Option<Vec<PathBuf>> {
-    let stems = Vec::from_iter(
-        paths
-            .iter()
-            .map(|path| path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase()),
-    );
+    let stems = Vec::from_iter(paths.iter().map(|path| {
+        with_extension(path, "").file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+    }));
     // The face's word is what is left once an ending that all six share is taken off, such as `_1k`.
     let shared = stems[0]
         .chars()

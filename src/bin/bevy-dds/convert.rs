@@ -8,7 +8,7 @@ use std::{
 use bevy::prelude::*;
 use bevy_dds::{
     Content, Conversion, DdsSettings, DeviceSupport, EncodeFormat,
-    for_the_command::{Input, encode, export, is_sibling, plan},
+    for_the_command::{Input, encode, export, is_sibling, plan, unpacked},
     inspect,
 };
 use wgpu_types::Features;
@@ -28,7 +28,15 @@ use crate::{
 const EVERYTHING: DeviceSupport = DeviceSupport::MINIMAL.with_features(Features::all());
 
 pub fn run(arguments: &Convert) -> Result<(), Error> {
-    let (inputs, output) = inputs_and_output(arguments)?;
+    let inputs = inputs(arguments)?;
+    // A file that is named has been asked for, whatever its `.meta` says, and the options win.
+    let first = &inputs[0];
+    let mut recipe = arguments.options.apply(follow_meta(first, default())?.unwrap_or_default());
+    recipe.has_sibling = has_sibling(first);
+    let output = match arguments.paths.get(inputs.len()) {
+        Some(named) => named.clone(),
+        None => output_beside(first, &recipe, arguments)?,
+    };
     if inputs.iter().any(|input| files::is_same_file(input, &output)) {
         return Err(about(&output)("it is also an input, and would be overwritten"));
     }
@@ -37,22 +45,17 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
             "rules are for the files of a folder; give one file its options directly".into()
         );
     }
-    // A file that is named has been asked for, whatever its `.meta` says, and the options win.
-    let first = &inputs[0];
-    let mut recipe = arguments.options.apply(follow_meta(first, default())?.unwrap_or_default());
-    recipe.has_sibling = has_sibling(first);
     let is_verbose = arguments.verbose || arguments.dry_run || arguments.paths.len() == 1;
     if files::has_extension(first, MODELS) {
         if inputs.len() > 1 || !files::has_extension(&output, MODELS) {
             return Err(about(first)("a model needs one OUT, which ends in .glb or .gltf"));
         }
-        let report = model::convert(
-            &Places { input: first, output: &output },
-            &recipe,
-            arguments,
-            [is_verbose, arguments.dry_run],
-        )?;
-        report.lines.into_iter().chain(tally(&report.classes)).for_each(|line| eprintln!("{line}"));
+        let places = Places { input: first, output: &output };
+        let new = model::convert(&places, &recipe, arguments.keep_fallback, is_verbose)?;
+        if !arguments.dry_run {
+            new.write()?;
+        }
+        new.lines.into_iter().chain(tally(&new.classes)).for_each(|line| eprintln!("{line}"));
         return Ok(());
     }
     let kind = match [DDS, &["png"]].map(|extensions| files::has_extension(&output, extensions)) {
@@ -60,10 +63,17 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
         [_, true] => Kind::Png,
         _ => {
             return Err(about(&output)(
-                "unless IN is a folder, OUT must be a file that ends in .dds or .png",
+                "unless IN is a folder, OUT must be a file that ends in .dds.zst, .dds or .png",
             ));
         }
     };
+    if files::has_extension(&output, &["gz"]) {
+        return Err(about(&output)("gzip is only read; name it .dds.zst for Zstandard"));
+    }
+    if kind == Kind::Png && arguments.options.zstd {
+        return Err(about(&output)("--zstd packs DDS, not PNG"));
+    }
+    recipe.settings.zstd |= files::has_extension(&output, &["zst", "zstd"]);
     if arguments.to.is_some_and(|to| to != kind) {
         return Err(about(&output)("its extension contradicts --to"));
     }
@@ -87,41 +97,45 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
                 .map_err(about(&output))?
         }
     };
-    if !arguments.dry_run {
-        files::write(&output, &made.bytes).map_err(about(&output))?;
-    }
     let count = tally(&[made.class]).filter(|_| !is_verbose);
-    made.lines(first, &output, is_verbose)
-        .into_iter()
-        .chain(count)
-        .for_each(|line| eprintln!("{line}"));
+    let lines = made.lines(first.display(), &output, is_verbose);
+    if !arguments.dry_run {
+        made.write(&output, &recipe)?;
+    }
+    lines.into_iter().chain(count).for_each(|line| eprintln!("{line}"));
     Ok(())
 }
 
-/// A single file's output is beside it, but replaces nothing that this command did not write.
-fn inputs_and_output(arguments: &Convert) -> Result<(&[PathBuf], PathBuf), Error> {
-    let (last, inputs) = arguments.paths.split_last().ok_or("there is no input")?;
-    for input in if inputs.is_empty() { &arguments.paths } else { inputs } {
+/// All paths but the last, or the only one. There is at least one.
+fn inputs(arguments: &Convert) -> Result<&[PathBuf], Error> {
+    let count = arguments.paths.len().saturating_sub(1).max(1);
+    let inputs = arguments.paths.get(..count).ok_or("there is no input")?;
+    for input in inputs {
         fs::metadata(input).map_err(about(input))?;
     }
-    if !inputs.is_empty() {
-        return Ok((inputs, last.clone()));
-    }
-    if last.is_dir() {
-        return Err(about(last)(
+    Ok(inputs)
+}
+
+/// A single file's output is beside it, but replaces nothing that this command did not write.
+fn output_beside(input: &Path, recipe: &Recipe, arguments: &Convert) -> Result<PathBuf, Error> {
+    if input.is_dir() {
+        return Err(about(input)(
             "it is a folder, so OUT is missing: name the folder for its files to go to",
         ));
     }
-    if files::has_extension(last, MODELS) {
-        return Err(about(last)("it is a model, so OUT is missing: name a new .glb or .gltf file"));
+    if files::has_extension(input, MODELS) {
+        return Err(about(input)(
+            "it is a model, so OUT is missing: name a new .glb or .gltf file",
+        ));
     }
-    let is_to_png = arguments.to.map_or(files::has_extension(last, DDS), |to| to == Kind::Png);
-    let output = last.with_extension(if is_to_png { "png" } else { "dds" });
-    let is_ours = if is_to_png { png::is_ours } else { stamp::is_ours };
+    let goes_back = files::has_extension(input, DDS) && !arguments.options.zstd;
+    let kind = arguments.to.unwrap_or(if goes_back { Kind::Png } else { Kind::Dds });
+    let output = files::with_extension(input, recipe.extension(kind));
+    let is_ours = if kind == Kind::Png { png::is_ours } else { stamp::is_ours };
     if !arguments.overwrite && fs::read(&output).is_ok_and(|old| !is_ours(&old)) {
-        return Err(about(last)(would_overwrite(&output)));
+        return Err(about(input)(would_overwrite(&output)));
     }
-    Ok((&arguments.paths, output))
+    Ok(output)
 }
 
 pub fn would_overwrite(output: &Path) -> String {
@@ -146,7 +160,7 @@ pub fn convert(
     recipe: &Recipe,
     is_dry: bool,
 ) -> Result<Made, Error> {
-    let origin = recipe.origin(path);
+    let (origin, bytes) = (recipe.origin(path), &*unpacked(bytes, &recipe.settings.limits)?);
     if kind == Kind::Png {
         return Ok(Made::png(png::write(export(bytes, &recipe.settings, &origin.name)?)?));
     }
@@ -158,7 +172,10 @@ pub fn convert(
 
 fn make(Input { image, origin }: &Input, recipe: &Recipe, is_dry: bool) -> Result<Made, Error> {
     let make = if is_dry { plan } else { encode };
-    Ok(Made::encoded(make(image, &recipe.settings, origin)?))
+    // A folder run stamps the header before the file is packed.
+    let mut settings = recipe.settings.clone();
+    settings.zstd = false;
+    Ok(Made::encoded(make(image, &settings, origin)?))
 }
 
 /// A sound file of blocks that no option asks to change is copied, which keeps all its tags.

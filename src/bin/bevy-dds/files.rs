@@ -3,17 +3,19 @@
 use std::{
     ffi::OsString,
     fmt::Display,
-    fs, io,
+    fs,
+    io::{self, Read},
     path::{Path, PathBuf},
     sync::Mutex,
 };
 
+pub use bevy_dds::for_the_command::{DDS, has_extension};
 use walkdir::WalkDir;
 
 use crate::Error;
 
 pub const PICTURES: &[&str] =
-    &["png", "jpg", "jpeg", "tga", "hdr", "exr", "webp", "tif", "tiff", "bmp", "dds"];
+    &["png", "jpg", "jpeg", "tga", "hdr", "exr", "webp", "tif", "tiff", "bmp"];
 /// Pictures and textures that are not read.
 pub const OTHER_PICTURES: &[&str] = &[
     "ase", "aseprite", "astc", "avif", "basis", "clip", "gif", "heic", "ico", "j2k", "jfif", "jp2",
@@ -21,16 +23,27 @@ pub const OTHER_PICTURES: &[&str] = &[
     "psb", "psd", "pvr", "qoi", "svg", "xcf",
 ];
 pub const MODELS: &[&str] = &["glb", "gltf"];
-pub const DDS: &[&str] = &["dds"];
 
 /// Puts the file's name before an error.
 pub fn about<E: Display>(path: &Path) -> impl Fn(E) -> Error {
     move |error| format!("{}: {error}", path.display()).into()
 }
 
-pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
+/// `path` with `extension` in place of its own, which in a packed file has two parts.
+pub fn with_extension(path: &Path, extension: &str) -> PathBuf {
+    let plain = if has_extension(path, &DDS[1..]) { path.with_extension("") } else { path.into() };
+    plain.with_extension(extension)
+}
+
+/// Whether the file is there with these bytes. It is not held in memory beside them.
+pub fn has_bytes(path: &Path, bytes: &[u8]) -> bool {
+    let Ok(mut file) = fs::File::open(path) else { return false };
+    let mut buffer = [0; 1 << 16];
+    let mut comes_next = |part: &[u8]| {
+        file.read_exact(&mut buffer[..part.len()]).is_ok() && buffer[..part.len()] == *part
+    };
+    fs::metadata(path).is_ok_and(|status| status.len() == bytes.len() as u64)
+        && bytes.chunks(1 << 16).all(&mut comes_next)
 }
 
 pub fn is_same_file(a: &Path, b: &Path) -> bool {

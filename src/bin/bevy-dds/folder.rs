@@ -8,6 +8,7 @@ use std::{
 };
 
 use bevy::prelude::default;
+use bevy_dds::for_the_command::{Container, unpacked};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::{
@@ -38,6 +39,9 @@ enum Done {
 pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error> {
     if out.is_file() {
         return Err(about(out)("IN is a folder, so OUT must be one too"));
+    }
+    if arguments.to == Some(Kind::Png) && arguments.options.zstd {
+        return Err("--zstd packs DDS, not PNG".into());
     }
     let (jobs, refusals) = plan(folder, out, arguments, &Rules::read(arguments)?);
     refusals.iter().for_each(|error| eprintln!("error: {error}"));
@@ -81,9 +85,11 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
 
 /// The jobs, and why each of the other files gets none.
 fn plan(folder: &Path, out: &Path, arguments: &Convert, rules: &Rules) -> (Vec<Job>, Vec<Error>) {
-    let is_to_dds = arguments.to != Some(Kind::Png);
+    let kind = arguments.to.unwrap_or(Kind::Dds);
+    let is_to_dds = kind == Kind::Dds;
     let (mut jobs, mut refusals, mut inputs) = (Vec::new(), Vec::new(), HashSet::new());
-    let wanted = if is_to_dds { [PICTURES, OTHER_PICTURES, MODELS].concat() } else { DDS.to_vec() };
+    let wanted =
+        if is_to_dds { [PICTURES, DDS, OTHER_PICTURES, MODELS].concat() } else { DDS.to_vec() };
     let found = Vec::from_iter(
         files::find(folder, &wanted, Some(out))
             .filter_map(|found| found.map_err(|error| refusals.push(error)).ok()),
@@ -126,7 +132,7 @@ fn plan(folder: &Path, out: &Path, arguments: &Convert, rules: &Rules) -> (Vec<J
             Ok(Some(recipe)) => {
                 let mut output = out.join(within);
                 if !is_model {
-                    output.set_extension(if is_to_dds { "dds" } else { "png" });
+                    output = files::with_extension(&output, recipe.extension(kind));
                 }
                 jobs.push(Job {
                     input: input.clone(),
@@ -182,8 +188,14 @@ impl Job {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => None,
             old => Some(old.map_err(about(output))?),
         };
+        // What a run like this one would have made, before it was packed.
+        let container = (kind == Kind::Dds && recipe.settings.zstd).then_some(Container::Zstd);
+        let last_made = old
+            .as_ref()
+            .filter(|old| !arguments.force && Container::of(old) == container)
+            .and_then(|old| unpacked(old, &recipe.settings.limits).ok());
         let stamp = Stamp::new(input, &source, recipe);
-        if !arguments.force && old.as_ref().is_some_and(|old| stamp.is_on(old)) {
+        if last_made.as_ref().is_some_and(|old| stamp.is_on(old)) {
             return Ok(Done::UpToDate);
         }
         if kind == Kind::Png
@@ -198,35 +210,41 @@ impl Job {
         if !matches!(made.class, Class::Copy | Class::Png) {
             stamp.put_on(&mut made.bytes);
         }
-        if !arguments.force && old.as_ref() == Some(&made.bytes) {
+        if last_made.is_some_and(|old| *old == made.bytes) {
             return Ok(Done::UpToDate);
         }
-        let mut lines = made.lines(input, output, arguments.verbose || arguments.dry_run);
+        let mut lines = made.lines(input.display(), output, arguments.verbose || arguments.dry_run);
         if kind == Kind::Dds && old.is_some_and(|old| !stamp::is_ours(&old) && old != source) {
             lines.push(format!(
                 "warning: {} replaces a file that another tool wrote",
                 output.display()
             ));
         }
+        let class = made.class;
         if !arguments.dry_run {
-            files::write(output, &made.bytes).map_err(about(output))?;
+            made.write(output, recipe)?;
         }
-        Ok(Done::Written(vec![made.class], lines))
+        Ok(Done::Written(vec![class], lines))
     }
 
     /// A model has no place for a stamp, so it is made again and compared.
     fn run_model(&self, arguments: &Convert) -> Result<Done, Error> {
         let (Self { input, output, recipe }, is_verbose) =
             (self, arguments.verbose || arguments.dry_run);
-        let may_replace =
-            arguments.overwrite || fs::read(output).ok().is_none_or(|old| model::has_dds(&old));
-        let is_dry = arguments.dry_run || !may_replace;
-        let report =
-            model::convert(&Places { input, output }, recipe, arguments, [is_verbose, is_dry])?;
-        match report.was_up_to_date {
-            true if !arguments.force => Ok(Done::UpToDate),
-            false if !may_replace => Err(about(input)(convert::would_overwrite(output))),
-            _ => Ok(Done::Written(report.classes, report.lines)),
+        let places = Places { input, output };
+        let may_replace = arguments.overwrite || !output.exists() || model::is_ours(output);
+        let new = model::convert(&places, recipe, arguments.keep_fallback, is_verbose)?;
+        match new.is_up_to_date() {
+            true if !arguments.force => return Ok(Done::UpToDate),
+            false if !may_replace => {
+                return Err(about(input)(format!(
+                    "it would overwrite {}, which has no picture that this command wrote; --overwrite allows that",
+                    output.display()
+                )));
+            }
+            _ if arguments.dry_run => {}
+            _ => new.write()?,
         }
+        Ok(Done::Written(new.classes, new.lines))
     }
 }

@@ -7,7 +7,9 @@ use std::{
 };
 
 use bevy_dds::{
-    DdsInfo, DdsOutcome, DdsSettings, DeviceSupport, for_the_command::Model, inspect, read_picture,
+    DdsInfo, DdsOutcome, DdsSettings, DeviceSupport,
+    for_the_command::{Container, Model, starts_as_dds},
+    inspect, read_picture,
 };
 use indicatif::BinaryBytes;
 use serde_json::{Value, json};
@@ -29,6 +31,7 @@ const COLUMNS: [(&str, &str, bool, bool); 3] = [
 struct Listed {
     info: DdsInfo,
     outcomes: Vec<DdsOutcome>,
+    container: Option<Container>,
 }
 
 /// What is said of a file or a picture, and its memory for each of the [`COLUMNS`].
@@ -42,6 +45,7 @@ struct Entry {
 /// Says whether every file would load.
 pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
     let (mut text, mut entries, mut totals, mut failed) = (String::new(), Vec::new(), [0; 3], 0);
+    let mut on_disk = 0;
     for path in paths {
         let found: Vec<_> = if path.is_dir() {
             files::find(path, &[DDS, MODELS].concat(), None).collect()
@@ -50,10 +54,21 @@ pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
         };
         for file in found {
             let name = file.as_ref().unwrap_or(path).clone();
-            let mut entry = match file.and_then(|file| describe(&file)) {
-                Ok(entry) => {
+            let described = file.and_then(|file| {
+                let bytes = fs::read(&file)?;
+                Ok((describe(&file, &bytes)?, bytes.len() as u64))
+            });
+            let mut entry = match described {
+                Ok((mut entry, len)) => {
                     totals = std::array::from_fn(|i| totals[i] + entry.bytes[i]);
-                    text += &format!("{}\n{}", name.display(), entry.text);
+                    on_disk += len;
+                    text += &format!(
+                        "{}, {} on disk\n{}",
+                        name.display(),
+                        BinaryBytes(len),
+                        entry.text
+                    );
+                    entry.json["disk"] = json!({ "bytes": len });
                     entry.json
                 }
                 Err(error) => {
@@ -68,12 +83,16 @@ pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
     }
 
     if as_json {
-        let total = with_memory(json!({ "files": entries.len(), "failed": failed }), totals);
+        let total = with_memory(
+            json!({ "files": entries.len(), "failed": failed, "disk": { "bytes": on_disk } }),
+            totals,
+        );
         text = format!("{:#}", json!({ "files": entries, "total": total }));
     } else {
         text += &format!(
-            "Total of {} file(s), of which {failed} would not load\n  {}",
+            "Total of {} file(s), of which {failed} would not load\n  {} on disk, {}",
             entries.len(),
+            BinaryBytes(on_disk),
             memory(totals)
         );
     }
@@ -83,14 +102,13 @@ pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
     }
 }
 
-fn describe(path: &Path) -> Result<Entry, Error> {
-    let bytes = fs::read(path)?;
+fn describe(path: &Path, bytes: &[u8]) -> Result<Entry, Error> {
     if !files::has_extension(path, MODELS) {
-        return describe_dds(&bytes);
+        return describe_dds(bytes);
     }
     let places = Places { input: path, output: path };
     let (model, mut whole, mut pictures) =
-        (Model::open(&bytes, Some(&places))?, Entry::default(), Vec::new());
+        (Model::open(bytes, Some(&places))?, Entry::default(), Vec::new());
     for picture in 0..model.pictures() {
         let (name, uses) = (model.name_of(picture), model.uses_of(picture));
         let mut entry = match &uses[..] {
@@ -113,7 +131,7 @@ fn describe(path: &Path) -> Result<Entry, Error> {
 }
 
 fn describe_picture(bytes: &[u8]) -> Result<Entry, Error> {
-    if bytes.starts_with(b"DDS ") {
+    if starts_as_dds(bytes) {
         return describe_dds(bytes);
     }
     if bytes.starts_with(b"\xabKTX") {
@@ -146,7 +164,8 @@ fn describe_dds(bytes: &[u8]) -> Result<Entry, Error> {
         settings.recompress = recompress;
         info.outcome(&settings, &device(is_phone)).map_err(|error| format!("{words}, {error}"))
     });
-    let listed = Listed { outcomes: outcomes.collect::<Result<_, _>>()?, info };
+    let outcomes = outcomes.collect::<Result<_, _>>()?;
+    let listed = Listed { info, outcomes, container: Container::of(bytes) };
     let bytes = std::array::from_fn(|i| listed.outcomes[i].bytes);
     Ok(Entry { text: listed.to_text(), json: listed.to_json(), bytes })
 }
@@ -185,8 +204,10 @@ impl Listed {
     fn to_text(&self) -> String {
         let (info, size) = (&self.info, self.info.size());
         let depth = if size.z > 1 { format!("x{}", size.z) } else { String::new() };
+        let mark = if info.is_marked_normal_map() { ", marked as a normal map" } else { "" };
+        let packed = self.container.map(|it| format!(", in {}", it.name())).unwrap_or_default();
         let mut text = format!(
-            "  {}, {:?}, {}x{}{depth}, {} layer(s), {} mip(s)\n  {}\n",
+            "  {}, {:?}, {}x{}{depth}, {} layer(s), {} mip(s){mark}{packed}\n  {}\n",
             info.format_name(),
             info.shape(),
             size.x,
@@ -212,6 +233,8 @@ impl Listed {
             "depth": size.z,
             "layers": info.layers(),
             "mips": info.mips(),
+            "normal_map": info.is_marked_normal_map(),
+            "container": self.container.map(Container::name),
             "repairs": Vec::from_iter(info.repairs().iter().map(ToString::to_string)),
         });
         for ((key, ..), outcome) in COLUMNS.iter().zip(&self.outcomes) {

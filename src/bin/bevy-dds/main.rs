@@ -25,6 +25,7 @@ const EXAMPLES: &str = "Examples:
   bevy-dds convert art out --dry-run                 what each would become, and why
   bevy-dds convert art out --rule \"plants/* --alpha-cutoff 0.5\"
   bevy-dds convert rock.png --format bc1             one picture, as rock.dds
+  bevy-dds convert rock.png rock.dds.zst             packed in Zstandard, as --zstd does for a folder
   bevy-dds convert model.glb out.glb                 its pictures, each by its use
   bevy-dds convert rock.dds back.png                 and back
   bevy-dds convert --cube sky.hdr sky.dds            a panorama, a cross or a strip
@@ -39,12 +40,13 @@ The exit status is 1 if any file failed, and 2 if the arguments are wrong.";
 enum Command {
     /// Turns pictures or DDS into DDS, or DDS into PNG: one file, or a whole folder
     ///
-    /// It reads PNG, JPEG, TGA, HDR, EXR, WebP, TIFF and BMP, and the pictures of glTF models.
+    /// It reads PNG, JPEG, TGA, HDR, EXR, WebP, TIFF and BMP, DDS inside Zstandard or gzip, and the
+    /// pictures of glTF models.
     /// A folder's tree is mirrored in OUT, and files that are up to date are skipped. An input is
     /// never overwritten. A PNG has the top level of each layer, face or slice, one below another.
     #[command(after_help = EXAMPLES, override_usage = "bevy-dds convert [OPTIONS] <IN>... [OUT]")]
     Convert(Box<Convert>),
-    /// Lists the format, shape, repairs and memory of DDS files and of models' pictures; fails if any would not load
+    /// Lists the format, shape, repairs, size and memory of DDS files and of models' pictures; fails if any would not load
     Info {
         /// Files, or folders to search
         #[arg(required = true, value_name = "PATH")]
@@ -58,7 +60,7 @@ enum Command {
 #[derive(Args)]
 struct Convert {
     /// IN is a file or a folder, or with --cube or --array several pictures of one size. OUT ends in
-    /// .dds, .png, .glb or .gltf, or is a folder if IN is one. A single file's OUT is beside it by default
+    /// .dds, .dds.zst, .png, .glb or .gltf, or is a folder if IN is one. A single file's OUT is beside it by default
     #[arg(required = true, value_name = "IN")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -85,7 +87,7 @@ struct Convert {
     /// Keep a model's original pictures too, for loaders without DDS
     #[arg(long)]
     keep_fallback: bool,
-    /// Replace PNGs and models that this command did not write
+    /// Replace PNGs and models that are not known to come from this command
     #[arg(long)]
     overwrite: bool,
     /// Say what each file becomes, and why

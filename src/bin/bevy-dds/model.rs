@@ -8,10 +8,11 @@ use std::{
 use bevy_dds::for_the_command::{Folder, Model, ModelConversion, Outcome};
 
 use crate::{
-    Convert, Error,
+    Error,
     files::{self, about},
     options::Recipe,
     report::{Class, Made},
+    stamp,
 };
 
 /// The paths of a model, and of what it becomes.
@@ -37,29 +38,42 @@ impl Folder for Places<'_> {
 
     fn has_room_for(&self, path: &str, bytes: &[u8]) -> bool {
         let path = beside(self.output, path);
-        path != self.output && (!path.exists() || fs::read(path).is_ok_and(|old| old == bytes))
+        path != self.output && (!path.exists() || files::has_bytes(&path, bytes))
     }
 }
 
-/// What was done to a model.
-pub struct Report {
+/// A model that was converted, and is not written yet.
+pub struct NewModel {
     /// One for each new picture.
     pub classes: Vec<Class>,
     pub lines: Vec<String>,
-    pub was_up_to_date: bool,
+    /// Those that are not there already. The model comes last, so that it never names a missing one.
+    files: Vec<(PathBuf, Vec<u8>)>,
+}
+
+impl NewModel {
+    pub fn is_up_to_date(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    pub fn write(&self) -> Result<(), Error> {
+        self.files
+            .iter()
+            .try_for_each(|(path, bytes)| files::write(path, bytes).map_err(about(path)))
+    }
 }
 
 pub fn convert(
     places: &Places,
     recipe: &Recipe,
-    arguments: &Convert,
-    [is_verbose, is_dry]: [bool; 2],
-) -> Result<Report, Error> {
+    keeps_fallback: bool,
+    is_verbose: bool,
+) -> Result<NewModel, Error> {
     let Places { input, output } = *places;
     let conversion = ModelConversion {
         settings: &recipe.settings,
         origin: recipe.origin(input),
-        keeps_fallback: arguments.keep_fallback,
+        keeps_fallback,
         as_glb: Some(files::has_extension(output, &["glb"])),
     };
     let source = fs::read(input).map_err(about(input))?;
@@ -67,37 +81,31 @@ pub fn convert(
         .and_then(|model| model.convert(&conversion))
         .map_err(about(input))?;
 
-    let mut report = Report { classes: Vec::new(), lines: Vec::new(), was_up_to_date: true };
+    let (mut classes, mut lines) = (Vec::new(), Vec::new());
     for (picture, outcome) in converted.pictures {
         let name = format!("{}: {picture}", input.display());
         match outcome {
             Outcome::Made(file) => {
-                let (size, mips) = (file.choice.layout.size, file.choice.layout.mips);
-                let line =
-                    format!("{name}: {:?}, {}x{}, {mips} mip(s)", file.format, size.x, size.y);
-                report.lines.extend(is_verbose.then_some(line));
-                report.classes.push(Made::encoded(file).class);
+                let made = Made::encoded(file);
+                lines.extend(made.lines(name, output, is_verbose));
+                classes.push(made.class);
             }
-            Outcome::Left(reason) => {
-                report.lines.push(format!("{name} is left as it is: {reason}"))
-            }
+            Outcome::Left(reason) => lines.push(format!("{name} is left as it is: {reason}")),
         }
     }
-    // The model comes last, so that it never names a file that is not there.
     let others = converted.files.into_iter().map(|(path, bytes)| (beside(output, &path), bytes));
-    for (path, bytes) in others.chain([(output.into(), converted.bytes)]) {
-        if !fs::read(&path).is_ok_and(|old| old == bytes) {
-            report.was_up_to_date = false;
-            if !is_dry {
-                files::write(&path, &bytes).map_err(about(&path))?;
-            }
-        }
-    }
-    Ok(report)
+    let all = others.chain([(output.into(), converted.bytes)]);
+    let files = all.filter(|(path, bytes)| !files::has_bytes(path, bytes)).collect();
+    Ok(NewModel { classes, lines, files })
 }
 
-/// Whether a file is a model that has been converted, and so is nobody's source.
-pub fn has_dds(bytes: &[u8]) -> bool {
-    const EXTENSION: &[u8] = b"MSFT_texture_dds";
-    bytes.windows(EXTENSION.len()).any(|window| window == EXTENSION)
+/// Whether a model has a picture that the library has written, and so is nobody's source.
+pub fn is_ours(path: &Path) -> bool {
+    let (bytes, places) =
+        (fs::read(path).unwrap_or_default(), Places { input: path, output: path });
+    Model::open(&bytes, Some(&places)).is_ok_and(|model| {
+        let mut pictures =
+            (0..model.pictures()).filter_map(|picture| model.bytes_of(picture).ok()?);
+        pictures.any(|picture| stamp::is_ours(&picture))
+    })
 }

@@ -9,13 +9,15 @@ use bevy_dds::{
 use clap::{Args, ValueEnum};
 use wgpu_types::TextureFormat;
 
+use crate::Kind;
+
 #[derive(Args, Clone, Default)]
 pub struct Options {
     /// How the texels are stored: auto, bc1, bc3, bc4, bc5, bc6h, bc7, uncompressed, or one of
     /// texconv's names, such as BC7_UNORM_SRGB [default: auto]
     #[arg(short, long, value_parser = parse_format)]
     format: Option<Format>,
-    /// How long to search for the best blocks [default: default]
+    /// How long to search for the best blocks, and to pack them [default: default]
     #[arg(long, value_enum, ignore_case = true)]
     quality: Option<EncodeQuality>,
     /// What the texels stand for, which decides the colour space and how mips are filtered [default: auto]
@@ -39,6 +41,9 @@ pub struct Options {
     /// Multiply colour by alpha, and mark the file so
     #[arg(long, visible_alias = "premultiply-alpha")]
     premultiply: bool,
+    /// Pack in Zstandard, which is smaller on disk. New names then end in .dds.zst
+    #[arg(long)]
+    pub zstd: bool,
     /// Refuse inputs with a longer side than this, before they are decoded [default: 16384]
     #[arg(long, value_name = "TEXELS")]
     max_side: Option<u32>,
@@ -61,6 +66,15 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// What a new file's name ends in.
+    pub fn extension(&self, kind: Kind) -> &'static str {
+        match kind {
+            Kind::Png => "png",
+            Kind::Dds if self.settings.zstd => "dds.zst",
+            Kind::Dds => "dds",
+        }
+    }
+
     pub fn origin(&self, path: &Path) -> Origin {
         let Self { exact_format, is_linear, has_sibling, .. } = *self;
         Origin { exact_format, is_linear, has_sibling, ..Origin::named(&path.to_string_lossy()) }
@@ -86,6 +100,7 @@ impl Options {
         settings.resize_to_blocks |= self.resize_to_blocks;
         settings.flip_green |= self.flip_green;
         settings.premultiply_alpha |= self.premultiply;
+        settings.zstd |= self.zstd;
         settings.limits.max_side = self.max_side.unwrap_or(settings.limits.max_side);
         recipe
     }

@@ -1,8 +1,18 @@
 //! Saying what was chosen for a file, and adding that up for a folder.
 
-use std::path::Path;
+use std::{fmt::Display, path::Path};
 
-use bevy_dds::{Content, for_the_command::Encoded, inspect};
+use bevy_dds::{
+    Content,
+    for_the_command::{Encoded, pack},
+    inspect,
+};
+
+use crate::{
+    Error,
+    files::{self, about},
+    options::Recipe,
+};
 
 /// What a file is counted as.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +41,7 @@ impl Class {
     }
 }
 
-/// A file that was made, or in a dry run its start.
+/// A file that was made, or in a dry run its start. It is not packed yet.
 pub struct Made {
     pub bytes: Vec<u8>,
     pub class: Class,
@@ -68,9 +78,18 @@ impl Made {
         Self { bytes, class: Class::Png, details: String::new(), warnings: Vec::new() }
     }
 
+    /// Packs it if the recipe says so, and writes it.
+    pub fn write(self, path: &Path, recipe: &Recipe) -> Result<(), Error> {
+        let bytes = match self.class {
+            Class::Png => self.bytes,
+            _ => pack(self.bytes, &recipe.settings)?,
+        };
+        files::write(path, &bytes).map_err(about(path))
+    }
+
     /// What there is to say of it.
-    pub fn lines(&self, input: &Path, output: &Path, is_verbose: bool) -> Vec<String> {
-        let (input, output) = (input.display(), output.display());
+    pub fn lines(&self, input: impl Display, output: &Path, is_verbose: bool) -> Vec<String> {
+        let output = output.display();
         let chosen = is_verbose
             .then(|| format!("{input} -> {output}: {}{}", self.class.word(), self.details));
         chosen

@@ -3,7 +3,7 @@
 use std::{ffi::OsString, fs, io, path::Path};
 
 use bevy::asset::meta::{AssetAction, AssetActionMinimal, AssetMetaMinimal};
-use bevy_dds::EncodeSettings;
+use bevy_dds::{EncodeSettings, for_the_command::matches};
 use clap::Parser;
 use serde::{Deserialize, de::DeserializeOwned};
 use wildmatch::WildMatch;
@@ -72,7 +72,7 @@ impl Rules {
 
 impl Rule {
     fn matches(&self, path: &Path) -> bool {
-        self.pattern.matches(&path.to_string_lossy().replace('\\', "/"))
+        matches(&self.pattern, path)
     }
 }
 

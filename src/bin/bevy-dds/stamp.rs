@@ -3,12 +3,15 @@
 use std::{
     fs,
     hash::{DefaultHasher, Hash, Hasher},
-    io::Read,
     ops::Range,
     path::Path,
 };
 
-use bevy_dds::{for_the_command::REVISION, inspect};
+use bevy::prelude::default;
+use bevy_dds::{
+    for_the_command::{REVISION, unpacked},
+    inspect,
+};
 
 use crate::options::Recipe;
 
@@ -40,15 +43,19 @@ impl Stamp {
     }
 }
 
+/// Whether the library has written the file, packed or not.
 pub fn is_ours(file: &[u8]) -> bool {
-    file.get(..STAMP.end).is_some_and(|start| {
-        start[STAMP].starts_with(SIGNATURE) || start[MARK.0..].starts_with(MARK.1)
+    unpacked(file, &default()).is_ok_and(|file| {
+        has_signature(&file) || file.get(MARK.0..).is_some_and(|rest| rest.starts_with(MARK.1))
     })
 }
 
 /// Whether a folder run has made the file.
 pub fn is_stamped(path: &Path) -> bool {
-    let mut start = [0; STAMP.end];
-    fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start[STAMP].starts_with(SIGNATURE)
+    fs::read(path)
+        .is_ok_and(|file| unpacked(&file, &default()).is_ok_and(|file| has_signature(&file)))
+}
+
+fn has_signature(file: &[u8]) -> bool {
+    file.get(STAMP).is_some_and(|stamp| stamp.starts_with(SIGNATURE))
 }

@@ -1,6 +1,7 @@
 //! From stored blocks and rows to texels.
 
 pub mod astc;
+pub mod atc;
 pub mod bc;
 pub mod etc;
 pub mod fields;

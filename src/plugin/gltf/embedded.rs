@@ -14,7 +14,7 @@ use super::{
 use crate::{
     model::syntax::{Error, data_uri, decode_data, index},
     plugin::load::{LoadInputs, Overrides, load_image, read_start},
-    read::header::MAGIC,
+    read::unpack::starts_as_dds,
 };
 
 pub struct Images<'a> {
@@ -48,9 +48,12 @@ impl<'a> Images<'a> {
     /// Whether an image starts as a DDS file does. Its `mimeType` is too often wrong to go by.
     pub async fn is_dds(&mut self, image: usize, files: &mut Files<'_, '_>) -> bool {
         match self.document.json["images"][image]["uri"].as_str().and_then(data_uri) {
-            // The magic in Base64, which spares decoding a large PNG.
-            Some((kind, data)) if kind.ends_with(";base64") => data.starts_with("RERTI"),
-            _ => self.bytes(image, files).await.is_ok_and(|bytes| bytes.starts_with(MAGIC)),
+            // Eight letters of Base64 tell, which spares decoding a large PNG.
+            Some((kind, data)) if kind.ends_with(";base64") => {
+                let start = decode_data((kind, data.get(..8).unwrap_or(data)));
+                start.is_ok_and(|start| starts_as_dds(&start))
+            }
+            _ => self.bytes(image, files).await.is_ok_and(starts_as_dds),
         }
     }
 

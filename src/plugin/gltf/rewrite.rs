@@ -14,6 +14,7 @@ use super::{
 use crate::{
     inspect,
     model::syntax::{EXTENSION, Error, external_uri, index, with_slashes},
+    names,
     plugin::load,
     read::plan::NormalUse,
 };
@@ -79,7 +80,7 @@ pub async fn rewrite<'a>(
         let normal = uses[texture].normal;
 
         if let Some(uri) = external_uri(image) {
-            if preferred.is_some() || uri.to_ascii_lowercase().ends_with(".dds") {
+            if preferred.is_some() || names::has_extension(uri.as_ref(), names::DDS) {
                 let uri = with_slashes(uri);
                 let path = resolve(around.path, &uri).ok().filter(|_| normal != NormalUse::None);
                 normal_maps.extend(path.map(|path| (path, normal)));

@@ -1,5 +1,7 @@
 //! The two asset loaders, which differ only in where their settings come from.
 
+use std::sync::LazyLock;
+
 use bevy::{
     asset::{
         AssetLoader, LoadContext,
@@ -10,12 +12,15 @@ use bevy::{
 };
 
 use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start};
-use crate::{DdsError, DdsSettings, read::header::MAGIC};
+use crate::{DdsError, DdsSettings, names, read::unpack::starts_as_dds};
 
-/// Bevy tells extensions apart by case.
-pub const EXTENSIONS: &[&str] = &["dds", "DDS", "Dds", "dDs", "ddS", "DDs", "DdS", "dDS"];
+pub fn extensions() -> &'static [&'static str] {
+    static SPELLINGS: LazyLock<Vec<&str>> =
+        LazyLock::new(|| names::spellings(names::DDS).map(|spelling| &*spelling.leak()).collect());
+    &SPELLINGS
+}
 
-/// The loader of `.dds` files, which [`DdsPlugin`](crate::DdsPlugin) registers.
+/// The loader of `.dds` files, packed or not, which [`DdsPlugin`](crate::DdsPlugin) registers.
 ///
 /// It takes Bevy's own [`ImageLoaderSettings`], as existing code and the glTF loader pass them.
 /// Each field that is not at its default overrides [`DdsConfig`](crate::DdsConfig).
@@ -60,21 +65,21 @@ impl AssetLoader for DdsLoader {
     }
 
     fn extensions(&self) -> &[&str] {
-        EXTENSIONS
+        extensions()
     }
 }
 
 /// Bevy sends every image with an extension that no loader claims, such as `a.PNG`, to the last
 /// image loader. Those that are not ours go on to the loader that would have had them.
 fn is_for_bevy(start: &[u8], settings: &ImageLoaderSettings, context: &LoadContext) -> bool {
-    let extension = context.path().path().extension().and_then(|extension| extension.to_str());
+    let path = context.path().path();
     match settings.format {
         // A processed picture has kept its name, and the game may still name its old format.
-        _ if start.starts_with(MAGIC) => false,
+        _ if starts_as_dds(start) => false,
         ImageFormatSetting::Format(format) => !format.to_file_extensions().contains(&"dds"),
         ImageFormatSetting::Guess => true,
         ImageFormatSetting::FromExtension => {
-            extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("dds"))
+            path.extension().is_some() && !names::has_extension(path, names::DDS)
         }
     }
 }

@@ -8,6 +8,8 @@ mod inputs;
 mod link;
 mod loaders;
 mod normal_maps;
+mod opened;
+mod packed;
 mod parallel;
 mod recipe;
 mod report;
@@ -19,54 +21,63 @@ use bevy::{asset::io::Reader, prelude::*};
 
 use crate::{
     DdsError, DdsInfo,
-    read::{header::Header, plan::Plan},
+    read::{plan::Plan, unpack},
 };
 use browser_thread::Turn;
 pub use clock::Moment;
 pub use images_in_use::ImageInUse;
 pub use inputs::LoadInputs;
 pub use link::LoaderLink;
-pub use loaders::{DdsLoader, DdsSettingsLoader, EXTENSIONS};
+pub use loaders::{DdsLoader, DdsSettingsLoader, extensions};
+use opened::Opened;
+pub use opened::read_start;
 pub use recipe::{Overrides, Recipe, Wanted};
 pub use report::{LoadReport, Report};
 pub use servers::Client;
 use source::Source;
-pub use source::read_start;
 
 /// Loads the file that begins with `start` and goes on in `reader`.
 pub async fn load_image(
-    mut start: Vec<u8>,
+    start: Vec<u8>,
     reader: &mut dyn Reader,
     inputs: &LoadInputs,
     overrides: Overrides,
 ) -> Result<Image, DdsError> {
     let mut turn = Turn::take().await;
     let request = inputs.request(&overrides);
-    let header = Header::read(&start)?;
+    let (header, mut file) = Opened::new(start, reader, &mut turn).await?;
     let claimed = header.claim.layout;
-    if let Err(error) = request.settings.limits.check_side(claimed.size) {
-        inputs.report(header.claim, overrides, None);
-        return Err(error);
+    // A change of settings may make such a file load.
+    let refuse = |info: &DdsInfo, error| {
+        inputs.report(info.clone(), overrides.clone(), None);
+        error
+    };
+    file.check(&header, &request.settings.limits).map_err(|error| refuse(&header.claim, error))?;
+
+    let mut early = None;
+    if let Opened::Packed(file) = &mut file
+        && let Some(plan) = unpack::plan_ahead(&header, &request, inputs.device())
+            .map_err(|error| refuse(&header.claim, error))?
+    {
+        let pixels = Source::Packed(file).into_pixels(&plan, &mut turn).await;
+        early = unpack::unless_short(pixels)?.zip(Some(plan));
     }
-    start.drain(..header.len);
-    let source = Source::open(start, reader, header.most_data_of_use()).await?;
-    let info = header.fit(source.len())?;
+    let (source, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
+    let info = header.fit(found)?;
 
     // Most likely, an editor is still saving it.
     if !info.has_all_mips()
         && inputs.predecessor().is_some_and(|old| old.recipe.info.has_all_mips())
     {
-        let (expected, found) = (claimed.bytes(), source.len());
+        let expected = claimed.bytes();
         return Err(DdsError::DataCut { part: "the chain of mips", expected, found });
     }
-    let plan = match Plan::new(&info, &request, inputs.device()) {
-        Ok(plan) => plan,
-        Err(error) => {
-            inputs.report(info, overrides, None);
-            return Err(error);
-        }
-    };
-    let image = plan.image_with(source.into_pixels(&plan, &mut turn).await?);
+    let plan = Plan::new(&info, &request, inputs.device()).map_err(|error| refuse(&info, error))?;
+    let image = plan.image_with(match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
+        Some((pixels, _)) => pixels,
+        None => source.into_pixels(&plan, &mut turn).await?,
+    });
+    drop(file);
     drop(turn);
     inputs.check_successor(&image)?;
     log_repairs(inputs, &info, &plan);
@@ -78,11 +89,13 @@ pub async fn load_image(
 /// Finds out whether a file is a whole DDS file, and reads as little of it as that takes.
 #[cfg(feature = "gltf")]
 pub async fn check(reader: &mut dyn Reader) -> Result<(), DdsError> {
-    let mut start = read_start(reader).await?;
-    let header = Header::read(&start)?;
-    start.drain(..header.len);
-    let source = Source::open(start, reader, header.most_data_of_use()).await?;
-    header.fit(source.len()).map(drop)
+    let (start, mut turn) = (read_start(reader).await?, Turn::take().await);
+    let (header, mut file) = Opened::new(start, reader, &mut turn).await?;
+    if let Opened::Packed(_) = file {
+        file.check(&header, &default())?;
+    }
+    let (_, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
+    header.fit(found).map(drop)
 }
 
 fn log_repairs(LoadInputs { path, .. }: &LoadInputs, info: &DdsInfo, plan: &Plan) {

@@ -1,12 +1,9 @@
-//! Carrying out a plan on a [`Reader`], without holding the file in memory or a thread for long.
+//! Carrying out a plan on a file's data, without holding the file in memory or a thread for long.
 
-use std::io::{ErrorKind, SeekFrom};
+use std::io::SeekFrom;
 
 use bevy::{
-    asset::{
-        AsyncReadExt, AsyncSeekExt,
-        io::{Reader, SeekableReader},
-    },
+    asset::{AsyncReadExt, AsyncSeekExt, io::SeekableReader},
     tasks::{
         AsyncComputeTaskPool, TaskPool,
         futures_lite::io::{copy, sink},
@@ -15,53 +12,25 @@ use bevy::{
 
 use super::{
     browser_thread::{self, Turn},
+    packed::Packed,
     parallel::{ParallelConversion, batches},
 };
 use crate::{
     DdsError,
     kernels::Converter,
     read::{
-        header, pixels,
+        pixels,
         pixels::{Piece, Span},
         plan::Plan,
     },
 };
 
 /// Up to this many bytes are quicker read, or converted, on the spot than by way of another thread.
-/// It is also the most that is reserved on the header's word alone.
-const SMALL: usize = 256 << 10;
-
-/// Enough of a file for any header.
-pub async fn read_start(reader: &mut dyn Reader) -> Result<Vec<u8>, DdsError> {
-    read_up_to(header::MAX_BYTES as u64, Vec::new(), reader).await
-}
-
-/// Extends `bytes` to `limit` or to the end of the file, growing only as data arrives.
-async fn read_up_to(
-    limit: u64,
-    mut bytes: Vec<u8>,
-    reader: &mut dyn Reader,
-) -> Result<Vec<u8>, DdsError> {
-    let mut filled = bytes.len();
-    while (filled as u64) < limit {
-        if filled == bytes.len() {
-            let more = (limit - filled as u64).min(filled.max(SMALL) as u64) as usize;
-            pixels::reserve(&mut bytes, more)?;
-            bytes.resize(filled + more, 0);
-        }
-        match reader.read(&mut bytes[filled..]).await {
-            Ok(0) => break,
-            Ok(count) => filled += count,
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error.into()),
-        }
-    }
-    bytes.truncate(filled);
-    Ok(bytes)
-}
+/// It is also the most that is reserved on the word of a plain file's header alone.
+pub const SMALL: usize = 256 << 10;
 
 /// The data after a file's header.
-pub enum Source<'a> {
+pub enum Source<'a, 'b> {
     /// Of a small file, or of one whose length cannot be found in any other way.
     Buffered(Vec<u8>),
     Streamed {
@@ -70,35 +39,18 @@ pub enum Source<'a> {
         origin: u64,
         /// Where in the data the reader is.
         position: u64,
-        len: u64,
     },
+    Packed(&'a mut Packed<'b>),
 }
 
-impl<'a> Source<'a> {
-    /// `start` is the data that was read along with the header. No more than `limit` is of use.
-    pub async fn open(
-        start: Vec<u8>,
-        reader: &'a mut dyn Reader,
-        limit: u64,
-    ) -> Result<Self, DdsError> {
-        if limit <= SMALL as u64 || reader.seekable().is_err() {
-            return Ok(Self::Buffered(read_up_to(limit, start, reader).await?));
-        }
-        let reader = reader.seekable().map_err(std::io::Error::other)?;
-        let origin = reader.seek(SeekFrom::Current(0)).await?.saturating_sub(start.len() as u64);
-        let len = reader.seek(SeekFrom::End(0)).await?.saturating_sub(origin);
-        Ok(Self::Streamed { reader, origin, position: len, len })
-    }
-
-    pub fn len(&self) -> u64 {
-        match self {
-            Self::Buffered(data) => data.len() as u64,
-            Self::Streamed { len, .. } => *len,
-        }
-    }
-
+impl Source<'_, '_> {
     /// The image's bytes.
     pub async fn into_pixels(mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
+        if let (Self::Packed(file), Some(len)) = (&mut self, plan.len_to_read_first()) {
+            let mut data = pixels::zeroed(len)?;
+            file.read_at(0, &mut data, turn).await?;
+            self = Self::Buffered(data);
+        }
         let pool = AsyncComputeTaskPool::try_get().filter(|_| !browser_thread::IS_SHARED);
         let picture = match (&mut self, &plan.converter, pool) {
             (Self::Buffered(data), None, _) if plan.source == plan.output => {
@@ -108,7 +60,7 @@ impl<'a> Source<'a> {
             }
             (_, None, _) => self.copy(plan, turn).await?,
             (_, Some(converter), Some(pool)) if plan.len > SMALL => {
-                self.convert_on(pool, plan, converter).await?
+                self.convert_on(pool, plan, converter, turn).await?
             }
             (_, Some(converter), _) => self.convert_here(plan, converter, turn).await?,
         };
@@ -132,7 +84,7 @@ impl<'a> Source<'a> {
         for span in pixels::spans(plan, step) {
             end += span.len;
             picture.resize(picture.len().max(end), 0);
-            self.read([span].into_iter(), &mut picture[end - span.len..]).await?;
+            self.read([span].into_iter(), &mut picture[end - span.len..], turn).await?;
             turn.wrote(span.len).await;
         }
         Ok(picture)
@@ -147,7 +99,7 @@ impl<'a> Source<'a> {
     ) -> Result<Vec<u8>, DdsError> {
         let (mut picture, mut input) = (pixels::with_capacity(plan.len)?, Vec::new());
         for piece in pixels::pieces(plan) {
-            self.read_pieces(&[piece], &mut input).await?;
+            self.read_pieces(&[piece], &mut input, turn).await?;
             for bytes in converter.append(piece.strip, &input, &mut picture) {
                 turn.wrote(bytes).await;
             }
@@ -156,12 +108,17 @@ impl<'a> Source<'a> {
     }
 
     /// Puts the stored bytes of `pieces` at the start of `input`, which grows if it must.
-    async fn read_pieces(&mut self, pieces: &[Piece], input: &mut Vec<u8>) -> Result<(), DdsError> {
+    async fn read_pieces(
+        &mut self,
+        pieces: &[Piece],
+        input: &mut Vec<u8>,
+        turn: &mut Turn,
+    ) -> Result<(), DdsError> {
         let len = pieces.iter().map(|piece| piece.source.len).sum();
         if input.len() < len {
             *input = pixels::zeroed(len)?;
         }
-        self.read(pieces.iter().map(|piece| piece.source), input).await
+        self.read(pieces.iter().map(|piece| piece.source), input, turn).await
     }
 
     /// Fills `buffer` with `spans`, one after the other.
@@ -169,6 +126,7 @@ impl<'a> Source<'a> {
         &mut self,
         spans: impl Iterator<Item = Span>,
         mut buffer: &mut [u8],
+        turn: &mut Turn,
     ) -> Result<(), DdsError> {
         for span in spans {
             let part;
@@ -178,7 +136,8 @@ impl<'a> Source<'a> {
                 (Some(offset), Self::Buffered(data)) => {
                     part.copy_from_slice(&data[offset as usize..][..span.len])
                 }
-                (Some(offset), Self::Streamed { reader, origin, position, .. }) => {
+                (Some(offset), Self::Packed(file)) => file.read_at(offset, part, turn).await?,
+                (Some(offset), Self::Streamed { reader, origin, position }) => {
                     // A seek throws away all that the reader has read ahead.
                     match offset.checked_sub(*position).filter(|&gap| gap <= SMALL as u64) {
                         Some(0) => 0,
@@ -199,11 +158,12 @@ impl<'a> Source<'a> {
         pool: &TaskPool,
         plan: &Plan,
         converter: &Converter,
+        turn: &mut Turn,
     ) -> Result<Vec<u8>, DdsError> {
         let mut conversion = ParallelConversion::new(pool, converter, pixels::zeroed(plan.len)?);
         let mut input = Vec::new();
         for batch in batches(pixels::pieces(plan)) {
-            self.read_pieces(&batch, &mut input).await?;
+            self.read_pieces(&batch, &mut input, turn).await?;
             input = conversion.push(batch, input).await;
         }
         Ok(conversion.finish().await)

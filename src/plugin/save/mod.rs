@@ -18,7 +18,7 @@ use bevy::{
 };
 
 use super::{DdsPlugin, rules::Rules};
-use crate::{EncodeSettings, write::revision::REVISION};
+use crate::{EncodeSettings, names, write::revision::REVISION};
 use pictures::PICTURES;
 use processors::{DdsProcessor, DdsRulesProcessor};
 pub use saver::DdsSaver;
@@ -129,14 +129,14 @@ impl Plugin for DdsProcessorPlugin {
         };
         processor.register_processor(DdsProcessor);
         processor.register_processor(DdsRulesProcessor(self.clone()));
-        for extension in pictures::spellings(PICTURES) {
+        for extension in names::spellings(PICTURES) {
             processor.set_default_processor::<DdsRulesProcessor>(&extension);
         }
         #[cfg(feature = "gltf")]
         {
             processor.register_processor(models::DdsModelProcessor);
             processor.register_processor(models::DdsModelRulesProcessor(self.clone()));
-            for extension in pictures::spellings(pictures::MODELS).filter(|_| self.has_models) {
+            for extension in names::spellings(pictures::MODELS).filter(|_| self.has_models) {
                 processor.set_default_processor::<models::DdsModelRulesProcessor>(&extension);
             }
         }

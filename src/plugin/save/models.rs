@@ -2,7 +2,6 @@
 
 use bevy::{
     asset::{
-        AsyncWriteExt,
         io::Writer,
         processor::{Process, ProcessContext, ProcessError},
     },
@@ -10,12 +9,17 @@ use bevy::{
     prelude::*,
 };
 
-use super::{DdsProcessorPlugin, processors::NoSettings, workers::Turn};
+use super::{
+    DdsProcessorPlugin,
+    processors::NoSettings,
+    workers::{Output, process},
+};
 use crate::{
     EncodeSettings,
     model::{
         convert::{Conversion, Outcome},
         open::Model,
+        syntax::Error,
     },
 };
 
@@ -35,7 +39,7 @@ impl Process for DdsModelProcessor {
         settings: &EncodeSettings,
         writer: &mut Writer,
     ) -> Result<GltfLoaderSettings, ProcessError> {
-        process(context, Some(settings.clone()), writer).await
+        process(context, Some(settings.clone()), writer, convert).await
     }
 }
 
@@ -55,36 +59,23 @@ impl Process for DdsModelRulesProcessor {
         writer: &mut Writer,
     ) -> Result<GltfLoaderSettings, ProcessError> {
         let settings = self.0.settings_for(context.path());
-        process(context, settings, writer).await
+        process(context, settings, writer, convert).await
     }
 }
 
-/// A model that is exempt or broken is copied, as a picture is.
-async fn process(
-    context: &mut ProcessContext<'_>,
-    settings: Option<EncodeSettings>,
-    writer: &mut Writer,
-) -> Result<GltfLoaderSettings, ProcessError> {
-    let failed = |error: std::io::Error| ProcessError::AssetSaveError(error.into());
-    let (turn, name, mut bytes) = (Turn::take().await, context.path().to_string(), Vec::new());
-    context.asset_reader().read_to_end(&mut bytes).await.map_err(failed)?;
-    let job =
-        move || settings.and_then(|settings| convert(&bytes, &settings, &name)).unwrap_or(bytes);
-    writer.write_all(&turn.run(job).await).await.map_err(failed)?;
-    Ok(default())
-}
-
-fn convert(bytes: &[u8], settings: &EncodeSettings, name: &str) -> Option<Vec<u8>> {
+fn convert(
+    bytes: &[u8],
+    name: &str,
+    settings: &EncodeSettings,
+) -> Result<Output<GltfLoaderSettings>, Error> {
     let conversion =
         Conversion { settings, origin: default(), keeps_fallback: false, as_glb: None };
-    let converted = Model::open(bytes, None).and_then(|model| model.convert(&conversion));
-    let converted =
-        converted.inspect_err(|error| error!("{name} is left as it is: {error}")).ok()?;
+    let converted = Model::open(bytes, None)?.convert(&conversion)?;
     for (picture, outcome) in &converted.pictures {
         match outcome {
             Outcome::Made(file) => file.log_warnings(&format!("{name}: {picture}")),
             Outcome::Left(reason) => info!("{name}: {picture} is left as it is: {reason}"),
         }
     }
-    Some(converted.bytes)
+    Ok(Some((converted.bytes, default())))
 }

@@ -12,8 +12,7 @@ use bevy::{
 use super::{DdsProcessorPlugin, pictures};
 
 const HAS_LOAD_META: &str = "a `.meta` that says `Load` keeps every processor away";
-const HAS_OTHER_EXTENSION: &str =
-    "Bevy picks a processor by all that follows the first dot, in its exact case";
+const HAS_OTHER_EXTENSION: &str = "Bevy picks a processor by all that follows the first dot";
 
 pub async fn warn_of_pictures(processor: AssetProcessor, rules: DdsProcessorPlugin) {
     let (mut with_load_meta, mut with_other_extension) = (Vec::new(), Vec::new());

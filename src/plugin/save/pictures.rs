@@ -1,23 +1,13 @@
 //! Finding the pictures and models of an asset source.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use bevy::{asset::io::AssetSource, tasks::futures_lite::StreamExt};
 
+use crate::names::has_extension;
+
 pub const PICTURES: &[&str] = &["png", "jpg", "jpeg", "tga", "hdr"];
 pub const MODELS: &[&str] = &["glb", "gltf"];
-
-/// Bevy tells extensions apart by case.
-pub fn spellings(extensions: &[&str]) -> impl Iterator<Item = String> {
-    extensions.iter().flat_map(|&lower| {
-        [lower.into(), lower.to_uppercase(), lower[..1].to_uppercase() + &lower[1..]]
-    })
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
-}
 
 /// A folder that cannot be read is left for Bevy to report.
 pub async fn find(source: &AssetSource, extensions: &[&str]) -> Vec<PathBuf> {

@@ -2,21 +2,22 @@
 
 use bevy::{
     asset::{
-        AsyncWriteExt,
         io::Writer,
         processor::{Process, ProcessContext, ProcessError},
     },
     image::ImageLoaderSettings,
     prelude::*,
-    tasks::futures_lite::io::copy,
 };
 use serde::{Deserialize, Serialize};
 use wgpu_types::TextureFormat;
 
-use super::{DdsProcessorPlugin, workers::Turn};
+use super::{
+    DdsProcessorPlugin,
+    workers::{Output, process},
+};
 use crate::{
     Content, DdsLoader, EncodeError, EncodeFormat, EncodeSettings,
-    write::{Encoded, Input, Origin, encode},
+    write::{Input, Origin, encode},
 };
 
 /// For a `.meta` that holds [`EncodeSettings`].
@@ -35,9 +36,7 @@ impl Process for DdsProcessor {
         settings: &EncodeSettings,
         writer: &mut Writer,
     ) -> Result<ImageLoaderSettings, ProcessError> {
-        process(context, Some(settings.clone()), writer)
-            .await
-            .map_err(|error| ProcessError::AssetSaveError(error.into()))
+        process(context, Some(settings.clone()), writer, convert).await
     }
 }
 
@@ -61,45 +60,17 @@ impl Process for DdsRulesProcessor {
         writer: &mut Writer,
     ) -> Result<ImageLoaderSettings, ProcessError> {
         let settings = self.0.settings_for(context.path());
-        process(context, settings, writer)
-            .await
-            .map_err(|error| ProcessError::AssetSaveError(error.into()))
+        process(context, settings, writer, convert).await
     }
 }
 
-/// A file that is not converted is copied, and [`DdsLoader`] hands it on to Bevy's loader.
-///
-/// That goes for a broken one too. Bevy has emptied the output by now, and after an error it would
-/// take that for up to date as soon as the old picture was put back.
-async fn process(
-    context: &mut ProcessContext<'_>,
-    settings: Option<EncodeSettings>,
-    writer: &mut Writer,
-) -> std::io::Result<ImageLoaderSettings> {
-    let Some(settings) = settings else {
-        copy(context.asset_reader(), writer).await?;
-        return Ok(default());
-    };
-    let (turn, name, mut bytes) = (Turn::take().await, context.path().to_string(), Vec::new());
-    context.asset_reader().read_to_end(&mut bytes).await?;
-    let origin = Origin { takes_its_place: true, ..Origin::named(&name) };
-    let job = move || {
-        let converted = convert(&bytes, &settings, origin).unwrap_or_else(|error| {
-            error!("{name} is left as it is: {error}");
-            None
-        });
-        converted.map_or((bytes, false), |file| (file.bytes, file.is_linear))
-    };
-    let (bytes, is_linear) = turn.run(job).await;
-    writer.write_all(&bytes).await?;
-    Ok(ImageLoaderSettings { is_srgb: !is_linear, ..default() })
-}
-
+/// [`DdsLoader`] hands a picture that stays as it is on to Bevy's loader.
 fn convert(
     bytes: &[u8],
+    name: &str,
     settings: &EncodeSettings,
-    origin: Origin,
-) -> Result<Option<Encoded>, EncodeError> {
+) -> Result<Output<ImageLoaderSettings>, EncodeError> {
+    let origin = Origin { takes_its_place: true, ..Origin::named(name) };
     let Input { image, origin } = Input::read(bytes, settings, origin)?;
     let has_sixteen_bits = matches!(
         image.texture_descriptor.format,
@@ -109,9 +80,9 @@ fn convert(
     if has_sixteen_bits && origin.grey.is_some() && settings.format == EncodeFormat::Auto {
         return Ok(None);
     }
-    let mut file = encode(&image, settings, &origin)?;
-    file.log_warnings(&origin.name);
+    let file = encode(&image, settings, &origin)?;
+    file.log_warnings(name);
     // Bevy has no sRGB for 16 bits, so it loads such a picture as linear.
-    file.is_linear |= has_sixteen_bits && settings.content == Content::Auto;
-    Ok(Some(file))
+    let is_linear = file.is_linear || has_sixteen_bits && settings.content == Content::Auto;
+    Ok(Some((file.bytes, ImageLoaderSettings { is_srgb: !is_linear, ..default() })))
 }

@@ -1,6 +1,18 @@
-//! Encoding without holding up `IoTaskPool`, on which Bevy runs processors and every load.
+//! Taking a file through a processor without holding up `IoTaskPool`, on which Bevy runs
+//! processors and every load.
 
 use async_lock::{Semaphore, SemaphoreGuard};
+use bevy::{
+    asset::{
+        AsyncWriteExt,
+        io::Writer,
+        processor::{ProcessContext, ProcessError},
+    },
+    prelude::*,
+    tasks::futures_lite::io::copy,
+};
+
+use crate::EncodeSettings;
 
 /// Bevy starts a task for every file at once. Each picture has all cores, and a second one keeps
 /// them busy while the first is read. More would only take memory.
@@ -19,3 +31,35 @@ impl Turn {
         if cfg!(target_family = "wasm") { job() } else { blocking::unblock(job).await }
     }
 }
+
+/// Writes what `convert` makes of a file's bytes and name, and gives the settings to load that with.
+/// A file without `settings`, or of which it makes nothing, is copied.
+///
+/// That goes for a broken one too. Bevy has emptied the output by now, and after an error it would
+/// take that for up to date as soon as the old file was put back.
+pub async fn process<Loading: Default + Send + 'static, Error: std::fmt::Display>(
+    context: &mut ProcessContext<'_>,
+    settings: Option<EncodeSettings>,
+    writer: &mut Writer,
+    convert: impl FnOnce(&[u8], &str, &EncodeSettings) -> Result<Output<Loading>, Error>
+    + Send
+    + 'static,
+) -> Result<Loading, ProcessError> {
+    let failed = |error: std::io::Error| ProcessError::AssetSaveError(error.into());
+    let Some(settings) = settings else {
+        return copy(context.asset_reader(), writer).await.map(|_| default()).map_err(failed);
+    };
+    let (turn, name, mut bytes) = (Turn::take().await, context.path().to_string(), Vec::new());
+    context.asset_reader().read_to_end(&mut bytes).await.map_err(failed)?;
+    let job = move || {
+        let converted = convert(&bytes, &name, &settings)
+            .inspect_err(|error| error!("{name} is left as it is: {error}"));
+        converted.ok().flatten().unwrap_or((bytes, default()))
+    };
+    let (bytes, loading) = turn.run(job).await;
+    writer.write_all(&bytes).await.map_err(failed)?;
+    Ok(loading)
+}
+
+/// A new file and the settings to load it with, unless the old one is to stay.
+pub type Output<Loading> = Option<(Vec<u8>, Loading)>;

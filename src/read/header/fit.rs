@@ -7,7 +7,7 @@ use crate::{DdsError, DdsInfo, Shape, layout::Layout};
 
 /// The reading of a header that `found` bytes speak for.
 pub fn choose(claim: DdsInfo, mut alternatives: Vec<DdsInfo>, found: u64) -> DdsInfo {
-    let len = |claim: &DdsInfo| claim.layout.start.saturating_add(claim.layout.bytes());
+    let len = |claim: &DdsInfo| claim.layout.end();
     if len(&claim) == found {
         return claim;
     }
@@ -48,6 +48,11 @@ pub fn most_data_of_use(layout: Layout, pitch: Option<u64>) -> u64 {
     padded.fold(suspicious_len(whole), u64::max).saturating_add(layout.start)
 }
 
+/// Some exporters store the face count in the array size, although the field counts cubes.
+pub fn may_count_faces(shape: Shape, layout: &Layout) -> bool {
+    shape == Shape::Cube && layout.layers.is_multiple_of(36)
+}
+
 /// Repairs the layout to suit `found` bytes, which include the palette.
 pub fn settle(mut info: DdsInfo, pitch: Option<u64>, found: u64) -> Result<DdsInfo, DdsError> {
     let (layout, mut repairs) = (&mut info.layout, Repairs(info.repairs));
@@ -67,9 +72,7 @@ pub fn settle(mut info: DdsInfo, pitch: Option<u64>, found: u64) -> Result<DdsIn
         *layout = padded;
         repairs.note(Repair::PaddedRows);
     }
-    // Some exporters store the face count in the array size, although the field counts cubes.
-    if info.shape == Shape::Cube
-        && layout.layers.is_multiple_of(36)
+    if may_count_faces(info.shape, layout)
         && found / layout.layer_bytes() == u64::from(layout.layers / 6)
     {
         layout.layers /= 6;

@@ -11,6 +11,7 @@ mod repair;
 mod shape;
 mod tags;
 mod words;
+mod x_in_alpha;
 
 use ddsfile::{AlphaMode, Caps, FourCC, HeaderFlags};
 use num_traits::FromPrimitive;
@@ -34,6 +35,7 @@ pub fn read(bytes: &[u8]) -> Result<(DdsInfo, &[u8]), DdsError> {
 }
 
 /// What a file claims to hold.
+#[derive(Clone)]
 pub struct Header {
     /// Where the palette starts, or else the data.
     pub len: usize,
@@ -72,6 +74,11 @@ impl Header {
         claims.map(|claim| fit::most_data_of_use(claim.layout, self.pitch)).max().unwrap_or(0)
     }
 
+    /// Whether the length of the data could speak for another format, shape or number of layers.
+    pub fn has_other_readings(&self) -> bool {
+        !self.alternatives.is_empty() || fit::may_count_faces(self.claim.shape, &self.claim.layout)
+    }
+
     /// Settles the description, given how many bytes follow the header.
     pub fn fit(self, found: u64) -> Result<DdsInfo, DdsError> {
         fit::settle(fit::choose(self.claim, self.alternatives, found), self.pitch, found)
@@ -96,7 +103,19 @@ fn claim(
     let layout = Layout { start: palette.as_flattened().len() as u64, ..layout };
     let (format, four_cc) = (format.clone(), words.four_cc.map(FourCC));
     let mark = Mark::read(words.reserved[mark::WORD]);
-    Ok(DdsInfo { format, four_cc, mark, palette, alpha_mode, shape, layout, repairs: repairs.0 })
+    let first_blocks = &bytes[words.len()..bytes.len().min(MAX_BYTES)];
+    Ok(DdsInfo {
+        has_x_in_alpha: x_in_alpha::is_so(&format, &layout, first_blocks),
+        may_have_y_first: tags::may_have_y_first(words),
+        format,
+        four_cc,
+        mark,
+        palette,
+        alpha_mode,
+        shape,
+        layout,
+        repairs: repairs.0,
+    })
 }
 
 /// The repairs made so far, each once.

@@ -30,6 +30,11 @@ pub fn has_true_10_bit_masks(words: &Words) -> bool {
         .is_some_and(|version| !(is_red_highest && (1..=GIMP_SWAPS_10_BITS).contains(&version)))
 }
 
+/// ATI's own tools put Y first under `ATI2`, and most others X. Only the tag `A2XY` is sure to mean X.
+pub fn may_have_y_first(words: &Words) -> bool {
+    words.four_cc == Some(cc(b"ATI2")) && words.bit_count != cc(b"A2XY")
+}
+
 /// `format` as its tags change it.
 pub fn apply(words: &Words, format: Format, repairs: &mut Repairs) -> Format {
     let format = with_swizzle(words, format, repairs);
@@ -61,6 +66,9 @@ fn with_swizzle(words: &Words, format: Format, repairs: &mut Repairs) -> Format 
             format
         }
         Ok(named) if code == cc(b"DXT5") && named.is_vectors => named,
+        Ok(named) if code == cc(b"DXT3") && named.is_vectors && named.is_plain_bc3() => {
+            format.marked_as_normals()
+        }
         _ => {
             repairs.note(Repair::UnknownTag { tag });
             format

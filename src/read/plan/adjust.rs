@@ -80,9 +80,8 @@ impl Adjustments {
             (Self { stages: Vec::new(), format: encoding.plain }, &request.settings);
         if settings.normal_map != NormalMap::No {
             let is_bc3 = matches!((encoding.kernel, encoding.after), (Kernel::Bc(Bcn::Bc3), None));
-            let is_marked = info.format.is_plain_bc3() && info.format.is_vectors;
-            if is_bc3 && (is_marked || settings.normal_map == NormalMap::Dxt5nm) {
-                this.push(Kernel::Shuffle(Shuffle::new(4, &[At(3), At(1)])), T::Rg8Unorm);
+            if info.has_x_in_alpha || is_bc3 && settings.normal_map == NormalMap::Dxt5nm {
+                this.take_x_from_alpha();
             }
             this.apply(TO_UNSIGNED);
             let needs_z = request.needs_z || settings.single_rgba8;
@@ -106,6 +105,15 @@ impl Adjustments {
             this.make_rgba8(request.is_srgb(info));
         }
         this
+    }
+
+    fn take_x_from_alpha(&mut self) {
+        let (shuffle, result) = match self.format {
+            T::Rgba8Unorm | T::Bgra8Unorm => (Shuffle::new(4, &[At(3), At(1)]), T::Rg8Unorm),
+            T::Rgba16Unorm => (Shuffle::new(8, &[At(6), At(7), At(2), At(3)]), T::Rg16Unorm),
+            _ => return,
+        };
+        self.push(Kernel::Shuffle(shuffle), result);
     }
 
     fn make_rgba8(&mut self, is_srgb: bool) {

@@ -15,6 +15,14 @@ impl DdsLimits {
         )
     }
 
+    /// A plain file is as long as what it holds. A packed one has only these limits.
+    pub(crate) fn check_packed(&self, claim: &Layout) -> Result<(), DdsError> {
+        // So that no offset into the data overflows.
+        const MOST: u64 = 1 << 56;
+        self.check_side(claim.size)?;
+        within_limit(claim.bytes(), self.max_bytes.min(MOST), "bytes once unpacked", "max_bytes")
+    }
+
     pub(crate) fn check_amounts(&self, layers: u64, bytes: u64) -> Result<(), DdsError> {
         within_limit(layers, self.max_layers.into(), "layers", "max_layers")?;
         within_limit(bytes, self.max_bytes, "bytes once loaded", "max_bytes")

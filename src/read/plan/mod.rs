@@ -84,6 +84,12 @@ impl Plan {
         Image { data: Some(pixels), ..self.image.clone() }
     }
 
+    /// A flipped picture is read from the bottom up. So from a stream, all its data must be read first.
+    pub fn len_to_read_first(&self) -> Option<usize> {
+        let is_flipped = self.converter.as_ref().is_some_and(|converter| converter.flip);
+        is_flipped.then(|| usize::try_from(self.source.end()).unwrap_or(usize::MAX))
+    }
+
     pub fn outcome(&self) -> DdsOutcome {
         let descriptor = &self.image.texture_descriptor;
         let (format, size, mips) = (descriptor.format, descriptor.size, descriptor.mip_level_count);

@@ -93,10 +93,16 @@ impl Request {
         info.mark.grey.filter(|_| self.narrows_grey && !self.settings.single_rgba8)
     }
 
+    pub(super) fn swaps_channels(&self, info: &DdsInfo) -> bool {
+        self.settings.ati2_y_first && info.may_have_y_first
+    }
+
     /// Relabels the stored blocks or the decoded texels as `texture_format`. Doing so before the
     /// device is considered gives the new format its own fallback.
     pub(super) fn reinterpret(&self, info: &DdsInfo) -> Result<Encoding, DdsError> {
-        let encoding = info.format.encoding(&self.settings);
+        let swapped =
+            self.swaps_channels(info).then(|| info.format.with_halves_swapped()).flatten();
+        let encoding = swapped.as_ref().unwrap_or(&info.format).encoding(&self.settings);
         let narrowed = self.grey(info).map(Grey::format);
         let Some(wanted) = self.texture_format.filter(|&wanted| Some(wanted) != narrowed) else {
             return Ok(encoding);

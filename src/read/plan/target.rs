@@ -91,7 +91,9 @@ impl Target {
                 {
                     Err(reason) => Some(reason),
                     Ok(mips) => {
-                        let conversion = encoding.mend.map(|_| Conversion::NoGpuFormat).or(flipped);
+                        let swapped = request.swaps_channels(info).then_some(Conversion::Requested);
+                        let mended = encoding.mend.map(|_| Conversion::NoGpuFormat);
+                        let conversion = swapped.or(mended).or(flipped);
                         return Self::stored(format, encoding.block, mips, conversion);
                     }
                 }

@@ -36,6 +36,7 @@ pub const LUMINANCE: u32 = 0x2_0000;
 pub const LUMINANCE_ALPHA: u32 = 0x2_0001;
 pub const BUMP_LUMINANCE: u32 = 0x4_0000;
 pub const BUMP: u32 = 0x8_0000;
+pub const NORMAL_MAP: u32 = 0x8000_0000;
 
 pub const RED: [u8; 4] = [255, 0, 0, 255];
 pub const GREEN: [u8; 4] = [0, 255, 0, 255];

@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    path::PathBuf,
+    path::{Path, PathBuf},
     process::{Command, Output},
 };
 
@@ -38,6 +38,16 @@ impl Folder {
     pub fn write(&self, name: &str, bytes: &[u8]) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), bytes).unwrap();
+    }
+
+    /// Copies a file or a whole folder from elsewhere.
+    pub fn copy_in(&self, from: &Path, name: &str) {
+        let Ok(entries) = fs::read_dir(from) else {
+            return self.write(name, &fs::read(from).unwrap());
+        };
+        for entry in entries.map(Result::unwrap) {
+            self.copy_in(&entry.path(), &format!("{name}/{}", entry.file_name().display()));
+        }
     }
 
     pub fn read(&self, name: &str) -> Vec<u8> {

@@ -10,12 +10,13 @@ use super::file::*;
 /// One empty file for each way to name a format.
 pub fn formats() -> Vec<File> {
     let dx10 = (0..200).filter(|&code| dxgi_block(code).is_some()).map(File::dx10_code);
-    let small_blocks = [b"DXT1", b"ATI1", b"BC4U", b"BC4S", b"ETC ", b"ETC1", b"ETC2", b"ETCP"]
-        .map(|code| File::four_cc(code, [4, 4, 8]));
+    let small_blocks =
+        [b"DXT1", b"ATI1", b"BC4U", b"BC4S", b"ETC ", b"ETC1", b"ETC2", b"ETCP", b"ATC "]
+            .map(|code| File::four_cc(code, [4, 4, 8]));
     let large_blocks = [
         b"DXT2", b"DXT3", b"DXT4", b"DXT5", b"RXGB", b"ATI2", b"A2XY", b"BC5U", b"BC5S", b"BC6H",
         b"BC7L", b"BC7\0", b"ETCA", b"AS44", b"xGBR", b"RxBG", b"RBxG", b"xRBG", b"RGxB", b"xGxR",
-        b"A2D5",
+        b"A2D5", b"ATCA", b"ATCI",
     ]
     .map(|code| File::four_cc(code, [4, 4, 16]));
     let pairs = [b"RGBG", b"GRGB", b"UYVY", b"YUY2"].map(|code| File::four_cc(code, [2, 1, 4]));
@@ -63,6 +64,8 @@ pub fn formats() -> Vec<File> {
         File::palette_4(),
         dxt5().set(word::BIT_COUNT, u32::from_le_bytes(*b"RBxG")),
         dxt5().set(word::BIT_COUNT, u32::from_le_bytes(*b"A2D5")),
+        File::four_cc(b"DXT3", [4, 4, 16]).or(word::PIXEL_FLAGS, NORMAL_MAP),
+        masks[0].clone().or(word::PIXEL_FLAGS, NORMAL_MAP),
         dxt5().by_gimp(199_004, b"YCG1"),
         dxt5().by_gimp(199_004, b"YCG2"),
         masks[0].clone().by_gimp(199_004, b"AEXP"),
@@ -98,6 +101,28 @@ pub fn file(format: &File, rng: &mut Rng) -> File {
     file
 }
 
+/// Changes a few words of the header, and may cut the file.
+pub fn mutate(mut file: File, rng: &mut Rng) -> Vec<u8> {
+    for _ in 0..rng.u8(..4) {
+        let word = [rng.usize(1..12), rng.usize(19..29), rng.usize(32..37)][rng.usize(..3)];
+        let old = file.words[word];
+        file.words[word] = [
+            0,
+            u32::MAX,
+            1 << rng.u32(..32),
+            old ^ 1 << rng.u32(..32),
+            old / 2,
+            rng.u32(..200),
+            rng.u32(..),
+        ][rng.usize(..7)];
+    }
+    let mut bytes = file.bytes();
+    if rng.u8(..3) == 0 {
+        bytes.truncate(rng.usize(..bytes.len()));
+    }
+    bytes
+}
+
 pub fn settings(rng: &mut Rng) -> DdsSettings {
     let mut settings = DdsSettings::default();
     settings.color_space =
@@ -116,6 +141,7 @@ pub fn settings(rng: &mut Rng) -> DdsSettings {
         &mut settings.six_layers_as_cube,
         &mut settings.flip_vertically,
         &mut settings.recompress,
+        &mut settings.ati2_y_first,
     ] {
         *flag = rng.bool();
     }

@@ -9,6 +9,7 @@ pub mod generate;
 mod gpu;
 pub mod logs;
 pub mod model;
+pub mod packing;
 #[cfg(feature = "cli")]
 pub mod painted_model;
 #[cfg(feature = "encode")]
@@ -17,6 +18,8 @@ pub mod processing;
 mod readback;
 mod scene;
 pub mod source;
+#[cfg(feature = "cli")]
+pub mod studio;
 mod swiftshader;
 mod texels;
 

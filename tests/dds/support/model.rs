@@ -99,9 +99,14 @@ pub fn normal_maps() -> Vec<File> {
 impl Game {
     /// A camera, and a light from where [`normal_maps`] lean.
     pub fn film_lit_scene(&mut self) -> Handle<Image> {
+        self.film_lit_scene_at(super::scene::SIDE)
+    }
+
+    pub fn film_lit_scene_at(&mut self, side: u32) -> Handle<Image> {
         let light = Transform::from_xyz(2.0, -1.0, 0.7).looking_at(Vec3::ZERO, Vec3::Y);
         self.app.insert_resource(GlobalAmbientLight::NONE);
-        self.film(
+        self.film_at(
+            side,
             Camera3d::default(),
             (DirectionalLight { illuminance: 2000.0, ..default() }, light),
         )

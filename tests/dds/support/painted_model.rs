@@ -18,15 +18,16 @@ pub fn slot(texture: usize) -> Value {
     json!({ "index": texture })
 }
 
-/// A smooth picture of this kind, whose size is not whole blocks.
+/// A picture of this kind. Those that bear stretching are not whole blocks.
 pub fn art(kind: &str) -> Vec<u8> {
     let paint = |x: u32, y: u32| match kind {
         "normals" => bumps(x / 4, y / 4, 1.0),
         "grey" => [90 + 2 * x as u8; 4],
+        "holes" => [250 - 2 * x as u8, 100, 60, if (x / 8 + y / 8) % 3 == 1 { 0 } else { 255 }],
         _ => [250 - 2 * x as u8, 100 + 2 * y as u8, 60, 255 - 3 * y as u8],
     };
     let picture = DynamicImage::from(RgbaImage::from_fn(
-        if kind == "normals" { 64 } else { 62 },
+        if ["normals", "holes"].contains(&kind) { 64 } else { 62 },
         64,
         |x, y| paint(x, y).into(),
     ));

@@ -8,7 +8,7 @@ use bevy::{
 
 use super::{Game, is_near};
 
-const SIDE: u32 = 16;
+pub const SIDE: u32 = 16;
 
 pub fn unlit(texture: &Handle<Image>) -> StandardMaterial {
     StandardMaterial { base_color_texture: Some(texture.clone()), unlit: true, ..default() }
@@ -17,8 +17,18 @@ pub fn unlit(texture: &Handle<Image>) -> StandardMaterial {
 impl Game {
     /// Adds a camera that looks along -Z and sees only `subject`, and returns its picture.
     pub fn film(&mut self, camera: impl Bundle, subject: impl Bundle) -> Handle<Image> {
+        self.film_at(SIDE, camera, subject)
+    }
+
+    /// The same, with a picture of this width and height.
+    pub fn film_at(
+        &mut self,
+        side: u32,
+        camera: impl Bundle,
+        subject: impl Bundle,
+    ) -> Handle<Image> {
         let mut picture =
-            Image::new_target_texture(SIDE, SIDE, wgpu::TextureFormat::Rgba8UnormSrgb, None);
+            Image::new_target_texture(side, side, wgpu::TextureFormat::Rgba8UnormSrgb, None);
         picture.texture_descriptor.usage |= wgpu::TextureUsages::COPY_SRC;
         let picture = self.add(picture);
         let world = self.app.world_mut();

@@ -1,0 +1,104 @@
+//! From a [`Reader`] to a file's header, and then to the length of its data.
+
+use std::io::{ErrorKind, SeekFrom};
+
+use bevy::asset::{AsyncReadExt, AsyncSeekExt, io::Reader};
+
+use super::{
+    browser_thread::Turn,
+    packed::Packed,
+    source::{SMALL, Source},
+};
+use crate::{
+    DdsError, DdsLimits,
+    read::{
+        header::{self, Header},
+        pixels,
+        unpack::Container,
+    },
+};
+
+/// A file of which only the header is known.
+pub enum Opened<'a> {
+    /// With the data that was read along with the header.
+    Plain(Vec<u8>, &'a mut dyn Reader),
+    Packed(Packed<'a>),
+}
+
+impl<'a> Opened<'a> {
+    /// Of the file that begins with `start` and goes on in `reader`.
+    pub async fn new(
+        mut start: Vec<u8>,
+        reader: &'a mut dyn Reader,
+        turn: &mut Turn,
+    ) -> Result<(Header, Self), DdsError> {
+        if let Some(container) = Container::of(&start) {
+            let (header, file) = Packed::open(container, start, reader, turn).await?;
+            return Ok((header, Self::Packed(file)));
+        }
+        let header = Header::read(&start)?;
+        start.drain(..header.len);
+        Ok((header, Self::Plain(start, reader)))
+    }
+
+    /// Holds what the header claims against those limits that need no plan.
+    pub fn check(&self, header: &Header, limits: &DdsLimits) -> Result<(), DdsError> {
+        match self {
+            Self::Plain(..) => limits.check_side(header.claim.layout.size),
+            Self::Packed(_) => limits.check_packed(&header.claim.layout),
+        }
+    }
+
+    /// Also gives the length of the data. No more than `limit` is of use.
+    pub async fn measure(
+        &mut self,
+        limit: u64,
+        turn: &mut Turn,
+    ) -> Result<(Source<'_, 'a>, u64), DdsError> {
+        let (start, reader) = match self {
+            Self::Plain(start, reader) => (std::mem::take(start), &mut **reader),
+            Self::Packed(file) => {
+                let len = file.measure(limit, turn).await?;
+                return Ok((Source::Packed(file), len));
+            }
+        };
+        if limit <= SMALL as u64 || reader.seekable().is_err() {
+            let data = read_up_to(limit, start, reader).await?;
+            let len = data.len() as u64;
+            return Ok((Source::Buffered(data), len));
+        }
+        let reader = reader.seekable().map_err(std::io::Error::other)?;
+        let origin = reader.seek(SeekFrom::Current(0)).await?.saturating_sub(start.len() as u64);
+        let len = reader.seek(SeekFrom::End(0)).await?.saturating_sub(origin);
+        Ok((Source::Streamed { reader, origin, position: len }, len))
+    }
+}
+
+/// Enough of a file for any header.
+pub async fn read_start(reader: &mut dyn Reader) -> Result<Vec<u8>, DdsError> {
+    read_up_to(header::MAX_BYTES as u64, Vec::new(), reader).await
+}
+
+/// Extends `bytes` to `limit` or to the end of the file, growing only as data arrives.
+async fn read_up_to(
+    limit: u64,
+    mut bytes: Vec<u8>,
+    reader: &mut dyn Reader,
+) -> Result<Vec<u8>, DdsError> {
+    let mut filled = bytes.len();
+    while (filled as u64) < limit {
+        if filled == bytes.len() {
+            let more = (limit - filled as u64).min(filled.max(SMALL) as u64) as usize;
+            pixels::reserve(&mut bytes, more)?;
+            bytes.resize(filled + more, 0);
+        }
+        match reader.read(&mut bytes[filled..]).await {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+    bytes.truncate(filled);
+    Ok(bytes)
+}
