@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::syntax::{
-    self, EXTENSION, Error, GLB_HEADER, data_uri, decode_data, external_uri, index, list,
+    self, EXTENSION, Error, GLB_HEADER, data_uri, decode_data, external_uri, index, list, range_of,
 };
 
 /// The files around a model. Paths have `/`, and start from the model's own folder.
@@ -183,12 +183,6 @@ fn check_lists(json: &Value) -> Result<(), Error> {
         }
     }
     Ok(())
-}
-
-/// The buffer and the bytes of a buffer view, or of an extension of one that has the same fields.
-pub(super) fn range_of(view: &Value) -> Option<(usize, Range<usize>)> {
-    let start = if view["byteOffset"].is_null() { 0 } else { index(&view["byteOffset"])? };
-    Some((index(&view["buffer"])?, start..start.checked_add(index(&view["byteLength"])?)?))
 }
 
 pub(super) fn path_of(uri: &str) -> String {

@@ -9,8 +9,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::{
-    open::{Model, path_of, range_of},
-    syntax::{Error, GLB_HEADER, external_uri, index, list},
+    open::{Model, path_of},
+    syntax::{Error, GLB_HEADER, count_references, external_uri, index, list, range_of},
     text,
 };
 use crate::read::unpack::Container;
@@ -238,16 +238,6 @@ fn for_each_range(
         let extensions = view.get_mut("extensions").and_then(Value::as_object_mut);
         extensions.into_iter().flat_map(|all| all.values_mut()).for_each(&mut visit);
     }
-}
-
-fn count_references(value: &Value, view: usize) -> usize {
-    let own = usize::from(index(&value["bufferView"]) == Some(view));
-    let children = value
-        .as_array()
-        .into_iter()
-        .flatten()
-        .chain(value.as_object().into_iter().flat_map(|all| all.values()));
-    own + children.map(|child| count_references(child, view)).sum::<usize>()
 }
 
 /// Adds an item to a list, and gives its index.

@@ -1,6 +1,6 @@
 //! How a `.gltf` or `.glb` file is spelled: its chunks, its text and its URIs.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::Range};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use percent_encoding::percent_decode_str;
@@ -40,6 +40,23 @@ pub fn list<'a>(json: &'a Value, name: &str) -> &'a [Value] {
 
 pub fn index(value: &Value) -> Option<usize> {
     value.as_u64()?.try_into().ok()
+}
+
+/// The buffer and the bytes of a buffer view, or of an extension of one that has the same fields.
+pub fn range_of(view: &Value) -> Option<(usize, Range<usize>)> {
+    let start = if view["byteOffset"].is_null() { 0 } else { index(&view["byteOffset"])? };
+    Some((index(&view["buffer"])?, start..start.checked_add(index(&view["byteLength"])?)?))
+}
+
+/// How often `value` names a buffer view, at any depth.
+pub fn count_references(value: &Value, view: usize) -> usize {
+    let own = usize::from(index(&value["bufferView"]) == Some(view));
+    let children = value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .chain(value.as_object().into_iter().flat_map(|all| all.values()));
+    own + children.map(|child| count_references(child, view)).sum::<usize>()
 }
 
 /// The media type and the data.

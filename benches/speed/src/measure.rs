@@ -38,7 +38,12 @@ pub fn race<const N: usize>(
             }
         }
     }
-    times.map(|mut times| *times.select_nth_unstable_by(rounds / 2, f64::total_cmp).1)
+    times.map(median)
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 /// The most MiB that `run` holds at once, and those of its result.

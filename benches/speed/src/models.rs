@@ -9,7 +9,7 @@ use bevy_dds::{
 };
 
 use crate::{
-    measure::{MIB, Pages, race, row, table},
+    measure::{MIB, median, row, table},
     pictures::files,
     server::Server,
 };
@@ -41,16 +41,12 @@ pub fn run(folder: &Path) {
         ours.store("new.glb", &converted(path, false));
         packed.store("new.glb", &converted(path, true));
         let name = name_of(path);
-        let time = |server: &mut Server, name: &str| vec![0; server.load_model(name).min(1)];
-        let [before, after, zstd] = race(
-            21,
-            Pages::Warm,
-            [&mut || time(&mut bevy, &name), &mut || time(&mut ours, "new.glb"), &mut || {
-                time(&mut packed, "new.glb")
-            }],
-        );
-        let [old, new] =
-            [bevy.load_model(&name), ours.load_model("new.glb")].map(|len| len as f64 / MIB);
+        let rounds = Vec::from_iter((0..41).map(|_| {
+            [bevy.load_model(&name), ours.load_model("new.glb"), packed.load_model("new.glb")]
+        }));
+        let [before, after, zstd] =
+            [0, 1, 2].map(|i| median(rounds.iter().map(|round| round[i].0).collect()));
+        let [old, new] = [0, 1].map(|i| rounds[0][i].1 as f64 / MIB);
         row(&name, &[before, after, before / after, zstd, old, new]);
     }
 }

@@ -77,7 +77,7 @@ fn large(pictures: &Kinds) {
     );
     let pictures = pictures.iter().filter(|(kind, _)| *kind != "hdr").flat_map(|(_, all)| all);
     let (blocks, mut server) = (Input::unrepeated(pictures, 640 << 20), Server::ours(Formats::BC));
-    for (side, rounds) in [(8192, 15), (25_904, 3)] {
+    for (side, rounds) in [(8192, 15), (25_904, 5)] {
         let plain = blocks.file(side, 1);
         for (name, pack, unpack, window) in CONTAINERS {
             let path = server.store("large.dds", &pack(&plain));

@@ -1,6 +1,10 @@
 //! An asset server with Bevy's default task pools, and this crate's loader or Bevy's.
 
-use std::{fs, path::PathBuf, time::Duration};
+use std::{
+    fs,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
 
 use bevy::{
     gltf::GltfPlugin,
@@ -95,20 +99,21 @@ impl Server {
         handles
     }
 
-    /// Loads a model, forgets it again, and returns the bytes of its textures.
-    pub fn load_model(&mut self, name: &str) -> usize {
+    /// Loads a model, forgets it again, and returns the milliseconds of the load and its textures' bytes.
+    pub fn load_model(&mut self, name: &str) -> (f64, usize) {
         let bytes = |app: &App| -> usize {
             let images = app.world().resource::<Assets<Image>>().iter();
             images.filter_map(|(_, image)| image.data.as_ref()).map(Vec::len).sum()
         };
-        let before = bytes(&self.app);
+        let (before, start) = (bytes(&self.app), Instant::now());
         let model = self.hold::<Gltf>(&[name.into()]);
-        let with_model = bytes(&self.app);
+        let (time, with_model) = (start.elapsed(), bytes(&self.app));
         drop(model);
-        while bytes(&self.app) > before {
+        let server = self.app.world().resource::<AssetServer>().clone();
+        while bytes(&self.app) > before || server.get_path_id(name.to_owned()).is_some() {
             self.app.update();
         }
-        with_model - before
+        (time.as_secs_f64() * 1e3, with_model - before)
     }
 
     /// Loads the files, forgets them again, and returns the pixels of the last.

@@ -4,7 +4,9 @@ use bevy::asset::AssetPath;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use crate::model::syntax::{self, Binary, Error, GLB_HEADER, index, split};
+use crate::model::syntax::{
+    self, Binary, Error, GLB_HEADER, count_references, index, range_of, split,
+};
 
 #[derive(Clone)]
 pub struct Document<'a> {
@@ -30,13 +32,34 @@ impl<'a> Document<'a> {
         Ok(json.map(|json| Self { json, binary, had_byte_order_mark }))
     }
 
-    pub fn to_bytes(&self) -> Vec<u8> {
+    /// Without the DDS images that `original` has at the end of its binary chunk, where the command
+    /// puts them. Bevy would copy them twice more, and has no use for them.
+    pub fn to_bytes(&self, original: &Self) -> Vec<u8> {
         let mut text = self.json.to_string().into_bytes();
         let Some((header, chunks)) = self.binary else { return text };
         text.resize(text.len().next_multiple_of(4), b' ');
-        let [total, len] = [GLB_HEADER + text.len() + chunks.len(), text.len()]
-            .map(|len| (len as u32).to_le_bytes());
+        let word = |len: usize| (len as u32).to_le_bytes();
+        let needed = self.needed_len(original).and_then(|len| self.binary_chunk().get(..len));
+        let shortened = needed.map(|bytes| [&word(bytes.len()), &chunks[4..8], bytes].concat());
+        let chunks = shortened.as_deref().unwrap_or(chunks);
+        let [total, len] = [GLB_HEADER + text.len() + chunks.len(), text.len()].map(word);
         [&header[..8], &total, &len, &header[16..], &text, chunks].concat()
+    }
+
+    /// How much of the binary chunk is left in use, where that is certain and images have left it.
+    fn needed_len(&self, original: &Self) -> Option<usize> {
+        let images = original.list("images").iter().filter_map(|image| index(&image["bufferView"]));
+        let unused = Vec::from_iter(images.filter(|&view| count_references(&self.json, view) == 0));
+        let mut needed = 1;
+        for (number, view) in self.list("bufferViews").iter().enumerate() {
+            // An extension may point into the chunk on its own.
+            let (buffer, range) = range_of(view).filter(|_| view["extensions"].is_null())?;
+            if buffer == 0 && !unused.contains(&number) {
+                needed = needed.max(range.end);
+            }
+        }
+        let is_only_buffer = matches!(self.list("buffers"), [one] if one["uri"].is_null());
+        needed.checked_next_multiple_of(4).filter(|_| is_only_buffer && !unused.is_empty())
     }
 
     /// The buffer inside a `.glb`, which follows its own length and type.

@@ -120,8 +120,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         settings: &GltfLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Gltf> {
-        let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes).await?;
+        let bytes = files::read_whole(reader).await?;
         let Some(original) = Document::parse(&bytes)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
         };
@@ -143,7 +142,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         });
         inputs.mark_normal_maps(&normal_maps);
         let is_changed = document.json != original.json || original.had_byte_order_mark;
-        let rewritten = is_changed.then(|| document.to_bytes());
+        let rewritten = is_changed.then(|| document.to_bytes(&original));
         let gltf = GltfLoader::load_gltf(
             &self.bevy,
             rewritten.as_ref().unwrap_or(&bytes),

@@ -12,6 +12,7 @@ use crate::{
     DdsError,
     read::{
         header::{self, Header},
+        pixels::PIECE_BYTES,
         unpack::{Container, STEP, Unpacker, ends_early},
     },
 };
@@ -81,6 +82,12 @@ impl<'a> Packed<'a> {
                 Some(0) => break,
                 Some(count) => {
                     filled += count;
+                    let ends_a_piece =
+                        self.unpacker.position() % (PIECE_BYTES as u64) < count as u64;
+                    if ends_a_piece && !browser_thread::IS_SHARED {
+                        // Lets the other loads on this thread go first.
+                        yield_now().await;
+                    }
                     turn.wrote(count).await;
                 }
                 None => {
@@ -88,10 +95,6 @@ impl<'a> Packed<'a> {
                     turn.wrote(part.len()).await;
                     self.unpacker.give(part);
                 }
-            }
-            if !browser_thread::IS_SHARED {
-                // Lets the other loads on this thread go first.
-                yield_now().await;
             }
         }
         Ok(filled)
