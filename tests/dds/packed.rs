@@ -168,6 +168,11 @@ fn no_more_is_unpacked_than_the_header_has_use_for_and_the_limits_allow() {
             assert_mentions(loaded.as_ref().unwrap_err(), &[words]);
         }
         assert!(small.is_ok() && results[2].is_ok());
+
+        // A cube that could also be a volume far over the limits.
+        let cube = File::four_cc(b"DXT1", [4, 4, 8]).size(64, 64).volume(u32::MAX);
+        let file = after(&cube.set(CAPS2, 0xfe00).bytes());
+        assert_eq!(inspect(&file).unwrap().layers(), 6);
     }
 }
 

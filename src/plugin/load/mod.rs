@@ -45,14 +45,15 @@ pub async fn load_image(
 ) -> Result<Image, DdsError> {
     let mut turn = Turn::take().await;
     let request = inputs.request(&overrides);
-    let (header, mut file) = Opened::new(start, reader, &mut turn).await?;
+    let (mut header, mut file) = Opened::new(start, reader, &mut turn).await?;
     let claimed = header.claim.layout;
     // A change of settings may make such a file load.
     let refuse = |info: &DdsInfo, error| {
         inputs.report(info.clone(), overrides.clone(), None);
         error
     };
-    file.check(&header, &request.settings.limits).map_err(|error| refuse(&header.claim, error))?;
+    file.check(&mut header, &request.settings.limits)
+        .map_err(|error| refuse(&header.claim, error))?;
 
     let mut early = None;
     if let Opened::Packed(file) = &mut file
@@ -90,9 +91,9 @@ pub async fn load_image(
 #[cfg(feature = "gltf")]
 pub async fn check(reader: &mut dyn Reader) -> Result<(), DdsError> {
     let (start, mut turn) = (read_start(reader).await?, Turn::take().await);
-    let (header, mut file) = Opened::new(start, reader, &mut turn).await?;
+    let (mut header, mut file) = Opened::new(start, reader, &mut turn).await?;
     if let Opened::Packed(_) = file {
-        file.check(&header, &default())?;
+        file.check(&mut header, &default())?;
     }
     let (_, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
     header.fit(found).map(drop)

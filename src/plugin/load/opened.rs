@@ -42,10 +42,10 @@ impl<'a> Opened<'a> {
     }
 
     /// Holds what the header claims against those limits that need no plan.
-    pub fn check(&self, header: &Header, limits: &DdsLimits) -> Result<(), DdsError> {
+    pub fn check(&self, header: &mut Header, limits: &DdsLimits) -> Result<(), DdsError> {
         match self {
             Self::Plain(..) => limits.check_side(header.claim.layout.size),
-            Self::Packed(_) => limits.check_packed(&header.claim.layout),
+            Self::Packed(_) => header.limit_packed(limits),
         }
     }
 

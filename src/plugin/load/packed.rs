@@ -51,7 +51,7 @@ impl<'a> Packed<'a> {
     ) -> Result<(), DdsError> {
         self.go_to(self.origin + offset, turn).await?;
         if self.fill(buffer, turn).await? < buffer.len() {
-            let found = self.unpacker.position() - self.origin;
+            let found = self.unpacker.position().saturating_sub(self.origin);
             return Err(ends_early(offset + buffer.len() as u64, found));
         }
         Ok(())
@@ -60,7 +60,7 @@ impl<'a> Packed<'a> {
     /// The length of the data, if that is under `most`.
     pub async fn measure(&mut self, most: u64, turn: &mut Turn) -> Result<u64, DdsError> {
         self.go_to(self.origin + most, turn).await?;
-        Ok(self.unpacker.position() - self.origin)
+        Ok(self.unpacker.position().saturating_sub(self.origin))
     }
 
     /// Or to the end of the file, if that comes first.

@@ -16,7 +16,7 @@ mod x_in_alpha;
 use ddsfile::{AlphaMode, Caps, FourCC, HeaderFlags};
 use num_traits::FromPrimitive;
 
-use crate::{DdsError, DdsInfo, Shape, format::Format, layout::Layout};
+use crate::{DdsError, DdsInfo, DdsLimits, Shape, format::Format, layout::Layout};
 pub use magic::MAGIC;
 pub use mark::{Grey, Mark};
 pub use repair::Repair;
@@ -72,6 +72,13 @@ impl Header {
     pub fn most_data_of_use(&self) -> u64 {
         let claims = [&self.claim].into_iter().chain(&self.alternatives);
         claims.map(|claim| fit::most_data_of_use(claim.layout, self.pitch)).max().unwrap_or(0)
+    }
+
+    /// Holds the claim of a packed file against `limits`, and drops the other readings that are over
+    /// them. These would have more unpacked only to be refused.
+    pub fn limit_packed(&mut self, limits: &DdsLimits) -> Result<(), DdsError> {
+        self.alternatives.retain(|other| limits.check_packed(&other.layout).is_ok());
+        limits.check_packed(&self.claim.layout)
     }
 
     /// Whether the length of the data could speak for another format, shape or number of layers.

@@ -75,8 +75,8 @@ impl<'a> Packed<'a> {
         let mut start = vec![0; header::MAX_BYTES];
         let len = file.fill(&mut start)?;
         start.truncate(len);
-        let header = file.unpacker.header_in(start)?;
-        limits.check_packed(&header.claim.layout)?;
+        let mut header = file.unpacker.header_in(start)?;
+        header.limit_packed(limits)?;
         file.origin = header.len as u64;
         Ok((header, file))
     }
