@@ -7,7 +7,6 @@
 
 #[cfg(feature = "gzip")]
 mod gzip;
-#[cfg_attr(not(any(feature = "gzip", feature = "zstd")), expect(dead_code))]
 mod input;
 pub mod slice;
 #[cfg(feature = "zstd")]
