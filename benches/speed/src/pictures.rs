@@ -48,3 +48,15 @@ fn as_peers_take_it(mut picture: Image) -> Image {
     }
     picture
 }
+
+/// A square of `side` texels, in which `picture` repeats.
+pub fn tiled(picture: &Image, side: u32) -> Image {
+    let (mut tiled, data) = (picture.clone(), picture.data.as_ref().unwrap());
+    let pitch = data.len() / picture.height() as usize;
+    let len = pitch / picture.width() as usize * side as usize;
+    let rows = data.chunks(pitch).cycle().take(side as usize);
+    tiled.data = Some(rows.flat_map(|row| row.iter().cycle().take(len)).copied().collect());
+    let size = &mut tiled.texture_descriptor.size;
+    (size.width, size.height) = (side, side);
+    tiled
+}

@@ -13,7 +13,7 @@ use crate::{
     inputs,
     measure::{Pages, peak_heap, race, row, table},
     peers::Peer,
-    pictures::Kinds,
+    pictures::{Kinds, tiled},
 };
 
 const RACES: [(EncodeFormat, EncodeQuality, &str, Peer); 10] = [
@@ -106,7 +106,6 @@ fn chains(kinds: &Kinds, [one, other, two]: &[ThreadPool; 3]) {
         "The same for two separate jobs",
     ];
     table("`Default` (ms)", &columns);
-    let large = vec![inputs::picture(2048, 2048)];
     let cases = [
         (Bc7, "photo"),
         (Bc7, "art"),
@@ -115,9 +114,16 @@ fn chains(kinds: &Kinds, [one, other, two]: &[ThreadPool; 3]) {
         (Bc5, "normal"),
         (Bc6h, "hdr"),
     ];
-    let cases =
-        cases.into_iter().filter_map(|(format, kind)| Some((format, kind, kinds.get(kind)?)));
-    for (format, kind, pictures) in cases.chain([(Bc7, "drawn at 2048x2048", &large)]) {
+    let cases = cases.into_iter().filter_map(|(format, kind)| {
+        let pictures = kinds.get(kind)?;
+        let large = Vec::from_iter(pictures.iter().map(|picture| tiled(picture, 2048)));
+        Some([
+            (format, kind.to_owned(), pictures.clone(), 31),
+            (format, format!("{kind}, tiled to 2048x2048"), large, 7),
+        ])
+    });
+    for (format, kind, pictures, rounds) in cases.flatten() {
+        let pictures = &pictures;
         let (top, mut chain) = (top_only(format, Default), top_only(format, Default));
         chain.mips = true;
         let on = |pool: &ThreadPool, settings| pool.install(|| encode_all(pictures, settings));
@@ -128,7 +134,7 @@ fn chains(kinds: &Kinds, [one, other, two]: &[ThreadPool; 3]) {
             })
         };
         let [top, one, two, twice] = race(
-            31,
+            rounds,
             Pages::Warm,
             [&mut || on(one, &top), &mut || on(one, &chain), &mut || on(two, &chain), &mut twice],
         );
