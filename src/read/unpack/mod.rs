@@ -183,3 +183,13 @@ pub fn unless_short(pixels: Result<Vec<u8>, DdsError>) -> Result<Option<Vec<u8>>
         pixels => pixels.map(Some),
     }
 }
+
+/// `scripts/check-all features` runs this.
+#[cfg(not(any(feature = "gzip", feature = "zstd")))]
+#[test]
+fn a_container_without_its_feature_gets_an_error_that_names_it() {
+    for (start, feature) in [([0x28, 0xb5, 0x2f, 0xfd], "`zstd`"), ([0x1f, 0x8b, 8, 0], "`gzip`")] {
+        let error = crate::inspect(&start).unwrap_err().to_string();
+        assert!(error.contains(feature), "{error}");
+    }
+}
