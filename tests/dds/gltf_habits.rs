@@ -169,3 +169,62 @@ fn a_live_file_follows_its_use_as_a_normal_map_and_forgets_it_when_dropped() {
     let again = game.load_path("signed.dds").unwrap();
     assert_eq!(game.format(&again), wgpu::TextureFormat::Bc5RgSnorm);
 }
+
+#[test]
+fn the_images_of_a_glb_are_whole_however_they_lie_in_its_chunk() {
+    let large = File::bc1().size(1024, 1024).mips(11).random(1).bytes();
+    let files = [large, dds(GREEN), packing::zstd(&dds(BLUE))];
+    for gpu in Gpu::BOTH {
+        let mut game = Game::new(gpu);
+        let alone = files.each_ref().map(|file| {
+            let name = format!("{}.dds", file.len());
+            game.write(&name, file);
+            let image: Handle<Image> = game.load_path(&name).unwrap();
+            data(game.asset(&image)).to_vec()
+        });
+        // The image of each texture; the order of the images; the gap after each; whether other data is last.
+        let layouts = [
+            ([0, 1, 2], [0, 1, 2], 0, false),
+            ([0, 1, 2], [2, 0, 1], 7, false),
+            ([0, 1, 2], [1, 2, 0], 3, true),
+            ([0, 1, 0], [2, 1, 0], 0, false),
+            ([1, 1, 1], [0, 1, 2], 1, false),
+        ];
+        for (number, (sources, order, gap, has_more)) in layouts.into_iter().enumerate() {
+            let (mut chunk, mut views) = (Vec::new(), [const { Value::Null }; 3]);
+            for image in order {
+                let (start, len) = (4 + chunk.len(), files[image].len());
+                views[image] = json!({ "buffer": 0, "byteOffset": start, "byteLength": len });
+                chunk.extend([&files[image][..], &vec![0xee; gap]].concat());
+            }
+            let more = if has_more { chunk.len() } else { 0 };
+            let [a, b, c] = views;
+            let model = required(json!({
+                "asset": { "version": "2.0" },
+                "samplers": [{}],
+                "textures": sources.map(preferring),
+                "images": ([0, 1, 2].map(|view| json!({ "bufferView": view, "mimeType": "image/vnd-ms.dds" }))),
+                "materials": [{
+                    "pbrMetallicRoughness": { "baseColorTexture": { "index": 0 } },
+                    "emissiveTexture": { "index": 1 },
+                    "occlusionTexture": { "index": 2 },
+                }],
+                "bufferViews": [a, b, c, { "buffer": 0, "byteOffset": more, "byteLength": 4 }],
+                "buffers": [{ "byteLength": 4 + chunk.len() }],
+            }));
+            let (name, bytes) =
+                (format!("{number}.glb"), glb_of(model.to_string().as_bytes(), &chunk));
+            game.write(&name, &bytes);
+            let it = material(&mut game, &name);
+            let textures = [it.base_color_texture, it.emissive_texture, it.occlusion_texture];
+            for (texture, source) in textures.into_iter().zip(sources) {
+                assert!(data(game.asset(&texture.unwrap())) == alone[source], "{name}: {source}");
+            }
+            if number == 0 {
+                game.write("cut.glb", &bytes[..bytes.len() - 40]);
+                let error = game.load_path::<Gltf>("cut.glb").unwrap_err();
+                assert_mentions(&error, &["texture 2", "beyond the buffer"]);
+            }
+        }
+    }
+}

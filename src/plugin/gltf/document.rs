@@ -47,7 +47,7 @@ impl<'a> Document<'a> {
     }
 
     /// How much of the binary chunk is left in use, where that is certain and images have left it.
-    fn needed_len(&self, original: &Self) -> Option<usize> {
+    pub fn needed_len(&self, original: &Self) -> Option<usize> {
         let images = original.list("images").iter().filter_map(|image| index(&image["bufferView"]));
         let unused = Vec::from_iter(images.filter(|&view| count_references(&self.json, view) == 0));
         let mut needed = 1;

@@ -1,6 +1,6 @@
 //! The bytes of the images inside a glTF file or its buffers, and loading those that are DDS.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, hash_map::Entry};
 
 use bevy::{
     asset::{AssetPath, io::SliceReader},
@@ -10,11 +10,12 @@ use bevy::{
 use super::{
     document::{Document, resolve},
     files::Files,
+    parts::ImageFiles,
 };
 use crate::{
     model::syntax::{Error, data_uri, decode_data, index},
     plugin::load::{LoadInputs, Overrides, load_image, read_start},
-    read::unpack::starts_as_dds,
+    read::{header::MAGIC, unpack::starts_as_dds},
 };
 
 pub struct Images<'a> {
@@ -23,11 +24,13 @@ pub struct Images<'a> {
     path: &'a AssetPath<'a>,
     /// The bytes of each URI that has been read.
     contents: HashMap<&'a str, Vec<u8>>,
+    /// Those that the document's binary chunk has been cut short of.
+    apart: ImageFiles,
 }
 
 impl<'a> Images<'a> {
-    pub fn new(document: &'a Document, path: &'a AssetPath) -> Self {
-        Self { document, path, contents: HashMap::new() }
+    pub fn new(document: &'a Document, path: &'a AssetPath, apart: ImageFiles) -> Self {
+        Self { document, path, contents: HashMap::new(), apart }
     }
 
     /// Loads the image that `overrides` names.
@@ -45,6 +48,24 @@ impl<'a> Images<'a> {
         Ok(load_image(start, &mut reader, inputs, overrides).await?)
     }
 
+    /// The same for an image that is not needed again, and so can hand its bytes over.
+    pub async fn load_last(
+        &mut self,
+        inputs: &LoadInputs,
+        overrides: Overrides,
+        files: &mut Files<'_, '_>,
+    ) -> Result<Image, Error> {
+        if let Overrides::Embedded { image, .. } = overrides
+            && let Entry::Occupied(file) = self.apart.entry(image)
+            && file.get().starts_with(MAGIC)
+        {
+            return Ok(
+                load_image(file.remove(), &mut SliceReader::new(&[]), inputs, overrides).await?
+            );
+        }
+        self.load(inputs, overrides, files).await
+    }
+
     /// Whether an image starts as a DDS file does. Its `mimeType` is too often wrong to go by.
     pub async fn is_dds(&mut self, image: usize, files: &mut Files<'_, '_>) -> bool {
         match self.document.json["images"][image]["uri"].as_str().and_then(data_uri) {
@@ -58,6 +79,9 @@ impl<'a> Images<'a> {
     }
 
     pub async fn bytes(&mut self, image: usize, files: &mut Files<'_, '_>) -> Result<&[u8], Error> {
+        if self.apart.contains_key(&image) {
+            return Ok(&self.apart[&image]);
+        }
         let document = self.document;
         let image = document.list("images").get(image).ok_or("it does not exist")?;
         if let Some(uri) = image["uri"].as_str() {

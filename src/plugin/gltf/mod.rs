@@ -8,6 +8,7 @@
 mod document;
 mod embedded;
 mod files;
+mod parts;
 mod reload;
 mod rewrite;
 mod uses;
@@ -120,13 +121,13 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         settings: &GltfLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Gltf> {
-        let bytes = files::read_whole(reader).await?;
+        let (bytes, apart) = parts::read(reader).await?;
         let Some(original) = Document::parse(&bytes)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
         };
         let inputs = LoadInputs::of(&self.link, context).await;
         let server = inputs.game_server();
-        let mut images = Images::new(&original, &inputs.path);
+        let mut images = Images::new(&original, &inputs.path, apart);
         let around = Surroundings {
             path: &inputs.path,
             images: &mut images,
@@ -154,10 +155,11 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         drop(rewritten);
         let gltf = gltf?;
 
-        for embedded in embedded {
-            replace_stand_in(&embedded, &mut images, &inputs, context).await.map_err(|error| {
-                format!("the DDS image of texture {}: {error}", embedded.texture)
-            })?;
+        for (done, this) in embedded.iter().enumerate() {
+            let is_last = embedded[done + 1..].iter().all(|later| later.image != this.image);
+            replace_stand_in(this, is_last, &mut images, &inputs, context)
+                .await
+                .map_err(|error| format!("the DDS image of texture {}: {error}", this.texture))?;
         }
         Ok(gltf)
     }
@@ -169,6 +171,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
 
 async fn replace_stand_in(
     &Embedded { texture, image, normal, .. }: &Embedded,
+    is_last_use: bool,
     images: &mut Images<'_>,
     inputs: &LoadInputs,
     context: &mut LoadContext<'_>,
@@ -186,7 +189,11 @@ async fn replace_stand_in(
     let mut inputs = inputs.clone();
     inputs.path = inputs.path.with_label(label.clone());
     let overrides = Overrides::Embedded { image, chosen, normal };
-    let image = images.load(&inputs, overrides, &mut Files::Context(context)).await?;
+    let files = &mut Files::Context(context);
+    let image = match is_last_use {
+        true => images.load_last(&inputs, overrides, files).await?,
+        false => images.load(&inputs, overrides, files).await?,
+    };
     context.add_labeled_asset(label, image);
     Ok(())
 }

@@ -55,7 +55,7 @@ impl EmbeddedReloads {
                 let reload = async {
                     let bytes = Files::Server(&server).read(&path).await?;
                     let document = Document::parse(&bytes)?.ok_or("it has no images any more")?;
-                    let mut images = Images::new(&document, &path);
+                    let mut images = Images::new(&document, &path, default());
                     while let Some(Wanted { id, inputs, overrides }) = pending.peek() {
                         let image = images
                             .load(inputs, overrides.clone(), &mut Files::Server(&server))

@@ -108,7 +108,7 @@ pub async fn rewrite<'a>(
 }
 
 /// Whether an image says that it has one of glTF's own formats.
-fn is_bevys(image: &Value) -> bool {
+pub fn is_bevys(image: &Value) -> bool {
     let kind = image["mimeType"]
         .as_str()
         .or(image["uri"].as_str().and_then(|uri| uri.strip_prefix("data:")));

@@ -68,8 +68,13 @@ impl<'a> Opened<'a> {
             return Ok((Source::Buffered(data), len));
         }
         let reader = reader.seekable().map_err(std::io::Error::other)?;
-        let origin = reader.seek(SeekFrom::Current(0)).await?.saturating_sub(start.len() as u64);
-        let len = reader.seek(SeekFrom::End(0)).await?.saturating_sub(origin);
+        let (position, read) = (reader.seek(SeekFrom::Current(0)).await?, start.len() as u64);
+        let end = reader.seek(SeekFrom::End(0)).await?;
+        if position == end {
+            return Ok((Source::Buffered(start), read));
+        }
+        let origin = position.saturating_sub(read);
+        let len = end.saturating_sub(origin);
         Ok((Source::Streamed { reader, origin, position: len }, len))
     }
 }
