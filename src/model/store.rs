@@ -95,7 +95,8 @@ impl<'a> Store<'a> {
         let (start, len) = (all.len(), bytes.len());
         all.extend(bytes);
 
-        let is_free = |(view, _): &(usize, _)| replaces && count_references(&self.json, *view) == 1;
+        let is_free =
+            |(view, _): &(usize, _)| replaces && count_references(&self.json).get(view) == Some(&1);
         let view = match old.filter(is_free) {
             Some((view, range)) => {
                 self.freed.push(range);

@@ -1,6 +1,6 @@
 //! How a `.gltf` or `.glb` file is spelled: its chunks, its text and its URIs.
 
-use std::{borrow::Cow, ops::Range};
+use std::{borrow::Cow, collections::HashMap, ops::Range};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use percent_encoding::percent_decode_str;
@@ -48,15 +48,17 @@ pub fn range_of(view: &Value) -> Option<(usize, Range<usize>)> {
     Some((index(&view["buffer"])?, start..start.checked_add(index(&view["byteLength"])?)?))
 }
 
-/// How often `value` names a buffer view, at any depth.
-pub fn count_references(value: &Value, view: usize) -> usize {
-    let own = usize::from(index(&value["bufferView"]) == Some(view));
-    let children = value
-        .as_array()
-        .into_iter()
-        .flatten()
-        .chain(value.as_object().into_iter().flat_map(|all| all.values()));
-    own + children.map(|child| count_references(child, view)).sum::<usize>()
+/// How often `json` names each buffer view, at any depth.
+pub fn count_references(json: &Value) -> HashMap<usize, usize> {
+    let (mut counts, mut values) = (HashMap::new(), vec![json]);
+    while let Some(value) = values.pop() {
+        if let Some(view) = index(&value["bufferView"]) {
+            *counts.entry(view).or_default() += 1;
+        }
+        values.extend(value.as_array().into_iter().flatten());
+        values.extend(value.as_object().into_iter().flat_map(|all| all.values()));
+    }
+    counts
 }
 
 /// The media type and the data.

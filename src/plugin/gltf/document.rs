@@ -18,8 +18,8 @@ pub struct Document<'a> {
 
 impl<'a> Document<'a> {
     /// The document, unless there can be nothing to change in it. One that is malformed is left for
-    /// Bevy to report.
-    pub fn parse(bytes: &'a [u8]) -> Result<Option<Self>, Error> {
+    /// Bevy to report. `known` is its JSON, if that has been parsed already.
+    pub fn parse(bytes: &'a [u8], known: Option<Value>) -> Result<Option<Self>, Error> {
         let Some((text, binary)) = split(bytes) else { return Ok(None) };
         let unmarked = syntax::without_byte_order_mark(text)?;
         let had_byte_order_mark = unmarked.len() < text.len();
@@ -28,7 +28,7 @@ impl<'a> Document<'a> {
         if !had_byte_order_mark && !text.contains("\"images\"") && !text.contains("_dds\"") {
             return Ok(None);
         }
-        let json = serde_json::from_str(text).ok().filter(Value::is_object);
+        let json = known.or_else(|| serde_json::from_str(text).ok()).filter(Value::is_object);
         Ok(json.map(|json| Self { json, binary, had_byte_order_mark }))
     }
 
@@ -39,17 +39,18 @@ impl<'a> Document<'a> {
         let Some((header, chunks)) = self.binary else { return text };
         text.resize(text.len().next_multiple_of(4), b' ');
         let word = |len: usize| (len as u32).to_le_bytes();
-        let needed = self.needed_len(original).and_then(|len| self.binary_chunk().get(..len));
+        let references = count_references(&self.json);
+        let views = original.list("images").iter().filter_map(|image| index(&image["bufferView"]));
+        let unused = Vec::from_iter(views.filter(|view| !references.contains_key(view)));
+        let needed = self.needed_len(&unused).and_then(|len| self.binary_chunk().get(..len));
         let shortened = needed.map(|bytes| [&word(bytes.len()), &chunks[4..8], bytes].concat());
         let chunks = shortened.as_deref().unwrap_or(chunks);
         let [total, len] = [GLB_HEADER + text.len() + chunks.len(), text.len()].map(word);
         [&header[..8], &total, &len, &header[16..], &text, chunks].concat()
     }
 
-    /// How much of the binary chunk is left in use, where that is certain and images have left it.
-    pub fn needed_len(&self, original: &Self) -> Option<usize> {
-        let images = original.list("images").iter().filter_map(|image| index(&image["bufferView"]));
-        let unused = Vec::from_iter(images.filter(|&view| count_references(&self.json, view) == 0));
+    /// How much of the binary chunk is in use without some views, where that is certain.
+    pub fn needed_len(&self, unused: &[usize]) -> Option<usize> {
         let mut needed = 1;
         for (number, view) in self.list("bufferViews").iter().enumerate() {
             // An extension may point into the chunk on its own.

@@ -33,6 +33,7 @@ use super::{
 use document::Document;
 use embedded::Images;
 use files::Files;
+use parts::Parts;
 pub use reload::EmbeddedReloads;
 use rewrite::{Embedded, Rewritten, Surroundings};
 
@@ -121,8 +122,8 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         settings: &GltfLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Gltf> {
-        let (bytes, apart) = parts::read(reader).await?;
-        let Some(original) = Document::parse(&bytes)? else {
+        let Parts { bytes, json, apart } = parts::read(reader).await?;
+        let Some(original) = Document::parse(&bytes, json)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
         };
         let inputs = LoadInputs::of(&self.link, context).await;

@@ -12,7 +12,7 @@ use serde_json::Value;
 use super::{document::Document, files, rewrite::is_bevys};
 use crate::{
     DdsError,
-    model::syntax::{EXTENSION, GLB_HEADER, index, range_of},
+    model::syntax::{EXTENSION, GLB_HEADER, count_references, index, range_of},
     read::pixels,
 };
 
@@ -22,8 +22,16 @@ const CHUNK_HEADER: usize = 8;
 /// The files of some images, by their numbers.
 pub type ImageFiles = HashMap<usize, Vec<u8>>;
 
-/// Gives the file up to the images that were read apart, and those. Any other file is read whole.
-pub async fn read(reader: &mut dyn Reader) -> Result<(Vec<u8>, ImageFiles), DdsError> {
+pub struct Parts {
+    /// The file, up to the images that were read apart.
+    pub bytes: Vec<u8>,
+    /// Its JSON, if finding those took parsing it.
+    pub json: Option<Value>,
+    pub apart: ImageFiles,
+}
+
+/// Any other file, or one from a reader that cannot tell its length, is read whole.
+pub async fn read(reader: &mut dyn Reader) -> Result<Parts, DdsError> {
     let (len, mut start) = (files::len_left(reader).await?.unwrap_or(0), Vec::new());
     read_to(GLB_HEADER.min(len), &mut start, reader).await?;
     if let [b'g', b'l', b'T', b'F', .., a, b, c, d, b'J', b'S', b'O', b'N'] = start[..] {
@@ -32,21 +40,24 @@ pub async fn read(reader: &mut dyn Reader) -> Result<(Vec<u8>, ImageFiles), DdsE
             .await?;
     }
     let origin = start.len();
-    let images =
-        last_images(&start).filter(|images| images.iter().all(|it| it.1.end <= len - origin));
-    let Some(images) = images else {
-        return Ok((files::read_rest(start, len, reader).await?, ImageFiles::new()));
+    let document =
+        start.starts_with(b"glTF").then(|| Document::parse(&start, None).ok()?).flatten();
+    let images = document.as_ref().and_then(last_images);
+    let (json, mut apart) = (document.map(|document| document.json), ImageFiles::new());
+    let Some(images) = images.filter(|all| all.iter().all(|(_, range)| range.end <= len - origin))
+    else {
+        return Ok(Parts { bytes: files::read_rest(start, len, reader).await?, json, apart });
     };
-    let (mut position, mut files) = (images[0].1.start, ImageFiles::new());
+    let mut position = images[0].1.start;
     read_to(origin + position, &mut start, reader).await?;
     for (image, range) in images {
         copy((&mut *reader).take((range.start - position) as u64), sink()).await?;
         let mut file = pixels::zeroed(range.len())?;
         reader.read_exact(&mut file).await?;
-        files.insert(image, file);
+        apart.insert(image, file);
         position = range.end;
     }
-    Ok((start, files))
+    Ok(Parts { bytes: start, json, apart })
 }
 
 /// Extends `bytes` to `len`.
@@ -58,27 +69,26 @@ async fn read_to(len: usize, bytes: &mut Vec<u8>, reader: &mut dyn Reader) -> Re
 }
 
 /// Each DDS image and its bytes in the binary chunk, in their order, if there are any and Bevy is sure
-/// to need nothing from the first of them on. `start` ends where that chunk's data begins.
-fn last_images(start: &[u8]) -> Option<Vec<(usize, Range<usize>)>> {
-    // Spares other models one more parse.
-    start.windows(EXTENSION.len()).position(|word| word == EXTENSION.as_bytes())?;
-    let document = Document::parse(start).ok()??;
+/// to need nothing from the first of them on.
+fn last_images(document: &Document) -> Option<Vec<(usize, Range<usize>)>> {
     // An optional image may give way to its fallback, and stay in the document.
     document.list("extensionsRequired").iter().find(|&name| name == EXTENSION)?;
-    let (mut without, mut images) = (document.clone(), Vec::new());
+    let (references, mut views, mut images) =
+        (count_references(&document.json), Vec::new(), Vec::new());
     for texture in document.list("textures") {
         let Some(number) = index(&texture["extensions"][EXTENSION]["source"]) else { continue };
         let image = document.list("images").get(number)?;
-        let (buffer, range) = range_of(document.item("bufferViews", &image["bufferView"])?)?;
+        let view = index(&image["bufferView"]).filter(|view| references.get(view) == Some(&1))?;
+        let (buffer, range) = range_of(document.list("bufferViews").get(view)?)?;
         if buffer != 0 || !image["uri"].is_null() || is_bevys(image) {
             return None;
         }
-        without.json["images"][number] = Value::Null;
+        views.push(view);
         images.push((number, range));
     }
     images.sort_by_key(|(number, range)| (range.start, *number));
     images.dedup();
-    let needed = without.needed_len(&document)?;
+    let needed = document.needed_len(&views)?;
     let are_apart = images.windows(2).all(|pair| pair[0].1.end <= pair[1].1.start);
     (needed <= images.first()?.1.start && are_apart).then_some(images)
 }

@@ -54,7 +54,8 @@ impl EmbeddedReloads {
                     |image| finished.lock().unwrap_or_else(PoisonError::into_inner).push(image);
                 let reload = async {
                     let bytes = Files::Server(&server).read(&path).await?;
-                    let document = Document::parse(&bytes)?.ok_or("it has no images any more")?;
+                    let document =
+                        Document::parse(&bytes, None)?.ok_or("it has no images any more")?;
                     let mut images = Images::new(&document, &path, default());
                     while let Some(Wanted { id, inputs, overrides }) = pending.peek() {
                         let image = images
