@@ -33,7 +33,6 @@ pub struct DeviceSupport {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gl {
     /// wgpu makes its 1D textures 2D, but not in shaders.
-    #[cfg_attr(not(feature = "render"), allow(dead_code, reason = "only a real device is one"))]
     Desktop,
     /// WebGL2 too. It has no BGRA.
     Es,
@@ -50,6 +49,9 @@ impl DeviceSupport {
         has_cube_arrays: true,
         gl: None,
     };
+
+    /// Every feature, and no limit on size.
+    pub(crate) const EVERYTHING: Self = Self::MINIMAL.with_features(Features::all());
 
     /// The same with these features, in place of those it had.
     #[must_use]

@@ -34,7 +34,11 @@
 //! | `cli` | The command `bevy-dds` |
 
 #![forbid(unsafe_code)]
+// Shared code does not ask which of its users are built. With all features, dead code is an error.
+#![cfg_attr(not(all(feature = "cli", feature = "gltf", feature = "pbr")), allow(dead_code))]
 
+#[cfg(feature = "cli")]
+mod cli;
 mod compat;
 mod device;
 mod error;
@@ -42,7 +46,7 @@ mod format;
 mod info;
 mod kernels;
 mod layout;
-#[cfg(any(feature = "gltf", feature = "cli"))]
+#[cfg(any(feature = "gltf", feature = "encode"))]
 mod model;
 mod names;
 mod plugin;
@@ -61,6 +65,8 @@ use read::{
 /// The vocabulary of [`DdsInfo`].
 pub use ddsfile;
 
+#[cfg(feature = "cli")]
+pub use cli::run_command;
 pub use device::DeviceSupport;
 pub use error::DdsError;
 pub use info::{DdsInfo, DdsOutcome, Shape};
@@ -72,43 +78,9 @@ pub use plugin::{DdsProcessorPlugin, DdsSaver};
 pub use read::{header::Repair, plan::Conversion};
 pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
 #[cfg(feature = "encode")]
-pub use write::Content;
-#[cfg(feature = "encode")]
-pub use write::EncodeError;
-#[cfg(feature = "encode")]
-pub use write::EncodeFormat;
-#[cfg(feature = "encode")]
-pub use write::EncodeQuality;
-#[cfg(feature = "encode")]
-pub use write::EncodeSettings;
-#[cfg(feature = "encode")]
-pub use write::encode_image;
-#[cfg(feature = "encode")]
-pub use write::read_picture;
-
-/// What the command `bevy-dds` needs besides. It is no part of the interface, and changes freely.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod for_the_command {
-    pub use crate::{
-        format::texture_format_named,
-        model::{
-            convert::{Conversion as ModelConversion, Converted, Outcome},
-            open::{Folder, Model},
-        },
-        names::{DDS, has_extension, matches},
-        read::unpack::{Container, slice::unpacked, starts_as_dds},
-        write::{
-            Encoded, Input, Origin, encode,
-            export::{Exported, export},
-            input::view_as_cubes,
-            names::is_sibling,
-            pack::pack,
-            plan,
-            revision::REVISION,
-        },
-    };
-}
+pub use write::{
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, encode_image, read_picture,
+};
 
 /// Turns the bytes of a DDS file, packed or not, into an [`Image`] that `device` accepts, on the
 /// calling thread.

@@ -3,13 +3,13 @@
 
 mod support;
 
-use bevy_dds::{DeviceSupport, decode_image, for_the_command::Container};
+use bevy_dds::{DeviceSupport, decode_image};
 use support::generate;
 use wgpu_types::{Backend, Features, Limits, TextureDimension};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // Those have no length to hold their claims against, and a target of their own.
-    if Container::of(bytes).is_some() {
+    // Packed files have no length to hold their claims against, and a target of their own.
+    if matches!(bytes, [0x28, 0xb5, ..] | [_, 0x2a, 0x4d, 0x18, ..] | [0x1f, 0x8b, ..]) {
         return;
     }
     // Two of the header's reserved words choose the rest, so that each input is a plain DDS file.

@@ -278,7 +278,7 @@ pub fn block_of(format: TextureFormat) -> Option<Block> {
 }
 
 /// The wgpu format that takes the bytes of a format with this name in DXGI, as texconv spells it.
-#[cfg(feature = "cli")]
+#[cfg(feature = "encode")]
 pub fn texture_format_named(name: &str) -> Option<TextureFormat> {
     let legacy = LEGACY
         .iter()

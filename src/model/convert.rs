@@ -1,149 +1,126 @@
 //! Turning the pictures of a model into DDS, each by its use.
 
+use std::collections::{BTreeMap, HashMap};
+
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{
+    document::EXTENSION,
+    error::ModelError,
+    json::{index, list, push},
     open::Model,
-    roles::Role,
-    store::Store,
-    syntax::{EXTENSION, Error, index, list},
+    store::{Files, Store},
+    uses,
 };
 use crate::{
-    EncodeSettings,
+    Content, EncodeSettings,
     read::unpack::starts_as_dds,
-    write::{Encoded, Input, Origin, encode},
+    write::{
+        self, Decision, Destination, Job, KnownUse, Plan,
+        usage::material::{MaterialUse, Role},
+    },
 };
 
-const NEAREST: u64 = 9728;
-
-/// What a model is to become.
-pub struct Conversion<'a> {
+pub struct ModelOptions<'a> {
     /// For all its pictures. What these leave open follows each one's use.
     pub settings: &'a EncodeSettings,
-    /// Likewise.
-    pub origin: Origin,
     /// Whether the originals stay, for loaders without DDS.
     pub keeps_fallback: bool,
-    /// Or as it was, if this says neither.
-    pub as_glb: Option<bool>,
+    pub as_glb: bool,
 }
 
-/// A new model.
-pub struct Converted {
+pub struct NewModel {
     /// The `.gltf` or `.glb` file.
     pub bytes: Vec<u8>,
     /// The files that it names. Their paths stay within its folder.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "a processor has one output"))]
-    pub files: Vec<(String, Vec<u8>)>,
-    /// The name and the use of each picture, and what became of it.
-    pub pictures: Vec<(String, Outcome)>,
-}
-
-/// What became of a picture.
-pub enum Outcome {
-    /// Its bytes have gone into the model.
-    Made(Encoded),
-    /// With the reason.
-    Left(String),
+    pub files: Files,
+    /// The name of each picture, and its plan or why it is left as it is.
+    pub pictures: Vec<(String, Result<Plan, String>)>,
 }
 
 /// One DDS file, and the textures that get it.
-struct Job {
-    picture: usize,
-    role: Role,
+#[derive(Default)]
+struct Group {
+    image: usize,
+    usage: Option<MaterialUse>,
     textures: Vec<usize>,
 }
 
+type Encoded = Result<(Plan, Vec<u8>), String>;
+
 impl Model<'_> {
-    /// Whatever is no picture keeps its text, its bytes and its index.
-    pub fn convert(&self, conversion: &Conversion) -> Result<Converted, Error> {
-        let (jobs, mut pictures) = self.jobs();
-        let mut store = Store::new(self, conversion.as_glb.unwrap_or(self.is_glb));
+    /// Everything but the pictures keeps its text, its bytes and its index.
+    pub fn convert(&self, options: &ModelOptions) -> Result<NewModel, ModelError> {
+        let (mut store, mut pictures) = (Store::new(self, options.as_glb), Vec::new());
+        let mut users = HashMap::<_, usize>::new();
+        for image in self.document.list("textures").iter().flat_map(sources) {
+            *users.entry(image).or_default() += 1;
+        }
         // A few at a time, since the pool would start another picture whenever it waited for a band.
-        for jobs in jobs.chunks(rayon::current_num_threads()) {
-            let outcomes: Vec<_> =
-                jobs.par_iter().map(|job| self.run(job, conversion)).collect::<Result<_, _>>()?;
-            for (job, outcome) in jobs.iter().zip(outcomes) {
-                let Some(mut outcome) = outcome else { continue };
-                if let Outcome::Made(file) = &mut outcome {
-                    link(
-                        &mut store,
-                        job,
-                        std::mem::take(&mut file.bytes),
-                        conversion.keeps_fallback,
-                    );
-                }
-                pictures.push((
-                    format!("{}, for {}", self.name_of(job.picture), job.role.words()),
-                    outcome,
-                ));
+        for groups in self.groups().chunks(rayon::current_num_threads()) {
+            let results = groups.par_iter().map(|group| self.encode(group, options.settings));
+            for (group, result) in groups.iter().zip(results.collect::<Result<Vec<_>, _>>()?) {
+                let Some(result) = result else { continue };
+                let result = result.map(|(plan, dds)| {
+                    let users = users.entry(group.image).or_default();
+                    *users -= if options.keeps_fallback { 0 } else { group.textures.len() };
+                    // The file takes the original's index, once nothing needs that.
+                    let image = store.put_picture(group.image, dds, *users == 0);
+                    link(&mut store.json, &group.textures, image, options.keeps_fallback);
+                    plan
+                });
+                pictures.push((self.name_of(group.image), result));
             }
         }
-        let (bytes, files) = store.finish()?;
-        Ok(Converted { bytes, files, pictures })
+        store.finish().map(|(bytes, files)| NewModel { bytes, files, pictures })
     }
 
-    /// Also gives the pictures that get none.
-    fn jobs(&self) -> (Vec<Job>, Vec<(String, Outcome)>) {
-        let (mut jobs, mut left) = (Vec::<Job>::new(), Vec::new());
-        for (number, (texture, role)) in
-            list(&self.json, "textures").iter().zip(self.roles()).enumerate()
+    /// In the order of their first textures.
+    fn groups(&self) -> Vec<Group> {
+        let (textures, mut groups) = (self.document.list("textures"), BTreeMap::<_, Group>::new());
+        for (number, (texture, usage)) in
+            textures.iter().zip(self.document.material_uses()).enumerate()
         {
-            let picture = sources(texture).next();
-            let Some(picture) = picture.filter(|_| texture["extensions"][EXTENSION].is_null())
-            else {
+            let image = sources(texture).next();
+            let Some(image) = image.filter(|_| texture["extensions"][EXTENSION].is_null()) else {
                 continue;
             };
-            let sampler = index(&texture["sampler"]).map(|sampler| &self.json["samplers"][sampler]);
-            let reason = match role {
-                _ if sources(texture).count() > 1 || index(&texture["source"]).is_none() => {
-                    "an extension gives its texture another format"
-                }
-                None => "no material uses it",
-                Some(Role::Unknown) => "an unknown extension uses it",
-                _ if sampler.is_some_and(|sampler| sampler["magFilter"] == NEAREST) => {
-                    "nearest filtering marks it as pixel art or a palette"
-                }
-                Some(role) => {
-                    add(&mut jobs, picture, role, number);
-                    continue;
-                }
-            };
-            left.push((self.name_of(picture), Outcome::Left(reason.into())));
+            let is_plain = sources(texture).count() == 1 && index(&texture["source"]).is_some();
+            // Occlusion is served by the data that the same picture has in its other channels.
+            let kind = usage.as_ref().map(|usage| {
+                let is_data = usage.role.content() == Content::Data && usage.role != Role::Unknown;
+                ((!is_data).then_some(usage.role), usage.sampling)
+            });
+            let group = groups.entry((image, is_plain, kind)).or_default();
+            group.image = image;
+            group.textures.push(number);
+            usage.into_iter().filter(|_| is_plain).for_each(|it| uses::add(&mut group.usage, it));
         }
-        (jobs, left)
+        let mut groups = Vec::from_iter(groups.into_values());
+        groups.sort_by_key(|group| group.textures[0]);
+        groups
     }
 
-    /// A picture that is DDS already, or out of reach, has no outcome.
-    fn run(&self, job: &Job, conversion: &Conversion) -> Result<Option<Outcome>, Error> {
-        let Some(bytes) = self.bytes_of(job.picture)?.filter(|bytes| !starts_as_dds(bytes)) else {
+    /// There is no result for a picture that is DDS already, or in a file that is out of reach.
+    fn encode(
+        &self,
+        group: &Group,
+        settings: &EncodeSettings,
+    ) -> Result<Option<Encoded>, ModelError> {
+        let Some(bytes) = self.bytes_of(group.image)?.filter(|bytes| !starts_as_dds(bytes)) else {
             return Ok(None);
         };
-        let settings = job.role.settings(conversion.settings);
-        let origin = Origin {
-            name: String::new(),
-            is_in_model: true,
-            ignores_alpha: !job.role.shows_alpha(),
-            ..conversion.origin.clone()
+        let Some(known) = &group.usage.clone().map(KnownUse::Material) else {
+            return Ok(Some(Err("no material uses it, or an extension replaces it".into())));
         };
-        let file = Input::read(&bytes, &settings, origin)
-            .and_then(|Input { image, origin }| encode(&image, &settings, &origin));
-        Ok(Some(file.map_or_else(|error| Outcome::Left(error.to_string()), Outcome::Made)))
-    }
-}
-
-/// Occlusion is served by the data that the same picture has in its other channels.
-fn add(jobs: &mut Vec<Job>, picture: usize, role: Role, texture: usize) {
-    let is_data = |role| matches!(role, Role::Data | Role::ExtensionData | Role::Occlusion);
-    match jobs.iter_mut().find(|job| {
-        job.picture == picture && (job.role == role || is_data(job.role) && is_data(role))
-    }) {
-        Some(job) => {
-            job.role = if job.role == role { role } else { Role::Data };
-            job.textures.push(texture);
-        }
-        None => jobs.push(Job { picture, role, textures: vec![texture] }),
+        let encoded =
+            match write::decide(&bytes, Job { known, settings, destination: Destination::Model }) {
+                Ok(Decision::Keep(reason)) => return Ok(Some(Err(reason.to_string()))),
+                Ok(Decision::Encode(planned)) => planned.encode().map(|dds| (planned.plan, dds)),
+                Err(error) => Err(error),
+            };
+        Ok(Some(encoded.map_err(|error| error.to_string())))
     }
 }
 
@@ -153,21 +130,16 @@ fn sources(texture: &Value) -> impl Iterator<Item = usize> {
     [texture].into_iter().chain(extensions).filter_map(|holder| index(&holder["source"]))
 }
 
-/// Gives a job's textures their file. It takes the original's index, once nothing needs that.
-fn link(store: &mut Store, job: &Job, dds: Vec<u8>, keeps_fallback: bool) {
-    let json = &mut store.json;
-    for &texture in job.textures.iter().filter(|_| !keeps_fallback) {
-        json["textures"][texture].as_object_mut().map(|texture| texture.remove("source"));
-    }
+/// Points textures at their DDS image.
+fn link(json: &mut Value, textures: &[usize], image: usize, keeps_fallback: bool) {
     for name in &["extensionsUsed", "extensionsRequired"][..if keeps_fallback { 1 } else { 2 }] {
         if !list(json, name).contains(&EXTENSION.into()) {
-            json[name] = [list(json, name), &[EXTENSION.into()]].concat().into();
+            push(json, name, EXTENSION.into());
         }
     }
-    let is_needed =
-        list(json, "textures").iter().flat_map(sources).any(|source| source == job.picture);
-    let image = store.put_picture(job.picture, dds, !is_needed);
-    for &texture in &job.textures {
-        store.json["textures"][texture]["extensions"][EXTENSION] = json!({ "source": image });
+    for &texture in textures {
+        let texture = &mut json["textures"][texture];
+        texture["extensions"][EXTENSION] = json!({ "source": image });
+        texture.as_object_mut().filter(|_| !keeps_fallback).map(|it| it.remove("source"));
     }
 }

@@ -1,13 +1,18 @@
-//! Reading and rewriting glTF documents, for the loader, the processor and the command.
+//! glTF documents, for the loader and for the converter. Nothing here needs a renderer.
 
 #[cfg(feature = "encode")]
 pub mod convert;
+pub mod document;
+pub mod error;
+pub mod glb;
+pub mod json;
 #[cfg(feature = "encode")]
 pub mod open;
-#[cfg(feature = "encode")]
-pub mod roles;
+pub mod slots;
 #[cfg(feature = "encode")]
 mod store;
-pub mod syntax;
 #[cfg(feature = "encode")]
 mod text;
+pub mod uri;
+#[cfg(feature = "encode")]
+pub mod uses;

@@ -1,12 +1,14 @@
-//! A model whose buffers and references have been checked, and the bytes of its pictures.
+//! A model whose buffers and references have been checked, and the bytes of its images.
 
-use std::{borrow::Cow, ops::Range};
+use std::borrow::Cow;
 
-use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use super::syntax::{
-    self, EXTENSION, Error, GLB_HEADER, data_uri, decode_data, external_uri, index, list, range_of,
+use super::{
+    document::{Document, Location, dds_source},
+    error::ModelError,
+    json::{index, range_of},
+    uri::{data_uri, decode_data, external_uri, path_of},
 };
 
 /// The files around a model. Paths have `/`, and start from the model's own folder.
@@ -17,174 +19,108 @@ pub trait Folder: Sync {
     fn has_room_for(&self, path: &str, bytes: &[u8]) -> bool;
 }
 
-/// A `.gltf` or `.glb` file.
 pub struct Model<'a> {
-    pub(super) text: &'a str,
-    pub(super) json: Value,
-    pub(super) is_glb: bool,
+    pub document: Document<'a>,
     /// There are no bytes for a file of its own if there is no folder, or for a placeholder.
     pub(super) buffers: Vec<Option<Cow<'a, [u8]>>>,
-    /// Chunks of unknown kinds.
-    pub(super) more_chunks: &'a [u8],
     pub(super) folder: Option<&'a dyn Folder>,
 }
 
-const CUT_SHORT: &str = "the model was cut short; export or download it again";
-
 impl<'a> Model<'a> {
     /// Without a folder, the files that it names are neither read nor changed.
-    pub fn open(bytes: &'a [u8], folder: Option<&'a dyn Folder>) -> Result<Self, Error> {
-        let (text, binary) = syntax::split(bytes).ok_or(CUT_SHORT)?;
-        let (chunk, more_chunks) =
-            binary.map_or(Ok((None, &[][..])), |(header, rest)| chunks(header, text, rest))?;
-        let text = str::from_utf8(syntax::without_byte_order_mark(text)?)
-            .map_err(|_| "it is no glTF model, or not in UTF-8")?;
-        let text = text.trim_end_matches('\0');
-        let json: Value = serde_json::from_str(text).map_err(|error| match error.is_eof() {
-            true => CUT_SHORT.into(),
-            false => format!("it is no glTF model: {error}"),
-        })?;
-        if !json["asset"]["version"].as_str().is_some_and(|version| version.starts_with('2')) {
-            return Err("it is no model of glTF 2".into());
-        }
-        check_lists(&json)?;
-        let mut model =
-            Self { text, json, is_glb: binary.is_some(), buffers: Vec::new(), more_chunks, folder };
-        for (number, buffer) in list(&model.json, "buffers").iter().enumerate() {
-            let bytes = match buffer["uri"].as_str() {
-                Some(uri) => model
-                    .read(uri)
-                    .map_err(|error| format!("buffer {number}: {error}"))?
-                    .map(Cow::from),
-                None => chunk.filter(|_| number == 0).map(Cow::from),
+    pub fn open(bytes: &'a [u8], folder: Option<&'a dyn Folder>) -> Result<Self, ModelError> {
+        let document = Document::parse(bytes, None)?;
+        check_outline(&document)?;
+        let chunk = document.chunks.and_then(|chunks| chunks.binary);
+        let mut model = Self { document, buffers: Vec::new(), folder };
+        for (buffer, object) in model.document.list("buffers").iter().enumerate() {
+            let bytes = match object["uri"].as_str() {
+                Some(uri) => model.read(uri)?.map(Cow::from),
+                None => chunk.filter(|_| buffer == 0).map(Cow::from),
             };
-            let (found, stated) =
-                (bytes.as_deref().map(<[u8]>::len), index(&buffer["byteLength"]).unwrap_or(0));
-            if let Some(found) = found.filter(|&found| found < stated) {
-                return Err(format!(
-                    "buffer {number} should have {stated} bytes but has {found}; it was cut short"
-                )
-                .into());
+            let stated = index(&object["byteLength"]).unwrap_or(0);
+            if let Some(found) = bytes.as_deref().map(<[u8]>::len).filter(|&found| found < stated) {
+                return Err(ModelError::BufferCut { buffer, stated, found });
             }
             model.buffers.push(bytes);
         }
-        model.check_references()?;
-        Ok(model)
+        model.check_references().map(|()| model)
     }
 
-    fn check_references(&self) -> Result<(), Error> {
-        for (number, view) in list(&self.json, "bufferViews").iter().enumerate() {
-            let len =
-                |buffer: usize| index(&list(&self.json, "buffers").get(buffer)?["byteLength"]);
+    fn check_references(&self) -> Result<(), ModelError> {
+        let Self { document, buffers, .. } = self;
+        for (number, view) in document.list("bufferViews").iter().enumerate() {
+            let len = |buffer: usize| index(&document.json["buffers"][buffer]["byteLength"]);
             if range_of(view).is_none_or(|(buffer, range)| len(buffer) < Some(range.end)) {
-                return Err(format!("buffer view {number} reaches beyond its buffer").into());
+                return Err(ModelError::ViewOutOfRange(number));
             }
         }
-        for (number, texture) in list(&self.json, "textures").iter().enumerate() {
-            let sources = [&texture["source"], &texture["extensions"][EXTENSION]["source"]];
-            if let Some(image) =
-                sources.into_iter().filter_map(index).find(|&image| image >= self.pictures())
+        for (texture, object) in document.list("textures").iter().enumerate() {
+            let mut sources = [index(&object["source"]), dds_source(object)].into_iter().flatten();
+            if let Some(image) = sources.find(|&image| image >= self.images()) {
+                return Err(ModelError::MissingImage { texture, image });
+            }
+        }
+        for image in 0..self.images() {
+            if let Location::Buffer(buffer, _) = document.location_of(image)?
+                && (buffers[buffer].is_none()
+                    && !document.json["buffers"][buffer]["uri"].is_string())
             {
-                return Err(
-                    format!("texture {number} names image {image}, which does not exist").into()
-                );
-            }
-        }
-        for (number, image) in list(&self.json, "images").iter().enumerate() {
-            let has_bytes = |(buffer, _): (usize, _)| {
-                self.buffers[buffer].is_some() || self.json["buffers"][buffer]["uri"].is_string()
-            };
-            if !image["uri"].is_string() && !self.view_of(image).is_some_and(has_bytes) {
-                return Err(
-                    format!("image {number} has no URI, and no buffer view with bytes").into()
-                );
+                return Err(ModelError::EmptyImage(image));
             }
         }
         Ok(())
     }
 
-    /// How many it has.
-    pub fn pictures(&self) -> usize {
-        list(&self.json, "images").len()
+    pub fn images(&self) -> usize {
+        self.document.list("images").len()
     }
 
-    /// What to call a picture in a message.
-    pub fn name_of(&self, picture: usize) -> String {
-        let image = &self.json["images"][picture];
-        let name = external_uri(image).or(image["name"].as_str());
-        format!("image {picture}{}", name.map(|name| format!(" ({name})")).unwrap_or_default())
+    /// What to call an image in a message.
+    pub fn name_of(&self, image: usize) -> String {
+        let object = &self.document.json["images"][image];
+        let name = external_uri(object).or(object["name"].as_str());
+        format!("image {image}{}", name.map(|name| format!(" ({name})")).unwrap_or_default())
     }
 
     /// There are none if they are in another file, and there is no folder.
-    pub fn bytes_of(&self, picture: usize) -> Result<Option<Cow<'_, [u8]>>, Error> {
-        let image = &self.json["images"][picture];
-        if let Some(uri) = image["uri"].as_str() {
-            return Ok(self
-                .read(uri)
-                .map_err(|error| format!("image {picture}: {error}"))?
-                .map(Cow::from));
-        }
-        Ok(self
-            .view_of(image)
-            .and_then(|(buffer, range)| Some(Cow::from(&self.buffers[buffer].as_deref()?[range]))))
+    pub fn bytes_of(&self, image: usize) -> Result<Option<Cow<'_, [u8]>>, ModelError> {
+        Ok(match self.document.location_of(image)? {
+            Location::Uri(uri) => self.read(uri)?.map(Cow::from),
+            Location::Buffer(buffer, range) => {
+                self.buffers[buffer].as_deref().map(|bytes| bytes[range].into())
+            }
+        })
     }
 
-    fn view_of(&self, image: &Value) -> Option<(usize, Range<usize>)> {
-        range_of(list(&self.json, "bufferViews").get(index(&image["bufferView"])?)?)
-    }
-
-    fn read(&self, uri: &str) -> Result<Option<Vec<u8>>, Error> {
+    fn read(&self, uri: &str) -> Result<Option<Vec<u8>>, ModelError> {
         if let Some(data) = data_uri(uri) {
-            return decode_data(data)
-                .map(Some)
-                .map_err(|error| format!("its data URI is damaged: {error}").into());
+            return decode_data(data).map(Some);
         }
         let path = path_of(uri);
-        let read = |folder: &dyn Folder| {
-            folder.read(&path).map_err(|error| format!("{path}: {error}").into())
-        };
-        self.folder.map(read).transpose()
+        let bytes = self.folder.map(|folder| folder.read(&path)).transpose();
+        bytes.map_err(|cause| ModelError::UnreadableFile { path, cause })
     }
 }
 
-/// The binary chunk, and those after it.
-fn chunks<'a>(
-    header: &[u8],
-    text: &[u8],
-    rest: &'a [u8],
-) -> Result<(Option<&'a [u8]>, &'a [u8]), Error> {
-    let len = |bytes: &[u8]| bytes.first_chunk().map(|&word| u32::from_le_bytes(word) as usize);
-    let stated = len(&header[8..]).unwrap_or(0).saturating_sub(GLB_HEADER + text.len());
-    let rest = rest.get(..stated).ok_or(CUT_SHORT)?;
-    if rest.get(4..8) != Some(b"BIN\0") {
-        return Ok((None, rest));
+/// It is whole, and the lists that are changed can be indexed.
+fn check_outline(Document { json, chunks, .. }: &Document) -> Result<(), ModelError> {
+    if chunks.is_some_and(|chunks| chunks.is_cut) {
+        return Err(ModelError::CutShort);
     }
-    let (chunk, more) =
-        len(rest).and_then(|len| rest[8..].split_at_checked(len)).ok_or(CUT_SHORT)?;
-    Ok((Some(chunk), more))
-}
-
-/// So that those which are changed can be indexed.
-fn check_lists(json: &Value) -> Result<(), Error> {
-    let (objects, names) = (
-        ["buffers", "bufferViews", "images", "textures"],
-        ["extensionsUsed", "extensionsRequired"],
-    );
-    for name in objects.into_iter().chain(names) {
+    if !json["asset"]["version"].as_str().is_some_and(|version| version.starts_with('2')) {
+        return Err(ModelError::NotGltf2);
+    }
+    let lists = ["buffers", "bufferViews", "images", "textures"];
+    for name in lists.into_iter().chain(["extensionsUsed", "extensionsRequired"]) {
         let is_sound = |item: &Value| {
-            names.contains(&name)
-                || item.is_object()
-                    && (item["extensions"].is_object() || item["extensions"].is_null())
+            !lists.contains(&name)
+                || item.is_object() && matches!(item["extensions"], Value::Object(_) | Value::Null)
         };
-        if !json[name].is_null()
-            && !json[name].as_array().is_some_and(|items| items.iter().all(is_sound))
+        if !json[name].is_null() && !json[name].as_array().is_some_and(|it| it.iter().all(is_sound))
         {
-            return Err(format!("its list `{name}` is malformed").into());
+            return Err(ModelError::MalformedList(name));
         }
     }
     Ok(())
-}
-
-pub(super) fn path_of(uri: &str) -> String {
-    percent_decode_str(&syntax::with_slashes(uri)).decode_utf8_lossy().into()
 }

@@ -2,31 +2,41 @@
 //!
 //! A new picture goes where its original was. A `.glb` that is made from a `.gltf` takes them all in.
 
-use std::{borrow::Cow, collections::BTreeSet, ops::Range};
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, BTreeSet, HashMap},
+    ops::Range,
+};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::{
-    open::{Model, path_of},
-    syntax::{Error, GLB_HEADER, count_references, external_uri, index, list, range_of},
+    error::ModelError,
+    glb,
+    json::{count_references, index, push, range_of},
+    open::Model,
     text,
+    uri::{external_uri, path_of},
 };
 use crate::read::unpack::Container;
 
 const MEDIA_TYPE: &str = "image/vnd-ms.dds";
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
-pub type Files = Vec<(String, Vec<u8>)>;
+/// The path and the bytes of each file, by its path in lower case, as Windows tells files apart.
+pub type Files = BTreeMap<String, (String, Vec<u8>)>;
 
 pub struct Store<'a> {
     model: &'a Model<'a>,
     pub json: Value,
     as_glb: bool,
     buffers: Vec<Option<Cow<'a, [u8]>>>,
-    /// The buffers and the bytes of originals that are gone.
-    freed: Vec<(usize, Range<usize>)>,
+    /// The bytes of originals that are gone, by their buffers.
+    freed: HashMap<usize, Vec<Range<usize>>>,
+    /// How often each of the original's buffer views is still named.
+    references: HashMap<usize, usize>,
     /// The images that have a new picture.
     new: BTreeSet<usize>,
     files: Files,
@@ -37,21 +47,23 @@ impl<'a> Store<'a> {
         let stated = |(bytes, buffer): (&'a Option<Cow<[u8]>>, &Value)| {
             Some(Cow::from(&bytes.as_deref()?[..index(&buffer["byteLength"]).unwrap_or(0)]))
         };
-        let buffers = model.buffers.iter().zip(list(&model.json, "buffers")).map(stated).collect();
+        let buffers =
+            model.buffers.iter().zip(model.document.list("buffers")).map(stated).collect();
         Self {
             model,
-            json: model.json.clone(),
+            json: model.document.json.clone(),
             as_glb,
             buffers,
-            freed: Vec::new(),
+            freed: HashMap::new(),
+            references: count_references(&model.document.json),
             new: BTreeSet::new(),
-            files: Vec::new(),
+            files: Files::new(),
         }
     }
 
     /// Gives the index of its image, which is a copy of the `original` unless it replaces that.
     pub fn put_picture(&mut self, original: usize, dds: Vec<u8>, replaces: bool) -> usize {
-        let mut image = self.model.json["images"][original].clone();
+        let mut image = self.model.document.json["images"][original].clone();
         image["mimeType"] = MEDIA_TYPE.into();
         let number = if replaces { original } else { push(&mut self.json, "images", json!({})) };
         let extension = if Container::of(&dds).is_some() { "dds.zst" } else { "dds" };
@@ -69,14 +81,14 @@ impl<'a> Store<'a> {
         extension: Option<&str>,
     ) -> Value {
         let (path, view) = (external_uri(&image).map(path_of), index(&image["bufferView"]));
-        let old = view
-            .filter(|_| !image["uri"].is_string())
-            .and_then(|view| Some((view, range_of(&self.model.json["bufferViews"][view])?)));
+        let old = view.filter(|_| !image["uri"].is_string()).and_then(|view| {
+            Some((view, range_of(&self.model.document.json["bufferViews"][view])?))
+        });
         let has_chunk = self.as_glb && self.buffers.first().is_none_or(Option::is_some);
         let buffer = match (&old, &path) {
             (Some((_, (buffer, _))), _) => *buffer,
             (None, None) if has_chunk => 0,
-            (None, Some(_)) if has_chunk && !self.model.is_glb => 0,
+            (None, Some(_)) if has_chunk && self.model.document.chunks.is_none() => 0,
             (None, Some(path)) => {
                 image["uri"] = self.put_file(path, bytes, extension).into();
                 return image;
@@ -95,11 +107,14 @@ impl<'a> Store<'a> {
         let (start, len) = (all.len(), bytes.len());
         all.extend(bytes);
 
-        let is_free =
-            |(view, _): &(usize, _)| replaces && count_references(&self.json).get(view) == Some(&1);
+        let is_free = |(view, _): &(usize, _)| {
+            let count = self.references.entry(*view).or_insert(1);
+            *count -= usize::from(replaces);
+            *count == 0
+        };
         let view = match old.filter(is_free) {
-            Some((view, range)) => {
-                self.freed.push(range);
+            Some((view, (buffer, range))) => {
+                self.freed.entry(buffer).or_default().push(range);
                 view
             }
             None => push(&mut self.json, "bufferViews", json!({})),
@@ -118,10 +133,9 @@ impl<'a> Store<'a> {
         let is_inside = path
             .split('/')
             .all(|part| !part.trim_matches(['.', ' ']).is_empty() && !part.contains(':'));
-        let is_taken =
-            self.files.iter().any(|file| file.0.eq_ignore_ascii_case(path) && file.1 != bytes);
+        let is_taken = self.files.get(&path.to_lowercase()).is_some_and(|file| file.1 != bytes);
         let has_room = || self.model.folder.is_some_and(|folder| folder.has_room_for(path, &bytes));
-        let path = if new_extension.is_none() && is_inside && !is_taken && has_room() {
+        let path: String = if new_extension.is_none() && is_inside && !is_taken && has_room() {
             path.into()
         } else {
             let path =
@@ -135,15 +149,12 @@ impl<'a> Store<'a> {
             });
             format!("{stem}-{:012x}.{}", hash >> 16, new_extension.unwrap_or(extension))
         };
-        let uri = utf8_percent_encode(&path, ESCAPED).to_string();
-        if self.files.iter().all(|file| file.0 != path) {
-            self.files.push((path, bytes));
-        }
-        uri
+        let (path, _) = self.files.entry(path.to_lowercase()).or_insert((path, bytes));
+        utf8_percent_encode(path, ESCAPED).to_string()
     }
 
     /// The model, and the files beside it.
-    pub fn finish(mut self) -> Result<(Vec<u8>, Files), Error> {
+    pub fn finish(mut self) -> Result<(Vec<u8>, Files), ModelError> {
         self.carry_pictures()?;
         let mut chunk = None;
         for number in 0..self.buffers.len() {
@@ -165,16 +176,15 @@ impl<'a> Store<'a> {
             };
             self.json["buffers"][number]["uri"] = uri.into();
         }
-        let text = text::changed(self.model.text, &self.json);
-        Ok((
-            if self.as_glb { to_glb(text, chunk, self.model.more_chunks)? } else { text.into() },
-            self.files,
-        ))
+        let document = &self.model.document;
+        let text = text::changed(&String::from_utf8_lossy(document.text), &self.json);
+        let others = document.chunks.unwrap_or_default().others;
+        Ok((if self.as_glb { glb::write(text, chunk, others)? } else { text.into() }, self.files))
     }
 
     /// Takes along the files of pictures that stay as they are.
-    fn carry_pictures(&mut self) -> Result<(), Error> {
-        for number in 0..self.model.pictures() {
+    fn carry_pictures(&mut self) -> Result<(), ModelError> {
+        for number in 0..self.model.images() {
             let mut image = self.json["images"][number].clone();
             if self.new.contains(&number) || external_uri(&image).is_none() {
                 continue;
@@ -183,7 +193,9 @@ impl<'a> Store<'a> {
             let kind = image::guess_format(&bytes).map(|format| format.to_mime_type());
             self.json["images"][number] = match kind {
                 // In a buffer, Bevy knows a picture by its media type.
-                Ok(kind @ ("image/png" | "image/jpeg")) if self.as_glb && !self.model.is_glb => {
+                Ok(kind @ ("image/png" | "image/jpeg"))
+                    if self.as_glb && self.model.document.chunks.is_none() =>
+                {
                     image["mimeType"] = kind.into();
                     self.with_bytes(image, bytes.into(), false, None)
                 }
@@ -199,27 +211,32 @@ impl<'a> Store<'a> {
 
     /// Cuts out the freed bytes that no view has, in fours, which keeps every accessor aligned.
     fn close_gaps(&mut self, buffer: usize, bytes: &mut Cow<[u8]>) {
-        let mut gaps = Vec::from_iter(
-            self.freed.iter().filter(|freed| freed.0 == buffer).map(|freed| freed.1.clone()),
-        );
-        gaps.sort_by_key(|gap| std::cmp::Reverse(gap.start));
-        let mut end = usize::MAX;
+        let Some(mut gaps) = self.freed.remove(&buffer) else { return };
+        let mut used = Vec::new();
+        for_each_range(&mut self.json, buffer, &mut |_, range| used.push(range));
+        gaps.sort_by_key(|gap| gap.start);
+        used.sort_by_key(|range| range.start);
+        // Each cut has its end, and the bytes that it and the earlier ones take out.
+        let (mut cuts, mut used, mut used_to) = (vec![(0, 0)], used.iter().peekable(), 0);
+        let (bytes, mut read, mut removed) = (bytes.to_mut(), 0, 0);
         for gap in gaps {
-            let (start, len, mut is_used) = (gap.start, gap.len() / 4 * 4, gap.end > end);
-            for_each_range(&mut self.json, buffer, &mut |_, range| {
-                is_used |= range.start < gap.end && gap.start < range.end
-            });
-            if is_used {
-                continue;
+            while let Some(range) = used.next_if(|range| range.start < gap.end) {
+                used_to = used_to.max(range.end);
             }
-            bytes.to_mut().drain(start..start + len);
-            end = start;
-            for_each_range(&mut self.json, buffer, &mut |view, range| {
-                if range.start >= gap.end {
-                    view["byteOffset"] = (range.start - len).into();
-                }
-            });
+            if used_to <= gap.start {
+                bytes.copy_within(read..gap.start, read - removed);
+                (read, removed) = (gap.start + gap.len() / 4 * 4, removed + gap.len() / 4 * 4);
+                cuts.push((gap.end, removed));
+                used_to = gap.end;
+            }
         }
+        bytes.drain(read - removed..read);
+        for_each_range(&mut self.json, buffer, &mut |view, range| {
+            let (_, removed) = cuts[cuts.partition_point(|cut| cut.0 <= range.start) - 1];
+            if removed > 0 {
+                view["byteOffset"] = (range.start - removed).into();
+            }
+        });
     }
 }
 
@@ -241,35 +258,6 @@ fn for_each_range(
     }
 }
 
-/// Adds an item to a list, and gives its index.
-fn push(json: &mut Value, name: &str, item: Value) -> usize {
-    let mut items = if let Value::Array(items) = json[name].take() { items } else { Vec::new() };
-    let number = items.len();
-    items.push(item);
-    json[name] = items.into();
-    number
-}
-
 fn to_data_uri(kind: &str, bytes: &[u8]) -> String {
     format!("data:{kind};base64,{}", BASE64_STANDARD.encode(bytes))
-}
-
-fn to_glb(text: String, chunk: Option<Vec<u8>>, more_chunks: &[u8]) -> Result<Vec<u8>, Error> {
-    let (mut text, has_chunk, mut bytes) =
-        (text.into_bytes(), chunk.is_some(), chunk.unwrap_or_default());
-    text.resize(text.len().next_multiple_of(4), b' ');
-    bytes.resize(bytes.len().next_multiple_of(4), 0);
-    let word = |len: usize| {
-        u32::try_from(len)
-            .map(u32::to_le_bytes)
-            .map_err(|_| "a .glb cannot have more than 4 GiB; write a .gltf")
-    };
-    let chunk_header =
-        if has_chunk { [word(bytes.len())?, *b"BIN\0"].concat() } else { Vec::new() };
-    let total = GLB_HEADER + text.len() + chunk_header.len() + bytes.len() + more_chunks.len();
-    let header = [*b"glTF", word(2)?, word(total)?, word(text.len())?, *b"JSON"].concat();
-    // In place, since the pictures are most of the file.
-    bytes.splice(..0, [header, text, chunk_header].concat());
-    bytes.extend(more_chunks);
-    Ok(bytes)
 }

@@ -1,11 +1,9 @@
 //! What a bind group's layout fixes about a texture. Binding another kind there quits the game.
 
 use bevy::image::{Image, ImageFilterMode, ImageSampler};
-use wgpu_types::{
-    Features, TextureDimension, TextureSampleType, TextureUsages, TextureViewDimension as View,
-};
+use wgpu_types::{Features, TextureSampleType, TextureUsages, TextureViewDimension as View};
 
-use super::reshape::Reshape;
+use super::reshape::{Reshape, view_of};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Binding {
@@ -29,18 +27,6 @@ enum Sampler {
     /// Only told apart for texels that cannot be filtered, since other layouts take both.
     Nearest,
     Comparing,
-}
-
-/// The view that Bevy makes of an image.
-pub fn view_of(image: &Image) -> View {
-    let descriptor = &image.texture_descriptor;
-    let stated = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
-    stated.unwrap_or(match descriptor.dimension {
-        TextureDimension::D1 => View::D1,
-        TextureDimension::D2 if descriptor.array_layer_count() == 1 => View::D2,
-        TextureDimension::D2 => View::D2Array,
-        TextureDimension::D3 => View::D3,
-    })
 }
 
 impl Binding {

@@ -3,7 +3,6 @@
 mod binding;
 mod config;
 mod device_detection;
-mod extensions;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod live;
@@ -12,16 +11,17 @@ mod reshape;
 mod rules;
 #[cfg(feature = "encode")]
 mod save;
+mod workarounds;
 
 use bevy::prelude::*;
 
 pub use config::DdsConfig;
-use extensions::{claim_once_added, without_warnings};
 pub use live::{DdsReloads, refresh_materials};
-use load::LoaderLink;
 pub use load::{DdsLoader, DdsSettingsLoader};
+use load::{LoaderLink, Servers};
 #[cfg(feature = "encode")]
 pub use save::{DdsProcessorPlugin, DdsSaver};
+use workarounds::extensions::{claim_once_added, without_warnings};
 
 /// Loads `.dds` files as [`Image`]s, however the extension is capitalised, and keeps them up to date.
 /// So it does with `.dds.zst`, `.dds.zstd` and `.dds.gz`.
@@ -83,9 +83,13 @@ fn register_loaders(world: &mut World) {
         return error!("DdsPlugin needs AssetPlugin, which is one of DefaultPlugins");
     };
     device_detection::detect_device(world);
-    let link = world.resource::<LoaderLink>().clone();
-    link.snapshot.set(world.resource(), world.resource());
-    link.servers.find(world);
+    let link = LoaderLink {
+        servers: Servers::find(world),
+        config: world.resource::<load::SharedConfig>().clone(),
+        images_in_use: world.resource::<load::ImagesInUse>().clone(),
+        reports: world.resource::<load::Reports>().sender.clone(),
+    };
+    link.config.set(world.resource(), world.resource());
 
     server.register_loader(DdsSettingsLoader(link.clone()));
     server.register_loader(DdsLoader(link.clone()));

@@ -5,7 +5,17 @@ use wgpu_types::{
     Extent3d, TextureDimension, TextureFormat, TextureUsages, TextureViewDimension as View,
 };
 
-use super::binding::view_of;
+/// The view that Bevy makes of an image.
+pub fn view_of(image: &Image) -> View {
+    let descriptor = &image.texture_descriptor;
+    let stated = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
+    stated.unwrap_or(match descriptor.dimension {
+        TextureDimension::D1 => View::D1,
+        TextureDimension::D2 if descriptor.array_layer_count() == 1 => View::D2,
+        TextureDimension::D2 => View::D2Array,
+        TextureDimension::D3 => View::D3,
+    })
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Reshape {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::choice::{Choice, Levels};
+use super::plan::{Levels, Plan};
 use crate::layout::Layout;
 
 /// The level that is kept for the last band. It has a thousandth of the top's texels.
@@ -41,7 +41,7 @@ impl Band {
 }
 
 /// Those with the same level are in the order of the file.
-pub fn cut(&Choice { layout, levels, .. }: &Choice) -> Vec<Band> {
+pub fn cut(&Plan { layout, levels, .. }: &Plan) -> Vec<Band> {
     let first_source = match levels {
         Levels::Stored { first } => {
             return (0..layout.mips)
@@ -58,17 +58,10 @@ pub fn cut(&Choice { layout, levels, .. }: &Choice) -> Vec<Band> {
             .collect();
     }
     let count = (layout.size.y / ROWS).max(1);
-    let (own_mips, height) =
-        (if count == 1 { layout.mips } else { layout.mips.min(KEPT_MIP) }, |mip| {
-            layout.level(mip).size.y
-        });
-    let rows = |band: u32, mip: u32| {
-        (band * ROWS) >> mip..if band + 1 == count {
-            height(mip)
-        } else {
-            ((band + 1) * ROWS) >> mip
-        }
-    };
+    let own_mips = if count == 1 { layout.mips } else { layout.mips.min(KEPT_MIP) };
+    let height = |mip| layout.level(mip).size.y;
+    let top = |band: u32, mip: u32| if band == count { height(mip) } else { (band * ROWS) >> mip };
+    let rows = |band, mip| top(band, mip)..top(band + 1, mip);
     let mut bands = Vec::from_iter((0..count).map(|band| {
         let mut parts = (0..own_mips).map(|mip| Part { mip, rows: rows(band, mip) });
         let carried = first_source.and_then(|source| Some((parts.next()?, source)));

@@ -1,8 +1,6 @@
 //! Storing the rows of one part of a level, as blocks or as plain texels.
 
-use wgpu_types::TextureFormat;
-
-use super::{EncodeError, EncodeQuality, EncodeSettings, coverage};
+use super::{EncodeError, EncodeQuality, coverage, plan::Plan};
 use crate::{
     format::{bcn_of, plain_of},
     kernels::{
@@ -21,18 +19,19 @@ pub struct Storage {
 }
 
 impl Storage {
-    pub fn new(format: TextureFormat, settings: &EncodeSettings) -> Result<Self, EncodeError> {
+    pub fn new(plan: &Plan) -> Result<Self, EncodeError> {
+        let format = plan.format.remove_srgb_suffix();
         let Some(format) = bcn_of(format) else {
             return plain_of(format)
                 .map(|plain| Self { plain, encoder: None })
                 .ok_or(EncodeError::UnsupportedFormat { format });
         };
-        let effort = match settings.quality {
+        let effort = match plan.quality {
             EncodeQuality::Quick => Effort::Quick,
             EncodeQuality::Default => Effort::Default,
             EncodeQuality::Best => Effort::Best,
         };
-        let least_alpha = coverage::least_alpha(settings.alpha_cutoff.unwrap_or(0.5));
+        let least_alpha = coverage::least_alpha(*plan.usage.cutoffs.first().unwrap_or(&0.5));
         let plain = match format {
             Bcn::Bc6h { .. } => Plain::RGBA_HALF,
             Bcn::Bc4 { signed: true } | Bcn::Bc5 { signed: true } => {

@@ -17,17 +17,17 @@ pub fn least_alpha(cutoff: f32) -> u8 {
 
 /// Filtered alphas from `from` on must pass, and so be moved to `to` or above.
 #[derive(Clone, Copy)]
-pub struct Bend {
+pub struct AlphaRemap {
     pub from: f32,
     pub to: f32,
 }
 
 /// One for each level. That takes a pass of its own, since no level is ever whole in memory.
-pub fn bends(
+pub fn remaps(
     filter: &Filter,
     bands: &[Band],
     cutoff: f32,
-) -> Result<Vec<Option<Bend>>, EncodeError> {
+) -> Result<Vec<Option<AlphaRemap>>, EncodeError> {
     // What is rounded to a byte that passes.
     let to = (f32::from(least_alpha(cutoff)) - 0.5) / 255.0;
     let share = passing_share(filter, to)?;
@@ -48,7 +48,9 @@ pub fn bends(
     let counts = counts
         .into_iter()
         .map(|counts| counts.into_inner().unwrap_or_else(PoisonError::into_inner));
-    Ok(counts.map(|counts| threshold(&counts, share, to).map(|from| Bend { from, to })).collect())
+    Ok(counts
+        .map(|counts| threshold(&counts, share, to).map(|from| AlphaRemap { from, to }))
+        .collect())
 }
 
 fn passing_share(filter: &Filter, least: f32) -> Result<f64, EncodeError> {
@@ -72,11 +74,9 @@ fn threshold(counts: &[u64], share: f64, natural: f32) -> Option<f32> {
         passing.abs_diff(wanted)
     }));
     let least = misses.iter().min().filter(|_| total > 0)?;
-    let [low, high] = [
-        misses.iter().position(|miss| miss == least)?,
-        misses.iter().rposition(|miss| miss == least)?,
-    ]
-    .map(|class| (class as f32 + 0.5) / CLASSES as f32);
+    let (first, last) =
+        (misses.iter().position(|it| it == least)?, misses.iter().rposition(|it| it == least)?);
+    let [low, high] = [first, last].map(|class| (class as f32 + 0.5) / CLASSES as f32);
     // Where there is room, no texel is left so near that compressing it would tip it over.
     let margin = ((high - low) / 2.0).min(4.0 / 255.0);
     Some(natural.max(low + margin).min(high - margin))

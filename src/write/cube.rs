@@ -5,10 +5,7 @@ use fearless_simd::Level;
 use rayon::prelude::*;
 use wgpu_types::{Extent3d, TextureDimension};
 
-use super::{
-    EncodeError, EncodeSettings, Input, content, input::view_as_cubes, source::Source,
-    transfer::Transfer,
-};
+use super::{EncodeError, Job, facts::Picture, source::Source, steps::Steps, usage::Usage};
 use crate::{
     Shape,
     kernels::resample::{Row, panorama},
@@ -27,13 +24,13 @@ const NETS: [Net; 4] = [
     ([1, 6], [[0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5]]),
 ];
 
-impl Input {
+impl Picture<'_> {
     /// One that is a cube already stays as it is.
-    pub fn into_cube(mut self, settings: &EncodeSettings) -> Result<Self, EncodeError> {
-        let source = Source::new(&self.image, &settings.limits)?;
+    pub fn into_cube(mut self, job: Job) -> Result<Self, EncodeError> {
+        let source = Source::new(&self)?;
         let UVec3 { x: width, y: height, .. } = source.layout.size;
         if source.shape == Shape::Cube || source.layout.layers == 6 && width == height {
-            view_as_cubes(&mut self.image);
+            self.view_as_cubes();
             return Ok(self);
         }
         let is_single = self.image.texture_descriptor.size.depth_or_array_layers == 1;
@@ -44,15 +41,9 @@ impl Input {
             Some(net) if is_single => (width / net.0[0], cut(&source, net)?),
             None if is_single && width.abs_diff(2 * height) <= 2 => {
                 let side = (width / 4).next_multiple_of(4).max(4);
-                let (content, _) = content::decide(&source, settings, &self.origin)?;
-                (
-                    side,
-                    project(
-                        &source,
-                        Transfer::within(&source, content, &self.origin),
-                        side as usize,
-                    )?,
-                )
+                let Usage { content, alpha_hides, .. } = Usage::new(&source, job)?;
+                let steps = Steps::within(&source, content, alpha_hides);
+                (side, project(&source, steps, side as usize)?)
             }
             _ => {
                 let reason = format!(
@@ -64,8 +55,8 @@ impl Input {
         let format =
             if source.format.is_srgb() { source.decoded.add_srgb_suffix() } else { source.decoded };
         let size = Extent3d { width: side, height: side, depth_or_array_layers: 6 };
-        self.image = Image::new(size, TextureDimension::D2, faces, format, default());
-        view_as_cubes(&mut self.image);
+        *self.image.to_mut() = Image::new(size, TextureDimension::D2, faces, format, default());
+        self.view_as_cubes();
         Ok(self)
     }
 }
@@ -89,20 +80,20 @@ fn cut(source: &Source, net: &Net) -> Result<Vec<u8>, EncodeError> {
     Ok(faces)
 }
 
-fn project(source: &Source, transfer: Transfer, side: usize) -> Result<Vec<u8>, EncodeError> {
+fn project(source: &Source, steps: Steps, side: usize) -> Result<Vec<u8>, EncodeError> {
     let mut surface = source.surface(0, 0)?;
     let (size, plain) = (surface.size, surface.plain);
     let rows = Vec::from_iter((0..size.y).map(|y| {
         let mut row = Row::new(size.x as usize, Level::new());
         surface.read(y, 0, &mut row);
-        transfer.before_filter(&mut row);
+        steps.before_filter(&mut row);
         row
     }));
     let mut faces = zeroed(6 * side * side * plain.texel_bytes())?;
     faces.par_chunks_mut(side * plain.texel_bytes()).enumerate().for_each(|(number, dst)| {
         let mut row = Row::new(side, Level::new());
         panorama::face_row(&rows, number / side, number % side, &mut row);
-        transfer.after_filter(&mut row);
+        steps.after_filter(&mut row);
         plain.write(&row, dst);
     });
     Ok(faces)

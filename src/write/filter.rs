@@ -10,7 +10,7 @@ use super::{
     EncodeError,
     bands::{Band, KEPT_MIP},
     source::{Source, Surface},
-    transfer::Transfer,
+    steps::Steps,
 };
 use crate::{
     kernels::resample::{Row, spans},
@@ -26,7 +26,7 @@ pub struct Filter<'a> {
     pub source: &'a Source<'a>,
     pub layer: u32,
     pub layout: Layout,
-    pub transfer: Transfer,
+    pub steps: Steps,
 }
 
 impl Filter<'_> {
@@ -81,7 +81,7 @@ impl Filter<'_> {
         let sink = &mut |part: usize, row: &Row| {
             if part < band.made.len() { sink(part, row) } else { kept.push(row.clone()) }
         };
-        let mut chain = Chain { input, transfer: self.transfer, slice: band.slice, read, sink };
+        let mut chain = Chain { input, steps: self.steps, slice: band.slice, read, sink };
         for count in (1..=stages.len()).rev() {
             let last_row = stages[count - 1].rows.end - 1;
             chain.advance(&mut stages[..count], last_row);
@@ -110,7 +110,7 @@ struct Stage {
 
 struct Chain<'a, 'b> {
     input: &'a mut Input<'b>,
-    transfer: Transfer,
+    steps: Steps,
     slice: u32,
     read: Row,
     sink: Sink<'a>,
@@ -125,7 +125,7 @@ impl Chain<'_, '_> {
                 earlier.is_empty() && stage.from.truncate() == 2 * stage.size.truncate();
             if let Input::Source(surface) = &*self.input
                 && is_halved
-                && self.transfer.is_plain_color()
+                && self.steps.is_plain_color()
                 && let Some((upper, lower)) = surface.two_rows_of_bytes(2 * stage.next)
             {
                 stage.row.halve_srgb_bytes(upper, lower);
@@ -150,7 +150,7 @@ impl Chain<'_, '_> {
                     (None, Input::Kept(rows)) => &rows[line.index as usize],
                     (None, Input::Source(surface)) => {
                         surface.read(line.index, slice.index, &mut self.read);
-                        self.transfer.before_filter(&mut self.read);
+                        self.steps.before_filter(&mut self.read);
                         &self.read
                     }
                 };

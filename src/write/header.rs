@@ -3,12 +3,11 @@
 use ddsfile::{AlphaMode, Caps, Caps2, FourCC, HeaderFlags, PixelFormatFlags};
 use wgpu_types::TextureFormat as T;
 
-use super::EncodeError;
+use super::{EncodeError, facts::StoredAlpha, plan::Plan};
 use crate::{
     Shape,
     format::{cc, dxgi_of},
-    layout::Layout,
-    read::header::{MAGIC, Mark, NVTT_NORMAL, mark},
+    read::header::{MAGIC, NVTT_NORMAL, mark},
 };
 
 /// None of these says sRGB.
@@ -33,20 +32,10 @@ const MASKS: [(T, [u32; 4]); 2] = [
     (T::Bgra8Unorm, [0xff_0000, 0xff00, 0xff, 0xff00_0000]),
 ];
 
-/// What a header says besides the format and the shape.
-pub struct Tags {
-    pub mark: Mark,
-    pub is_premultiplied: bool,
-    /// Blocks with a normal's X in alpha, which is marked as NVTT does.
-    pub has_x_in_alpha: bool,
-}
-
 pub fn write(
-    format: T,
-    shape: Shape,
-    layout: &Layout,
-    tags: &Tags,
+    &Plan { format, shape, layout, mark, alpha, .. }: &Plan,
 ) -> Result<Vec<u8>, EncodeError> {
+    let is_premultiplied = alpha == StoredAlpha::Premultiplied;
     let (is_cube, is_volume, has_mips) =
         (shape == Shape::Cube, shape == Shape::Volume, layout.mips > 1);
     let elements = if is_cube { layout.layers / 6 } else { layout.layers };
@@ -70,30 +59,29 @@ pub fn write(
         .unwrap_or(0);
     let depth = if is_volume { top.size.z } else { 0 };
 
-    let legacy = match tags.is_premultiplied {
+    let legacy = match is_premultiplied {
         true => PREMULTIPLIED.iter().find(|row| row.0 == format).map(|(_, name)| four_cc(cc(name))),
         false => legacy(format),
     };
-    let alpha_mode =
-        if tags.is_premultiplied { AlphaMode::PreMultiplied } else { AlphaMode::Unknown };
+    let alpha_mode = if is_premultiplied { AlphaMode::PreMultiplied } else { AlphaMode::Unknown };
     let (mut pixel_format, dx10) = match legacy.filter(|_| elements == 1 && !is_row) {
         Some(words) => (words, None),
         None => {
             let dxgi = dxgi_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
             let dimension = if is_row { 2 } else { 3 + u32::from(is_volume) };
-            (
-                four_cc(FourCC::DX10),
-                Some([dxgi as u32, dimension, 4 * u32::from(is_cube), elements, alpha_mode as u32]),
-            )
+            let words =
+                [dxgi as u32, dimension, 4 * u32::from(is_cube), elements, alpha_mode as u32];
+            (four_cc(FourCC::DX10), Some(words))
         }
     };
-    if tags.has_x_in_alpha {
+    // As NVTT marks it.
+    if alpha == StoredAlpha::NormalX {
         pixel_format[1] |= NVTT_NORMAL.bits();
     }
     let start = [124, flags.bits(), top.size.y, top.size.x, pitch, depth, layout.mips];
     let words = start
         .into_iter()
-        .chain((0..11).map(|word| if word == mark::WORD { tags.mark.word() } else { 0 }))
+        .chain((0..11).map(|word| if word == mark::WORD { mark.word() } else { 0 }))
         .chain(pixel_format)
         .chain([caps.bits(), caps2.bits(), 0, 0, 0])
         .chain(dx10.into_iter().flatten());
@@ -102,16 +90,8 @@ pub fn write(
 
 fn legacy(format: T) -> Option<[u32; 8]> {
     if let Some((_, [r, g, b, a])) = MASKS.into_iter().find(|row| row.0 == format) {
-        return Some([
-            32,
-            (PixelFormatFlags::RGB | PixelFormatFlags::ALPHA_PIXELS).bits(),
-            0,
-            32,
-            r,
-            g,
-            b,
-            a,
-        ]);
+        let flags = PixelFormatFlags::RGB | PixelFormatFlags::ALPHA_PIXELS;
+        return Some([32, flags.bits(), 0, 32, r, g, b, a]);
     }
     let etc = || ETC.iter().find(|row| row.0 == format.remove_srgb_suffix());
     FOUR_CCS.iter().find(|row| row.0 == format).or_else(etc).map(|(_, name)| four_cc(cc(name)))

@@ -1,36 +1,45 @@
 //! Writing the levels of one layer, band by band.
 
 use fearless_simd::Level;
+use rayon::prelude::*;
 
 use super::{
-    Choice, EncodeError, EncodeSettings,
-    bands::{Band, Part},
+    EncodeError,
+    bands::{self, Band, Part},
     blocks::{PartWriter, Storage},
-    coverage::{self, Bend},
+    coverage::{self, AlphaRemap},
     filter::Filter,
+    header,
+    plan::Plan,
     source::Source,
-    transfer::Transfer,
 };
-use crate::kernels::resample::Row;
+use crate::{kernels::resample::Row, read::pixels::zeroed};
 
-pub struct LayerWriter<'a> {
-    pub source: &'a Source<'a>,
-    pub choice: &'a Choice,
-    pub settings: &'a EncodeSettings,
-    pub transfer: Transfer,
-    pub bands: &'a [Band],
+/// Carries out a plan, on all cores.
+pub fn write_file(source: &Source, plan: &Plan) -> Result<Vec<u8>, EncodeError> {
+    let (header, layout) = (header::write(plan)?, plan.layout);
+    let len = usize::try_from(layout.bytes()).unwrap_or(usize::MAX);
+    let mut bytes = zeroed(len.saturating_add(header.len()))?;
+    bytes[..header.len()].copy_from_slice(&header);
+    let writer = LayerWriter { source, plan, bands: &bands::cut(plan) };
+    let layers = bytes[header.len()..].par_chunks_mut(layout.layer_bytes() as usize);
+    layers.enumerate().try_for_each(|(layer, dst)| writer.write(layer as u32, dst))?;
+    Ok(bytes)
+}
+
+struct LayerWriter<'a> {
+    source: &'a Source<'a>,
+    plan: &'a Plan,
+    bands: &'a [Band],
 }
 
 impl LayerWriter<'_> {
-    pub fn write(&self, layer: u32, dst: &mut [u8]) -> Result<(), EncodeError> {
-        let layout = self.choice.layout;
-        let filter = Filter { source: self.source, layer, layout, transfer: self.transfer };
-        let bends = match self
-            .settings
-            .alpha_cutoff
-            .filter(|_| self.bands.iter().any(|band| !band.made.is_empty()))
-        {
-            Some(cutoff) => coverage::bends(&filter, self.bands, cutoff)?,
+    fn write(&self, layer: u32, dst: &mut [u8]) -> Result<(), EncodeError> {
+        let layout = self.plan.layout;
+        let filter = Filter { source: self.source, layer, layout, steps: self.plan.steps };
+        let makes_levels = self.bands.iter().any(|band| !band.made.is_empty());
+        let remaps = match self.plan.usage.cutoffs.first().filter(|_| makes_levels) {
+            Some(&cutoff) => coverage::remaps(&filter, self.bands, cutoff)?,
             None => vec![None; layout.mips as usize],
         };
         filter.run(self.share_out(dst), |band, dsts, rows| {
@@ -44,15 +53,15 @@ impl LayerWriter<'_> {
             for (part, dst) in band.made.iter().zip(dsts) {
                 let width = layout.level(part.mip).size.x;
                 writers.push((
-                    PartWriter::new(self.storage()?, width, dst),
+                    PartWriter::new(Storage::new(self.plan)?, width, dst),
                     Row::new(width as usize, Level::new()),
                 ));
             }
             rows(&mut |part, filtered| {
                 let (writer, row) = &mut writers[part];
                 row.copy_from(filtered);
-                self.transfer.after_filter(row);
-                if let Some(Bend { from, to }) = bends[band.made[part].mip as usize] {
+                self.plan.steps.after_filter(row);
+                if let Some(AlphaRemap { from, to }) = remaps[band.made[part].mip as usize] {
                     row.move_alpha(from, to);
                 }
                 writer.push_row(row);
@@ -62,13 +71,9 @@ impl LayerWriter<'_> {
         })
     }
 
-    fn storage(&self) -> Result<Storage, EncodeError> {
-        Storage::new(self.choice.format, self.settings)
-    }
-
     /// Each band with the bytes of its parts.
     fn share_out<'a>(&self, mut dst: &'a mut [u8]) -> Vec<(&Band, Vec<&'a mut [u8]>)> {
-        let layout = self.choice.layout;
+        let layout = self.plan.layout;
         let mut levels = Vec::from_iter(
             (0..layout.mips)
                 .filter_map(|mip| dst.split_off_mut(..layout.level(mip).bytes as usize)),
@@ -88,17 +93,17 @@ impl LayerWriter<'_> {
         dst: &mut [u8],
     ) -> Result<(), EncodeError> {
         let stored = self.source.bytes_from(layer, mip, part.rows.start, slice);
-        if self.choice.keeps_bytes {
+        if self.plan.keeps_bytes {
             dst.copy_from_slice(&stored[..dst.len()]);
             return Ok(());
         }
-        let (mut surface, storage) = (self.source.surface(layer, mip)?, self.storage()?);
+        let (mut surface, storage) = (self.source.surface(layer, mip)?, Storage::new(self.plan)?);
         let mut writer = PartWriter::new(storage, surface.size.x, dst);
-        if surface.plain != storage.plain || !self.transfer.keeps_numbers() {
+        if surface.plain != storage.plain || !self.plan.steps.keeps_numbers() {
             let mut row = Row::new(surface.size.x as usize, Level::new());
             for y in part.rows.clone() {
                 surface.read(y, slice, &mut row);
-                self.transfer.carry(&mut row);
+                self.plan.steps.carry(&mut row);
                 writer.push_row(&row);
             }
         } else if self.source.format.is_compressed()

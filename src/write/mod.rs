@@ -1,46 +1,40 @@
-//! Writing DDS: `picture -> source -> content -> choice -> bands -> filter -> blocks -> bytes -> pack`.
+//! Writing DDS. A caller states a [`Job`], and [`plan`] makes every decision.
+//!
+//! ```text
+//! file -> picture + facts --+
+//! name or material -> use --+--> plan -> mips -> blocks -> file
+//! settings, destination   --+
+//! ```
 
 mod bands;
 mod blocks;
-mod choice;
-mod content;
 mod coverage;
-#[cfg(feature = "cli")]
-mod cube;
+pub mod cube;
 mod error;
-#[cfg(feature = "cli")]
-pub mod export;
+pub mod facts;
 mod filter;
 mod header;
-pub mod input;
+mod job;
 mod layer;
-pub mod names;
 pub mod pack;
-mod picture;
+pub mod picture;
+pub mod plan;
 pub mod revision;
 mod samples;
 mod settings;
-mod source;
-mod transfer;
+pub mod source;
+mod steps;
+pub mod usage;
 
-use bevy::{image::Image, log::warn};
-use rayon::prelude::*;
-use wgpu_types::TextureFormat;
+use bevy::image::Image;
 
-use crate::read::{
-    header::{Mark, mark::Holds},
-    pixels::zeroed,
-};
-pub use choice::Choice;
-pub use content::Reason;
 pub use error::EncodeError;
-use header::Tags;
-pub use input::{Input, Origin};
-use layer::LayerWriter;
+use facts::Picture;
+pub use job::{Job, KnownUse};
 pub use picture::read_picture;
+pub use plan::{Destination, Kept, Plan};
 pub use settings::{Content, EncodeFormat, EncodeQuality, EncodeSettings};
 use source::Source;
-use transfer::Transfer;
 
 /// Turns an [`Image`] of any shape into the bytes of a DDS file, on all cores.
 ///
@@ -66,87 +60,49 @@ use transfer::Transfer;
 ///
 /// The image has no data, is malformed or over the limits, or is in a format that DDS lacks.
 pub fn encode_image(image: &Image, settings: &EncodeSettings) -> Result<Vec<u8>, EncodeError> {
-    let file = encode(image, settings, &Origin::default())?;
-    file.log_warnings("an image");
-    Ok(file.bytes)
+    let job = Job { known: &KnownUse::Nothing, settings, destination: Destination::File };
+    let planned = Planned::new(image.into(), job)?;
+    planned.plan.log_warnings("an image");
+    planned.encode()
 }
 
-/// A new file, and how it was chosen.
-pub struct Encoded {
-    /// Only the header, if that is all that was asked for.
-    pub bytes: Vec<u8>,
-    /// What it holds, its size and its mips.
-    pub choice: Choice,
-    /// As the header has it.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reports it"))]
-    pub format: TextureFormat,
-    /// It should be loaded as linear, whatever its format.
-    pub is_linear: bool,
+/// What a file is to become.
+pub enum Decision {
+    /// The file's bytes are used as they are.
+    Keep(Kept),
+    Encode(Box<Planned<'static>>),
 }
 
-impl Encoded {
-    /// Tells a game's developer of what may not be as expected.
-    pub fn log_warnings(&self, name: &str) {
-        self.choice
-            .warnings("`EncodeSettings::resize_to_blocks`")
-            .iter()
-            .for_each(|warning| warn!("{name}: {warning}"));
+/// Reads a picture or a DDS file as far as it takes to decide what it becomes.
+pub fn decide(bytes: &[u8], job: Job) -> Result<Decision, EncodeError> {
+    if let Some(kept) = Kept::before_decoding(bytes, job) {
+        return Ok(Decision::Keep(kept));
     }
+    let planned = Planned::new(picture::read(bytes, job)?, job)?;
+    Ok(match Kept::after_planning(&planned.picture, job) {
+        Some(kept) => Decision::Keep(kept),
+        None => Decision::Encode(planned.into()),
+    })
 }
 
-/// Chooses all that [`encode`] would, and makes only the header.
-#[cfg(feature = "cli")]
-pub fn plan(
-    image: &Image,
-    settings: &EncodeSettings,
-    origin: &Origin,
-) -> Result<Encoded, EncodeError> {
-    plan_for(&Source::new(image, &settings.limits)?, settings, origin)
+/// A picture and its plan, before any texel is encoded.
+pub struct Planned<'a> {
+    picture: Picture<'a>,
+    pub plan: Plan,
 }
 
-fn plan_for(
-    source: &Source,
-    settings: &EncodeSettings,
-    origin: &Origin,
-) -> Result<Encoded, EncodeError> {
-    let choice = Choice::new(source, settings, origin)?;
-    // A game would not have loaded the plain picture as linear for its name alone.
-    let is_only_a_guess = origin.takes_its_place && choice.reason != Reason::Setting;
-    let holds = match choice.content {
-        _ if origin.has_x_in_alpha => None,
-        Content::NormalMap => Some(Holds::Normals),
-        Content::Data if !is_only_a_guess && !origin.is_in_model => Some(Holds::Data),
-        Content::Color if !choice.is_srgb() && choice.format.components() > 2 => Some(Holds::Light),
-        _ => None,
-    };
-    let is_tagged = choice.is_srgb()
-        && origin.exact_format.map_or(!origin.lacks_srgb_tag, |format| format.is_srgb());
-    let format = if is_tagged { choice.format.add_srgb_suffix() } else { choice.format };
-    let tags = Tags {
-        mark: Mark { holds, grey: origin.grey },
-        is_premultiplied: settings.premultiply_alpha || origin.is_premultiplied,
-        has_x_in_alpha: origin.has_x_in_alpha,
-    };
-    let bytes = header::write(format, source.shape, &choice.layout, &tags)?;
-    Ok(Encoded { bytes, choice, format, is_linear: holds.is_some() })
-}
+impl<'a> Planned<'a> {
+    pub fn new(picture: Picture<'a>, job: Job) -> Result<Self, EncodeError> {
+        Ok(Self { plan: Plan::new(&Source::new(&picture)?, job)?, picture })
+    }
 
-/// Makes the whole file.
-pub fn encode(
-    image: &Image,
-    settings: &EncodeSettings,
-    origin: &Origin,
-) -> Result<Encoded, EncodeError> {
-    let source = Source::new(image, &settings.limits)?;
-    let planned = plan_for(&source, settings, origin)?;
-    let (choice, start) = (&planned.choice, planned.bytes.len());
-    let len = usize::try_from(choice.layout.bytes()).unwrap_or(usize::MAX);
-    let mut bytes = zeroed(len.saturating_add(start))?;
-    bytes[..start].copy_from_slice(&planned.bytes);
+    /// Makes the file, packed if the plan says so.
+    pub fn encode(&self) -> Result<Vec<u8>, EncodeError> {
+        pack::pack(self.encode_unpacked()?, self.plan.packing)
+    }
 
-    let (transfer, bands) = (Transfer::new(&source, choice, settings, origin), &bands::cut(choice));
-    let writer = LayerWriter { source: &source, choice, settings, transfer, bands };
-    let layers = bytes[start..].par_chunks_mut(choice.layout.layer_bytes() as usize);
-    layers.enumerate().try_for_each(|(layer, dst)| writer.write(layer as u32, dst))?;
-    Ok(Encoded { bytes: pack::pack(bytes, settings)?, ..planned })
+    /// Makes the DDS file itself, for a caller that adds to its header before it is packed.
+    pub fn encode_unpacked(&self) -> Result<Vec<u8>, EncodeError> {
+        layer::write_file(&Source::new(&self.picture)?, &self.plan)
+    }
 }

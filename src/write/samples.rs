@@ -6,7 +6,7 @@ use fearless_simd::Level;
 use super::{EncodeError, source::Source};
 use crate::kernels::resample::Row;
 
-/// Texels from all over the first layer, without the clear ones.
+/// Texels from all over the first layer, without the transparent ones.
 pub struct Samples(Vec<Vec4>);
 
 /// How well directions must agree with a normal map.
@@ -44,9 +44,8 @@ impl Samples {
             let texels = surface.texels(place(y, rows, size.y, y), size.z / 2);
             picked.clear();
             for x in 0..columns {
-                picked.extend_from_slice(
-                    &texels[place(x, columns, size.x, x + y * 101) as usize * bytes..][..bytes],
-                );
+                let column = place(x, columns, size.x, x + y * 101) as usize;
+                picked.extend_from_slice(&texels[column * bytes..][..bytes]);
             }
             plain.read(&picked, &mut row);
             if plain.bits.len() == 2 {

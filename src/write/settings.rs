@@ -1,6 +1,7 @@
 //! What a game can choose about the files that it writes.
 
 use serde::{Deserialize, Serialize};
+use wgpu_types::TextureFormat as T;
 
 use crate::DdsLimits;
 
@@ -42,6 +43,9 @@ pub struct EncodeSettings {
     pub zstd: bool,
     /// The largest picture to accept. `max_side` is 16,384 here by default.
     pub limits: DdsLimits,
+    /// One of texconv's formats, with its colour space, which only the command can name.
+    #[serde(skip)]
+    pub(crate) exact_format: Option<T>,
 }
 
 impl Default for EncodeSettings {
@@ -58,13 +62,33 @@ impl Default for EncodeSettings {
             premultiply_alpha: false,
             zstd: false,
             limits: DdsLimits { max_side: 16_384, ..DdsLimits::default() },
+            exact_format: None,
         }
+    }
+}
+
+impl EncodeSettings {
+    /// The format that they ask for by name, without an sRGB suffix.
+    pub(crate) fn named_format(&self) -> Option<T> {
+        self.exact_format.map(|format| format.remove_srgb_suffix()).or(match self.format {
+            EncodeFormat::Bc1 => Some(T::Bc1RgbaUnorm),
+            EncodeFormat::Bc3 => Some(T::Bc3RgbaUnorm),
+            EncodeFormat::Bc4 => Some(T::Bc4RUnorm),
+            EncodeFormat::Bc5 => Some(T::Bc5RgUnorm),
+            EncodeFormat::Bc6h => Some(T::Bc6hRgbUfloat),
+            EncodeFormat::Bc7 => Some(T::Bc7RgbaUnorm),
+            EncodeFormat::Auto | EncodeFormat::Uncompressed => None,
+        })
+    }
+
+    /// How hard to pack a file in Zstandard, if at all.
+    pub(crate) fn packing(&self) -> Option<EncodeQuality> {
+        self.zstd.then_some(self.quality)
     }
 }
 
 /// How the texels of a new file are stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum EncodeFormat {
     /// BC7 for colour, BC5 for normal maps, BC4 for one channel, BC6H for HDR; blocks stay as they are.
@@ -82,13 +106,12 @@ pub enum EncodeFormat {
     Bc6h,
     /// The best colour and alpha, at 8 bits a texel.
     Bc7,
-    /// Plain texels, as the picture has them.
+    /// No compression, and as many bits as the picture has.
     Uncompressed,
 }
 
 /// How long to search for the best blocks. The size of the file is the same, unless it is packed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum EncodeQuality {
     /// Several times as fast, for work in progress.
@@ -102,14 +125,13 @@ pub enum EncodeQuality {
 
 /// What the texels of a picture stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Content {
     /// What a word of its name says. Else a normal map if it looks like one, colour if it is a
     /// picture file, sRGB or HDR, and else data.
     #[default]
     Auto,
-    /// Light, with alpha as opacity. It is sRGB unless it is HDR.
+    /// Colour, with alpha as opacity. It is sRGB unless it is HDR.
     Color,
     /// Plain numbers, such as roughness or height. A grey picture is one channel, in red, except in
     /// the asset processor and in a model.

@@ -1,23 +1,28 @@
-//! The checked view of an `Image`, and the rows of its surfaces.
+//! The checked view of a picture, and the rows of its surfaces.
 
-use bevy::{image::Image, math::UVec3};
+use bevy::math::UVec3;
 use fearless_simd::Level;
 use wgpu_types::{TextureDataOrder, TextureDimension, TextureFormat, TextureViewDimension};
 
-use super::EncodeError;
+use super::{
+    EncodeError,
+    facts::{Facts, Kind, Picture},
+};
 use crate::{
-    DdsLimits, Shape,
+    Shape,
     format::{Encoding, block_of, plain_of},
     kernels::{
         Converter, Strip,
         resample::{Plain, Row},
     },
     layout::Layout,
+    read::header::Grey,
 };
 
 pub struct Source<'a> {
     data: &'a [u8],
     order: TextureDataOrder,
+    pub facts: Facts,
     pub format: TextureFormat,
     pub shape: Shape,
     pub layout: Layout,
@@ -28,7 +33,7 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(image: &'a Image, limits: &DdsLimits) -> Result<Self, EncodeError> {
+    pub fn new(&Picture { ref image, facts }: &'a Picture) -> Result<Self, EncodeError> {
         let descriptor = &image.texture_descriptor;
         let (format, extent, mips) =
             (descriptor.format, descriptor.size, descriptor.mip_level_count);
@@ -56,20 +61,15 @@ impl<'a> Source<'a> {
         }
         let block = block_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
         let layout = Layout { layers, mips, ..Layout::single(block, size) };
-        limits.check_side(size)?;
-        limits.check_amounts(layers.into(), layout.bytes())?;
         let data = image.data.as_deref().ok_or(EncodeError::NoData)?;
-        if data.len() as u64 != layout.bytes() {
-            return malformed(format!(
-                "its descriptor needs {} bytes but it has {}",
-                layout.bytes(),
-                data.len()
-            ));
+        let (needed, found) = (layout.bytes(), data.len() as u64);
+        if found != needed {
+            return malformed(format!("its descriptor needs {needed} bytes but it has {found}"));
         }
         let encoding = Encoding::of_compressed(format.remove_srgb_suffix());
         let decoded = encoding.map_or(format.remove_srgb_suffix(), |encoding| encoding.plain);
         let decoder = encoding.as_ref().map(Encoding::decoder);
-        Ok(Self { data, order: image.data_order, format, shape, layout, decoder, decoded })
+        Ok(Self { data, order: image.data_order, facts, format, shape, layout, decoder, decoded })
     }
 
     pub fn bytes(&self, layer: u32, mip: u32) -> &'a [u8] {
@@ -94,6 +94,11 @@ impl<'a> Source<'a> {
         plain_of(self.decoded).ok_or(EncodeError::UnsupportedFormat { format: self.format })
     }
 
+    /// Whether it was read from a picture with only these channels.
+    pub fn is_grey_file(&self, grey: Grey) -> bool {
+        self.facts.kind == Kind::PictureFile && self.facts.grey == Some(grey)
+    }
+
     /// Whether its values are floats, and so linear.
     pub fn is_hdr(&self) -> bool {
         self.plain().is_ok_and(Plain::is_float)
@@ -103,16 +108,8 @@ impl<'a> Source<'a> {
         let (bytes, plain, level) = (self.bytes(layer, mip), self.plain()?, self.layout.level(mip));
         let (pitch, slice_bytes, decoder) =
             (level.pitch as usize, level.slice_bytes as usize, self.decoder.as_ref());
-        Ok(Surface {
-            bytes,
-            pitch,
-            slice_bytes,
-            size: level.size,
-            plain,
-            decoder,
-            decoded: Vec::new(),
-            decoded_at: None,
-        })
+        let (size, decoded, decoded_at) = (level.size, Vec::new(), None);
+        Ok(Surface { bytes, pitch, slice_bytes, size, plain, decoder, decoded, decoded_at })
     }
 
     /// Whether `test` holds for any row of the top level of any layer.
@@ -157,11 +154,8 @@ impl Surface<'_> {
         let Some(decoder) = self.decoder else { return &self.bytes[at..][..len] };
         if self.decoded_at.replace(at) != Some(at) {
             self.decoded.resize(height * len, 0);
-            decoder.run(
-                Strip { width, height, pitch: self.pitch },
-                &self.bytes[at..],
-                &mut self.decoded,
-            );
+            let strip = Strip { width, height, pitch: self.pitch };
+            decoder.run(strip, &self.bytes[at..], &mut self.decoded);
         }
         &self.decoded[y as usize % height * len..][..len]
     }

@@ -30,6 +30,8 @@ mod mips;
 mod model_files;
 #[cfg(feature = "cli")]
 mod model_looks;
+#[cfg(feature = "cli")]
+mod names;
 mod packages;
 mod packed;
 #[cfg(feature = "cli")]
@@ -48,6 +50,9 @@ mod shapes;
 mod stored;
 mod support;
 mod two_d;
+#[cfg(feature = "cli")]
+mod ways_in;
+mod workarounds;
 
 /// Makes the allocation fail if a header's huge claim is believed, which the tests then notice.
 #[global_allocator]

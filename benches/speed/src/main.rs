@@ -1,8 +1,8 @@
 //! Tables of this crate beside what it cannot beat or means to, each row measured in one run.
 //!
 //! The first argument is a folder of pictures to encode; without one, it draws a picture. Any others
-//! are the tables to make: `writing`, `live`, `loading`, `packed`, and `models`, which are those in
-//! the folder of that name beside the pictures.
+//! are the tables to make: `writing`, `live`, `loading`, `packed`, `documents`, and `models`, which are
+//! those in the folder of that name beside the pictures.
 
 #[path = "../../kernels/src/detail.rs"]
 mod detail;
@@ -35,6 +35,9 @@ fn main() {
     }
     if is_wanted("packed") {
         packed::run(&pictures, folder);
+    }
+    if is_wanted("documents") {
+        models::many_pictures();
     }
     if let Some(folder) = folder.filter(|_| is_wanted("models")) {
         models::run(&folder.with_file_name("models"));

@@ -1,30 +1,14 @@
 //! How long a model takes to load, and how much memory its textures take, before and after.
 
-use std::{fs, io, path::Path};
+use std::{fs, path::Path, process::ExitCode};
 
-use bevy::prelude::*;
-use bevy_dds::{
-    EncodeSettings,
-    for_the_command::{Folder, Model, ModelConversion},
-};
+use serde_json::json;
 
 use crate::{
-    measure::{MIB, median, row, table},
+    measure::{MIB, Pages, median, race, row, table},
     pictures::files,
     server::Server,
 };
-
-struct Beside<'a>(&'a Path);
-
-impl Folder for Beside<'_> {
-    fn read(&self, path: &str) -> io::Result<Vec<u8>> {
-        fs::read(self.0.with_file_name(path))
-    }
-
-    fn has_room_for(&self, _: &str, _: &[u8]) -> bool {
-        true
-    }
-}
 
 pub fn run(folder: &Path) {
     let columns =
@@ -52,14 +36,49 @@ pub fn run(folder: &Path) {
 }
 
 fn converted(path: &Path, zstd: bool) -> Vec<u8> {
-    let (bytes, beside, mut settings) =
-        (fs::read(path).unwrap(), Beside(path), EncodeSettings::default());
-    settings.zstd = zstd;
-    let conversion = ModelConversion {
-        settings: &settings,
-        origin: default(),
-        keeps_fallback: false,
-        as_glb: Some(true),
+    let folder = tempfile::tempdir().unwrap();
+    let output = folder.path().join("new.glb");
+    let arguments = ["bevy-dds", "convert", path.to_str().unwrap(), output.to_str().unwrap()];
+    let status = bevy_dds::run_command(arguments.into_iter().chain(zstd.then_some("--zstd")));
+    assert_eq!(status, ExitCode::SUCCESS);
+    fs::read(output).unwrap()
+}
+
+/// The pictures are so small that only the work on the document counts.
+pub fn many_pictures() {
+    table("Converting a GLB (ms)", &["200 pictures", "2,000", "Ratio"]);
+    let folder = tempfile::tempdir().unwrap();
+    let [few, many] = [200, 2000].map(|count| {
+        let path = folder.path().join(format!("{count}.glb"));
+        fs::write(&path, glb_with(count)).unwrap();
+        path
+    });
+    let [few, many] =
+        race(9, Pages::Warm, [&mut || converted(&few, false), &mut || converted(&many, false)]);
+    row("Each with a material", &[few, many, many / few]);
+}
+
+fn glb_with(count: usize) -> Vec<u8> {
+    // A TGA of 4x4 texels, each in another colour.
+    let picture = |i: usize| {
+        let header = [0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 4, 0, 24, 0];
+        [&header[..], &[0x8f, 40, i as u8, (i >> 8) as u8, 0, 0]].concat()
     };
-    Model::open(&bytes, Some(&beside)).unwrap().convert(&conversion).unwrap().bytes
+    let each = |make: fn(usize) -> serde_json::Value| Vec::from_iter((0..count).map(make));
+    let mut text = json!({
+        "asset": { "version": "2.0" },
+        "buffers": [{ "byteLength": 24 * count }],
+        "bufferViews": each(|i| json!({ "buffer": 0, "byteOffset": 24 * i, "byteLength": 24 })),
+        "images": each(|i| json!({ "bufferView": i })),
+        "textures": each(|i| json!({ "source": i })),
+        "materials": each(|i| json!({ "emissiveTexture": { "index": i } })),
+    })
+    .to_string()
+    .into_bytes();
+    text.resize(text.len().next_multiple_of(4), b' ');
+    let word = |len: usize| (len as u32).to_le_bytes();
+    let header =
+        [*b"glTF", word(2), word(28 + text.len() + 24 * count), word(text.len()), *b"JSON"];
+    let chunk = [word(24 * count), *b"BIN\0"].concat();
+    [header.concat(), text, chunk, (0..count).flat_map(picture).collect()].concat()
 }

@@ -4,8 +4,7 @@
 //! function of a maths library and no fused multiply-add, so every level gives the same result.
 
 mod area;
-mod light;
-#[cfg(feature = "cli")]
+mod linear;
 pub mod panorama;
 mod plain;
 #[cfg(test)]

@@ -14,12 +14,12 @@ fn the_bytes_are_the_same_at_every_level() {
             let [mut read, mut sum, mut row] = [from, from, to].map(|width| Row::new(width, level));
             for (number, line) in spans(7, 3, 1).enumerate() {
                 Plain::RGBA8.read(&random_bytes(line.index.into(), 4 * from), &mut read);
-                read.srgb_to_light();
+                read.srgb_to_linear();
                 read.weigh_by_alpha();
                 sum.blend(&read, line.share, number == 0);
             }
             row.scale_from(&sum);
-            for step in [Row::undo_weighing, Row::light_to_srgb, Row::normalize, Row::rebuild_z] {
+            for step in [Row::undo_weighing, Row::linear_to_srgb, Row::normalize, Row::rebuild_z] {
                 let mut texels = vec![0; to * plain.texel_bytes()];
                 step(&mut row);
                 plain.write(&row, &mut texels);
@@ -38,14 +38,14 @@ fn the_curve_is_that_of_srgb_and_every_byte_survives_it() {
     let bytes = Vec::from_iter((0..=255).flat_map(|byte| [byte; 4]));
     let (mut row, mut again) = (Row::new(256, Level::new()), vec![0; 1024]);
     Plain::RGBA8.read(&bytes, &mut row);
-    row.srgb_to_light();
+    row.srgb_to_linear();
     for byte in 0..256 {
         let value = byte as f64 / 255.0;
         let light =
             if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
         assert!((f64::from(row.texel(byte)[0]) - light).abs() <= light * 1e-3, "{byte}");
     }
-    row.light_to_srgb();
+    row.linear_to_srgb();
     Plain::RGBA8.write(&row, &mut again);
     assert_eq!(again, bytes);
 }

@@ -1,6 +1,6 @@
 //! The bytes of the images inside a glTF file or its buffers, and loading those that are DDS.
 
-use std::collections::{HashMap, hash_map::Entry};
+use std::collections::HashMap;
 
 use bevy::{
     asset::{AssetPath, io::SliceReader},
@@ -8,12 +8,14 @@ use bevy::{
 };
 
 use super::{
-    document::{Document, resolve},
-    files::Files,
-    parts::ImageFiles,
+    files::{Error, Files, resolve},
+    split_read::ImageFiles,
 };
 use crate::{
-    model::syntax::{Error, data_uri, decode_data, index},
+    model::{
+        document::{Document, Location},
+        uri::{data_uri, decode_data},
+    },
     plugin::load::{LoadInputs, Overrides, load_image, read_start},
     read::{header::MAGIC, unpack::starts_as_dds},
 };
@@ -33,37 +35,25 @@ impl<'a> Images<'a> {
         Self { document, path, contents: HashMap::new(), apart }
     }
 
-    /// Loads the image that `overrides` names.
+    /// Loads the image that `overrides` names. At its last use, it hands its bytes over.
     pub async fn load(
         &mut self,
         inputs: &LoadInputs,
         overrides: Overrides,
+        is_last_use: bool,
         files: &mut Files<'_, '_>,
     ) -> Result<Image, Error> {
         let Overrides::Embedded { image, .. } = overrides else {
             return Err("it is not embedded".into());
         };
-        let mut reader = SliceReader::new(self.bytes(image, files).await?);
-        let start = read_start(&mut reader).await?;
-        Ok(load_image(start, &mut reader, inputs, overrides).await?)
-    }
-
-    /// The same for an image that is not needed again, and so can hand its bytes over.
-    pub async fn load_last(
-        &mut self,
-        inputs: &LoadInputs,
-        overrides: Overrides,
-        files: &mut Files<'_, '_>,
-    ) -> Result<Image, Error> {
-        if let Overrides::Embedded { image, .. } = overrides
-            && let Entry::Occupied(file) = self.apart.entry(image)
-            && file.get().starts_with(MAGIC)
-        {
-            return Ok(
-                load_image(file.remove(), &mut SliceReader::new(&[]), inputs, overrides).await?
-            );
+        let (mut start, mut reader) = (Vec::new(), SliceReader::new(&[]));
+        if is_last_use && self.apart.get(&image).is_some_and(|file| file.starts_with(MAGIC)) {
+            start = self.apart.remove(&image).unwrap_or(start);
+        } else {
+            reader = SliceReader::new(self.bytes(image, files).await?);
+            start = read_start(&mut reader).await?;
         }
-        self.load(inputs, overrides, files).await
+        Ok(load_image(start, &mut reader, inputs, overrides).await?)
     }
 
     /// Whether an image starts as a DDS file does. Its `mimeType` is too often wrong to go by.
@@ -83,24 +73,15 @@ impl<'a> Images<'a> {
             return Ok(&self.apart[&image]);
         }
         let document = self.document;
-        let image = document.list("images").get(image).ok_or("it does not exist")?;
-        if let Some(uri) = image["uri"].as_str() {
-            return self.content(uri, files).await;
-        }
-        let view = document
-            .item("bufferViews", &image["bufferView"])
-            .ok_or("its buffer view does not exist")?;
-        let buffer =
-            document.item("buffers", &view["buffer"]).ok_or("its buffer does not exist")?;
-        let (offset, len) =
-            (index(&view["byteOffset"]).unwrap_or(0), index(&view["byteLength"]).unwrap_or(0));
-        let bytes = match buffer["uri"].as_str() {
-            Some(uri) => self.content(uri, files).await?,
-            None => document.binary_chunk(),
+        let (buffer, range) = match document.location_of(image)? {
+            Location::Uri(uri) => return self.content(uri, files).await,
+            Location::Buffer(buffer, range) => (buffer, range),
         };
-        Ok(bytes
-            .get(offset..offset.saturating_add(len))
-            .ok_or("its buffer view reaches beyond the buffer")?)
+        let bytes = match document.json["buffers"][buffer]["uri"].as_str() {
+            Some(uri) => self.content(uri, files).await?,
+            None => document.chunks.and_then(|chunks| chunks.binary).unwrap_or_default(),
+        };
+        Ok(bytes.get(range).ok_or("its buffer view reaches beyond the buffer")?)
     }
 
     async fn content(&mut self, uri: &'a str, files: &mut Files<'_, '_>) -> Result<&[u8], Error> {

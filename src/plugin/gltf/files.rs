@@ -6,8 +6,17 @@ use bevy::{
     asset::{AssetPath, AssetServerMode, AsyncSeekExt, LoadContext, io::Reader},
     prelude::*,
 };
+use percent_encoding::percent_decode_str;
 
-use crate::{DdsError, model::syntax::Error, read::pixels};
+use crate::{DdsError, read::pixels};
+
+/// Any error of reading a document, a file that it names, or an image in it.
+pub type Error = Box<dyn std::error::Error + Send + Sync>;
+
+/// Where `uri` leads from the document at `path`.
+pub fn resolve(path: &AssetPath, uri: &str) -> Result<AssetPath<'static>, Error> {
+    Ok(path.resolve_embed_str(&percent_decode_str(uri).decode_utf8()?)?)
+}
 
 pub enum Files<'a, 'b> {
     /// An edit to a file that is read in this way reloads the model.

@@ -5,15 +5,15 @@
 //! way to a stand-in, which shows the colour space and sampler that Bevy chose for the texture, and
 //! is then replaced under the same label.
 
-mod document;
 mod embedded;
 mod files;
-mod parts;
+mod for_bevy;
 mod reload;
 mod rewrite;
+mod split_read;
 mod uses;
 
-use std::marker::PhantomData;
+use std::collections::HashMap;
 
 use bevy::{
     asset::{AssetLoader, LoadContext, io::Reader},
@@ -27,23 +27,24 @@ use bevy::{
 };
 
 use super::{
-    extensions::{claim_once_added, without_warnings},
     load::{LoadInputs, LoaderLink, Overrides},
+    workarounds::{
+        borrowed_name::NamedAs,
+        extensions::{claim_once_added, without_warnings},
+    },
 };
-use document::Document;
 use embedded::Images;
-use files::Files;
-use parts::Parts;
+use files::{Error, Files};
 pub use reload::EmbeddedReloads;
 use rewrite::{Embedded, Rewritten, Surroundings};
+use split_read::SplitFile;
 
 const EXTENSIONS: &[&str] = &["gltf", "glb"];
 
 pub fn build(app: &mut App) {
-    app.init_resource::<EmbeddedReloads>();
     // `GltfPlugin` adds this resource just after it has claimed the extensions.
     claim_once_added::<GltfExtensionHandlers>(app, |server| {
-        server.preregister_loader::<Wrapper<DdsGltfLoader>>(EXTENSIONS)
+        server.preregister_loader::<NamedAs<DdsGltfLoader, Wrapper>>(EXTENSIONS)
     });
 }
 
@@ -59,6 +60,7 @@ pub fn finish(app: &mut App) {
 }
 
 pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLink) {
+    world.insert_resource(EmbeddedReloads::new(link.clone()));
     let Some(BevyLoaders(mut loaders)) = world.remove_resource() else { return };
     for loader in &mut loaders {
         loader.default_sampler = world.resource::<DefaultGltfImageSampler>().get_internal();
@@ -67,7 +69,8 @@ pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLi
         }
     }
     let [first, second] = loaders;
-    server.register_loader(Wrapper::<DdsGltfLoader>::new(first, link, Vec::new()));
+    let first = Wrapper { bevy: first, link: link.clone(), extensions: Vec::new() };
+    server.register_loader(NamedAs::<DdsGltfLoader, _>::new(first));
 
     // This one is for the `.meta` files that name Bevy's loader. The asset processor stores the name
     // of the extension's loader, so there it takes over: a game without this one then has Bevy's.
@@ -76,9 +79,9 @@ pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLi
         matches!(loader, Some(Ok(loader)) if loader.type_path() == DdsGltfLoader::type_path())
     };
     let extensions =
-        EXTENSIONS.iter().copied().filter(|_| link.servers.has_processor()).filter(is_ours);
-    let second = Wrapper::<GltfLoader>::new(second, link, extensions.collect());
-    without_warnings(|| server.register_loader(second));
+        EXTENSIONS.iter().copied().filter(|_| link.servers.has_processor).filter(is_ours);
+    let second = Wrapper { bevy: second, link: link.clone(), extensions: extensions.collect() };
+    without_warnings(|| server.register_loader(NamedAs::<GltfLoader, _>::new(second)));
 }
 
 /// A name that `.meta` files may store.
@@ -86,32 +89,15 @@ pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLi
 #[type_path = "bevy_dds"]
 struct DdsGltfLoader;
 
-/// The loader, under the name of the type `Name`.
-struct Wrapper<Name> {
+/// The loader. It is registered under two names.
+struct Wrapper {
     bevy: GltfLoader,
     link: LoaderLink,
     /// Besides those that were claimed for it in advance.
     extensions: Vec<&'static str>,
-    name: PhantomData<Name>,
 }
 
-impl<Name> Wrapper<Name> {
-    fn new(bevy: GltfLoader, link: &LoaderLink, extensions: Vec<&'static str>) -> Self {
-        Self { bevy, link: link.clone(), extensions, name: PhantomData }
-    }
-}
-
-impl<Name: TypePath> TypePath for Wrapper<Name> {
-    fn type_path() -> &'static str {
-        Name::type_path()
-    }
-
-    fn short_type_path() -> &'static str {
-        Name::short_type_path()
-    }
-}
-
-impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
+impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
     type Asset = Gltf;
     type Settings = GltfLoaderSettings;
     type Error = BevyError;
@@ -122,8 +108,8 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         settings: &GltfLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Gltf> {
-        let Parts { bytes, json, apart } = parts::read(reader).await?;
-        let Some(original) = Document::parse(&bytes, json)? else {
+        let SplitFile { bytes, json, apart } = split_read::read(reader).await?;
+        let Some(original) = for_bevy::parse(&bytes, json)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
         };
         let inputs = LoadInputs::of(&self.link, context).await;
@@ -135,7 +121,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
             files: Files::Context(context),
             server: server.as_deref(),
         };
-        let Rewritten { document, mut embedded, normal_maps } =
+        let Rewritten { json, mut embedded, normal_maps } =
             rewrite::rewrite(&original, around).await;
 
         // No material uses a repeat, so only a game that has asked for it by name has its handle yet.
@@ -143,8 +129,8 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
             !embedded.is_repeat || context.has_labeled_asset(label_of(embedded.texture))
         });
         inputs.mark_normal_maps(&normal_maps);
-        let is_changed = document.json != original.json || original.had_byte_order_mark;
-        let rewritten = is_changed.then(|| document.to_bytes(&original));
+        let is_changed = json != original.json || original.is_repaired;
+        let rewritten = is_changed.then(|| for_bevy::to_bytes(&original, &json)).transpose()?;
         let gltf = GltfLoader::load_gltf(
             &self.bevy,
             rewritten.as_ref().unwrap_or(&bytes),
@@ -156,8 +142,10 @@ impl<Name: TypePath + Send + Sync> AssetLoader for Wrapper<Name> {
         drop(rewritten);
         let gltf = gltf?;
 
-        for (done, this) in embedded.iter().enumerate() {
-            let is_last = embedded[done + 1..].iter().all(|later| later.image != this.image);
+        let last_users =
+            HashMap::<_, _>::from_iter(embedded.iter().map(|it| (it.image, it.texture)));
+        for this in &embedded {
+            let is_last = last_users[&this.image] == this.texture;
             replace_stand_in(this, is_last, &mut images, &inputs, context)
                 .await
                 .map_err(|error| format!("the DDS image of texture {}: {error}", this.texture))?;
@@ -176,7 +164,7 @@ async fn replace_stand_in(
     images: &mut Images<'_>,
     inputs: &LoadInputs,
     context: &mut LoadContext<'_>,
-) -> Result<(), crate::model::syntax::Error> {
+) -> Result<(), Error> {
     let label = label_of(texture);
     let Some(stand_in) = context.get_labeled(&label).and_then(|asset| asset.get::<Image>()) else {
         return Ok(());
@@ -190,11 +178,7 @@ async fn replace_stand_in(
     let mut inputs = inputs.clone();
     inputs.path = inputs.path.with_label(label.clone());
     let overrides = Overrides::Embedded { image, chosen, normal };
-    let files = &mut Files::Context(context);
-    let image = match is_last_use {
-        true => images.load_last(&inputs, overrides, files).await?,
-        false => images.load(&inputs, overrides, files).await?,
-    };
+    let image = images.load(&inputs, overrides, is_last_use, &mut Files::Context(context)).await?;
     context.add_labeled_asset(label, image);
     Ok(())
 }

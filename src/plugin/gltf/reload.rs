@@ -8,37 +8,39 @@ use std::{
 
 use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*, tasks::IoTaskPool};
 
-use super::{document::Document, embedded::Images, files::Files};
-use crate::model::syntax::Error;
+use super::{
+    embedded::Images,
+    files::{Error, Files},
+    for_bevy,
+};
 use crate::plugin::load::{Client, LoadInputs, LoaderLink, Overrides};
 
 /// An image's new content, unless its reload failed.
 type Finished = (AssetId<Image>, Option<Image>);
 
-#[derive(Resource, Default)]
+#[derive(Resource)]
 pub struct EmbeddedReloads {
+    link: LoaderLink,
     /// By the path of their glTF file.
-    added: HashMap<AssetPath<'static>, Vec<Wanted>>,
+    added: HashMap<AssetPath<'static>, Vec<Reload>>,
     finished: Arc<Mutex<Vec<Finished>>>,
 }
 
-struct Wanted {
+struct Reload {
     id: AssetId<Image>,
     inputs: LoadInputs,
     overrides: Overrides,
 }
 
 impl EmbeddedReloads {
-    pub fn add(
-        &mut self,
-        id: AssetId<Image>,
-        path: &AssetPath<'static>,
-        overrides: &Overrides,
-        link: &LoaderLink,
-    ) {
-        let wanted = Wanted {
+    pub fn new(link: LoaderLink) -> Self {
+        Self { link, added: default(), finished: default() }
+    }
+
+    pub fn add(&mut self, id: AssetId<Image>, path: &AssetPath<'static>, overrides: &Overrides) {
+        let wanted = Reload {
             id,
-            inputs: LoadInputs::new(link, path.clone(), Client::Game),
+            inputs: LoadInputs::new(&self.link, path.clone(), Client::Game),
             overrides: overrides.clone(),
         };
         self.added.entry(path.without_label().into_owned()).or_default().push(wanted);
@@ -55,16 +57,12 @@ impl EmbeddedReloads {
                 let reload = async {
                     let bytes = Files::Server(&server).read(&path).await?;
                     let document =
-                        Document::parse(&bytes, None)?.ok_or("it has no images any more")?;
+                        for_bevy::parse(&bytes, None)?.ok_or("it has no images any more")?;
                     let mut images = Images::new(&document, &path, default());
-                    while let Some(Wanted { id, inputs, overrides }) = pending.peek() {
-                        let image = images
-                            .load(inputs, overrides.clone(), &mut Files::Server(&server))
-                            .await;
-                        finish((
-                            *id,
-                            image.inspect_err(|error| error!("{}: {error}", inputs.path)).ok(),
-                        ));
+                    while let Some(Reload { id, inputs, overrides }) = pending.peek() {
+                        let files = &mut Files::Server(&server);
+                        let image = images.load(inputs, overrides.clone(), false, files).await;
+                        finish((*id, image.inspect_err(|it| error!("{}: {it}", inputs.path)).ok()));
                         pending.next();
                     }
                     Ok::<(), Error>(())

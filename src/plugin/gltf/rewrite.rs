@@ -6,14 +6,17 @@ use bevy::{asset::AssetPath, prelude::*};
 use serde_json::{Value, json};
 
 use super::{
-    document::{Document, resolve},
     embedded::Images,
-    files::{self, Files},
+    files::{self, Error, Files, resolve},
     uses,
 };
 use crate::{
     inspect,
-    model::syntax::{EXTENSION, Error, external_uri, index, with_slashes},
+    model::{
+        document::{Document, EXTENSION, dds_source, says_png_or_jpeg},
+        json::index,
+        uri::{external_uri, with_slashes},
+    },
     names,
     plugin::load,
     read::plan::NormalUse,
@@ -23,8 +26,8 @@ use crate::{
 const STAND_IN: &str = "data:image/png;base64,\
     iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAAC0lEQVR42mP4DwQACfsD/Wj6HMwAAAAASUVORK5CYII=";
 
-pub struct Rewritten<'a> {
-    pub document: Document<'a>,
+pub struct Rewritten {
+    pub json: Value,
     pub embedded: Vec<Embedded>,
     /// The DDS files of their own that materials use as normal maps.
     pub normal_maps: Vec<(AssetPath<'static>, NormalUse)>,
@@ -49,23 +52,19 @@ pub struct Surroundings<'a, 'b, 'c> {
 }
 
 /// Points each texture at its DDS image, and puts stand-ins in place of the embedded ones.
-pub async fn rewrite<'a>(
-    original: &Document<'a>,
-    mut around: Surroundings<'_, '_, '_>,
-) -> Rewritten<'a> {
-    let mut document = original.clone();
-    let is_required = original.list("extensionsRequired").iter().any(|name| name == EXTENSION);
-    if let Some(Value::Array(required)) = document.json.get_mut("extensionsRequired") {
+pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '_>) -> Rewritten {
+    let (mut json, is_required, slots) =
+        (original.json.clone(), original.requires_dds(), original.slots());
+    if let Some(Value::Array(required)) = json.get_mut("extensionsRequired") {
         required.retain(|name| name != EXTENSION);
     }
-    let uses = uses::find(&mut document);
+    let uses = uses::find(&slots, original.list("textures").len());
     let (mut embedded, mut normal_maps) = (Vec::new(), Vec::new());
     let (mut first_alike, mut replacements, mut readable) =
         (HashMap::new(), HashMap::new(), HashMap::new());
 
     for (texture, object) in original.list("textures").iter().enumerate() {
-        let (mut preferred, fallback) =
-            (index(&object["extensions"][EXTENSION]["source"]), index(&object["source"]));
+        let (mut preferred, fallback) = (dds_source(object), index(&object["source"]));
         if let (Some(dds), Some(fallback), false) = (preferred, fallback, is_required)
             && dds != fallback
         {
@@ -75,7 +74,7 @@ pub async fn rewrite<'a>(
             preferred = preferred.filter(|dds| readable[dds]);
         }
         let Some(source) = preferred.or(fallback) else { continue };
-        document.set("textures", texture, "source", source.into());
+        json["textures"][texture]["source"] = source.into();
         let Some(image) = original.list("images").get(source) else { continue };
         let normal = uses[texture].normal;
 
@@ -84,35 +83,29 @@ pub async fn rewrite<'a>(
                 let uri = with_slashes(uri);
                 let path = resolve(around.path, &uri).ok().filter(|_| normal != NormalUse::None);
                 normal_maps.extend(path.map(|path| (path, normal)));
-                document.set("images", source, "uri", uri.into());
+                json["images"][source]["uri"] = uri.into();
             } else if normal == NormalUse::Clearcoat {
                 // The asset processor may have made BC5 of it.
                 normal_maps.extend(resolve(around.path, uri).map(|path| (path, normal)));
             }
         } else if around.images.is_dds(source, &mut around.files).await
-            || preferred.is_some() && !is_bevys(image)
+            || preferred.is_some() && !says_png_or_jpeg(image)
         {
-            document.json["images"][source] = json!({ "uri": STAND_IN });
+            json["images"][source] = json!({ "uri": STAND_IN });
             let sampler = original.item("samplers", &object["sampler"]).map(Value::to_string);
             let first = *first_alike.entry((source, sampler, uses[texture])).or_insert(texture);
             replacements.insert(texture, first);
             embedded.push(Embedded { texture, image: source, normal, is_repeat: first != texture });
         }
     }
-    uses::for_each_slot(&mut document, &mut |_, texture| {
-        if let Some(&first) = index(texture).and_then(|texture| replacements.get(&texture)) {
-            *texture = first.into();
+    for slot in slots {
+        if let Some((&first, index)) =
+            replacements.get(&slot.texture).zip(json.pointer_mut(&slot.pointer))
+        {
+            *index = first.into();
         }
-    });
-    Rewritten { document, embedded, normal_maps }
-}
-
-/// Whether an image says that it has one of glTF's own formats.
-pub fn is_bevys(image: &Value) -> bool {
-    let kind = image["mimeType"]
-        .as_str()
-        .or(image["uri"].as_str().and_then(|uri| uri.strip_prefix("data:")));
-    kind.is_some_and(|kind| ["image/png", "image/jpeg"].iter().any(|known| kind.starts_with(known)))
+    }
+    Rewritten { json, embedded, normal_maps }
 }
 
 impl Surroundings<'_, '_, '_> {

@@ -1,9 +1,6 @@
-//! What the materials of a glTF document use each texture for.
+//! What decides how Bevy loads each texture of a glTF document.
 
-use serde_json::Value;
-
-use super::document::Document;
-use crate::{model::syntax::index, read::plan::NormalUse};
+use crate::{model::slots::Slot, read::plan::NormalUse};
 
 /// Two textures with the same image, sampler and use load as the same `Image`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -14,36 +11,19 @@ pub struct Use {
     is_in_extension: bool,
 }
 
-const LINEAR_SLOTS: [&str; 3] = ["normalTexture", "occlusionTexture", "metallicRoughnessTexture"];
-const COLOR_SLOTS: [&str; 2] = ["baseColorTexture", "emissiveTexture"];
-
-/// The use of each texture.
-pub fn find(document: &mut Document) -> Vec<Use> {
-    let mut uses = vec![Use::default(); document.list("textures").len()];
-    for_each_slot(document, &mut |slot, texture| {
-        let Some(found) = index(texture).and_then(|texture| uses.get_mut(texture)) else { return };
-        found.normal = found.normal.max(match slot {
-            "normalTexture" => NormalUse::Base,
-            "clearcoatNormalTexture" => NormalUse::Clearcoat,
+/// The use of each of `count` textures.
+pub fn find(slots: &[Slot], count: usize) -> Vec<Use> {
+    let mut uses = vec![Use::default(); count];
+    for &Slot { name, texture, .. } in slots {
+        let found = &mut uses[texture];
+        found.normal = found.normal.max(match name {
+            "normal" => NormalUse::Base,
+            "clearcoatNormal" => NormalUse::Clearcoat,
             _ => NormalUse::None,
         });
-        found.is_linear |= LINEAR_SLOTS.contains(&slot);
-        found.is_in_extension |= !LINEAR_SLOTS.contains(&slot) && !COLOR_SLOTS.contains(&slot);
-    });
-    uses
-}
-
-/// Calls `visit` with the name of each texture slot of each material, and the index in that slot.
-pub fn for_each_slot(document: &mut Document, visit: &mut impl FnMut(&str, &mut Value)) {
-    fn walk(value: &mut Value, visit: &mut impl FnMut(&str, &mut Value)) {
-        for (name, field) in value.as_object_mut().into_iter().flatten() {
-            match field.get_mut("index") {
-                Some(texture) if name.ends_with("Texture") => visit(name, texture),
-                _ if name != "extras" => walk(field, visit),
-                _ => {}
-            }
-        }
+        let is_linear = ["normal", "occlusion", "metallicRoughness"].contains(&name);
+        found.is_linear |= is_linear;
+        found.is_in_extension |= !is_linear && !["baseColor", "emissive"].contains(&name);
     }
-    let materials = document.json.get_mut("materials").and_then(Value::as_array_mut);
-    materials.into_iter().flatten().for_each(|material| walk(material, visit));
+    uses
 }

@@ -9,12 +9,11 @@ mod progress;
 mod reload_queue;
 mod replacements;
 mod stacks;
+mod state;
 mod texture;
 mod textures;
 #[cfg(feature = "render")]
 mod upload;
-
-use std::sync::mpsc::Receiver;
 
 #[cfg(feature = "render")]
 use bevy::render::{RenderApp, render_asset::RenderAssetBytesPerFrame, renderer::RenderDevice};
@@ -22,16 +21,17 @@ use bevy::{
     asset::{
         AssetEventSystems, AssetLoadFailedEvent, AssetTrackingSystems, handle_internal_asset_events,
     },
-    platform::cell::SyncCell,
+    ecs::system::SystemParam,
     prelude::*,
 };
 
 use super::{
     DdsConfig,
     device_detection::detect_device,
-    load::{LoaderLink, Report, Wanted, browser_thread},
+    load::{ImagesInUse, Reports, SharedConfig, Wanted, browser_thread},
+    workarounds::debug_label::is_dds,
 };
-use crate::{DeviceSupport, read::plan::LABEL};
+use crate::DeviceSupport;
 pub use materials::refresh_materials;
 pub use progress::DdsReloads;
 use replacements::TextureReplaced;
@@ -41,28 +41,28 @@ use textures::LiveTextures;
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 struct FollowChanges;
 
-#[derive(Resource)]
-struct Reports(SyncCell<Receiver<Report>>);
+/// What a load would go by if it started now.
+#[derive(SystemParam)]
+pub struct Current<'w> {
+    config: Res<'w, DdsConfig>,
+    device: Res<'w, DeviceSupport>,
+    shared: Res<'w, SharedConfig>,
+    server: Res<'w, AssetServer>,
+}
 
-impl Reports {
-    fn hand_to(&mut self, live: &mut LiveTextures, wanted: Wanted, server: &AssetServer) {
-        for report in self.0.get().try_iter() {
-            match report {
-                Report::Load(report) => live.receive(*report, wanted, server),
-                Report::NormalMap(path, normal) => {
-                    live.receive_normal_map(path, normal, wanted, server)
-                }
-            }
-        }
+impl Current<'_> {
+    fn wanted(&self) -> Wanted<'_> {
+        Wanted { config: &self.config, device: &self.device, shared: &self.shared }
     }
 }
 
 pub fn build(app: &mut App) {
-    let (link, reports) = LoaderLink::new();
+    let live = LiveTextures::default();
     let has_images = resource_exists::<Assets<Image>>;
-    app.insert_resource(LiveTextures::new(link.clone()))
-        .insert_resource(link)
-        .insert_resource(Reports(SyncCell::new(reports)))
+    app.insert_resource(live.shared.clone())
+        .insert_resource(live.in_use.clone())
+        .insert_resource(live)
+        .init_resource::<Reports>()
         .init_resource::<DdsReloads>()
         .add_message::<TextureReplaced>()
         .add_systems(
@@ -109,9 +109,9 @@ pub fn build(app: &mut App) {
 
 #[cfg(feature = "render")]
 pub fn finish(app: &mut App) {
-    let link = app.world().resource::<LoaderLink>().clone();
+    let in_use = app.world().resource::<ImagesInUse>().clone();
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
-    link.images_in_use.note_renderer();
+    in_use.note_renderer();
     upload::finish(render_app);
     #[cfg(feature = "pbr")]
     {
@@ -120,22 +120,19 @@ pub fn finish(app: &mut App) {
     }
 }
 
-/// Whether this crate made the image.
-fn is_dds(image: &Image) -> bool {
-    image.texture_descriptor.label == LABEL
-}
-
 /// Follows what the game has done to the images.
 fn follow_images(
     mut events: MessageReader<AssetEvent<Image>>,
     mut live: ResMut<LiveTextures>,
     images: Res<Assets<Image>>,
-    (server, link): (Res<AssetServer>, Res<LoaderLink>),
+    (server, in_use): (Res<AssetServer>, Res<ImagesInUse>),
 ) {
     for event in events.read() {
         match *event {
             AssetEvent::Modified { id } => match (live.textures.get_mut(&id), images.get(id)) {
-                (Some(texture), Some(image)) if is_dds(image) => texture.note_changes(image, &link),
+                (Some(texture), Some(image)) if is_dds(image) => {
+                    texture.note_changes(image, &in_use)
+                }
                 (Some(_), _) => live.forget(id),
                 (None, _) => {}
             },
@@ -149,54 +146,51 @@ fn follow_images(
 }
 
 fn follow_settings(
-    config: Res<DdsConfig>,
-    device: Res<DeviceSupport>,
+    current: Current,
     #[cfg(feature = "render")] gpu: Option<Res<RenderDevice>>,
     #[cfg(feature = "render")] images: Res<Assets<Image>>,
-    (server, link): (Res<AssetServer>, Res<LoaderLink>),
     mut live: ResMut<LiveTextures>,
 ) {
     // Bevy fills a recovered device from main memory, where `RENDER_WORLD` images have no pixels.
     #[cfg(feature = "render")]
     if gpu.is_some_and(|gpu| gpu.is_changed()) {
         for (id, texture) in &mut live.textures {
-            texture.needs_reading |= images.get(*id).is_some_and(|image| image.data.is_none());
+            if images.get(*id).is_some_and(|image| image.data.is_none()) {
+                texture.apply(state::Event::PixelsLost);
+            }
         }
     }
-    if config.is_changed() || device.is_changed() {
-        live.follow_change(Wanted { config: &config, device: &device, link: &link }, &server);
+    if current.config.is_changed() || current.device.is_changed() {
+        live.follow_change(&current);
     }
 }
 
 /// The event for a change in the last moments of a frame would come after the new image.
 fn note_images_to_replace(
-    (config, device, link): (Res<DdsConfig>, Res<DeviceSupport>, Res<LoaderLink>),
-    (images, server): (Res<Assets<Image>>, Res<AssetServer>),
+    current: Current,
+    images: Res<Assets<Image>>,
     mut reports: ResMut<Reports>,
     mut live: ResMut<LiveTextures>,
 ) {
-    reports.hand_to(&mut live, Wanted { config: &config, device: &device, link: &link }, &server);
+    reports.take().for_each(|report| live.receive(report, &current));
     live.note_images_to_replace(&images);
 }
 
 /// Runs just after the asset server has put the images of finished loads in place.
 fn land_loads(
-    (mut events, mut failures): (
-        MessageReader<AssetEvent<Image>>,
-        MessageReader<AssetLoadFailedEvent<Image>>,
-    ),
-    (config, device, link): (Res<DdsConfig>, Res<DeviceSupport>, Res<LoaderLink>),
+    mut events: MessageReader<AssetEvent<Image>>,
+    mut failures: MessageReader<AssetLoadFailedEvent<Image>>,
+    current: Current,
     #[cfg(feature = "gltf")] mut embedded: ResMut<super::gltf::EmbeddedReloads>,
     mut reports: ResMut<Reports>,
     mut live: ResMut<LiveTextures>,
     mut images: ResMut<Assets<Image>>,
-    server: Res<AssetServer>,
 ) {
-    let wanted = Wanted { config: &config, device: &device, link: &link };
+    let wanted = current.wanted();
     // These come first, since each load sends its report before its image.
     #[cfg(feature = "gltf")]
     let embedded = embedded.take_finished();
-    reports.hand_to(&mut live, wanted, &server);
+    reports.take().for_each(|report| live.receive(report, &current));
     for event in events.read() {
         if let AssetEvent::LoadedWithDependencies { id } = *event
             && let Some(image) = images.get_mut_untracked(id)
@@ -223,7 +217,7 @@ fn reshape_reloads(mut live: ResMut<LiveTextures>, mut images: ResMut<Assets<Ima
 
 /// Lets the loads go on that have been waiting for a new frame.
 fn renew_allowances(
-    link: Res<LoaderLink>,
+    in_use: Res<ImagesInUse>,
     mut live: ResMut<LiveTextures>,
     #[cfg(feature = "render")] limit: Option<Res<RenderAssetBytesPerFrame>>,
     #[cfg(feature = "render")] redraws: Option<MessageWriter<bevy::window::RequestRedraw>>,
@@ -233,7 +227,7 @@ fn renew_allowances(
     let bytes = bytes.or(limit.and_then(|limit| limit.max_bytes));
     let uploaded = std::mem::take(&mut live.replaced_bytes);
     let for_uploads =
-        link.uploads.renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
+        in_use.uploads.renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
     if browser_thread::renew() || for_uploads || live.is_busy {
         // An app that only draws on demand would keep the loads waiting for its next event.
         #[cfg(feature = "render")]

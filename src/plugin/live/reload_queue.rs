@@ -2,8 +2,12 @@
 
 use bevy::prelude::*;
 
-use super::{DdsReloads, texture::State, textures::LiveTextures};
-use crate::plugin::load::LoaderLink;
+use super::{
+    DdsReloads,
+    state::{Event, State},
+    textures::LiveTextures,
+};
+use crate::plugin::load::{ImagesInUse, Moment};
 #[cfg(feature = "gltf")]
 use crate::plugin::{gltf::EmbeddedReloads, load::Overrides};
 
@@ -18,7 +22,7 @@ pub fn start_reloads(
     #[cfg(feature = "gltf")] mut embedded: ResMut<EmbeddedReloads>,
     images: Res<Assets<Image>>,
     server: Res<AssetServer>,
-    link: Res<LoaderLink>,
+    in_use: Res<ImagesInUse>,
 ) {
     if !live.is_busy {
         return;
@@ -26,19 +30,19 @@ pub fn start_reloads(
     let (mut queued, mut running, mut running_bytes) = (Vec::new(), Vec::new(), 0);
     for (&id, texture) in &live.textures {
         match texture.state {
-            State::Queued { bytes } => queued.push((id, bytes)),
+            State::Queued { bytes, .. } => queued.push((id, bytes)),
             State::Reloading { bytes, .. } => {
                 running.push(id);
                 running_bytes += bytes;
             }
-            State::Settled | State::Refused => {}
+            State::Settled(_) | State::Refused(_) => {}
         }
     }
     progress.set_if_neq(progress.with_remaining(queued.len() + running.len()));
     live.is_busy = progress.remaining() > 0;
     // The images inside one glTF file then follow each other, and share one reading of it.
-    if queued.iter().any(|(id, _)| live.textures[id].recipe.path.label().is_some()) {
-        queued.sort_unstable_by_key(|(id, _)| live.textures[id].recipe.path.path().as_os_str());
+    if queued.iter().any(|(id, _)| live.textures[id].record.path.label().is_some()) {
+        queued.sort_unstable_by_key(|(id, _)| live.textures[id].record.path.path().as_os_str());
     }
 
     for (id, bytes) in queued {
@@ -46,15 +50,15 @@ pub fn start_reloads(
             break;
         }
         let Some(texture) = live.textures.get_mut(&id) else { continue };
-        texture.state = State::Reloading { bytes, since: link.clock.now() };
+        texture.apply(Event::ReloadStarted(Moment::now()));
         running.push(id);
         running_bytes += bytes;
-        match &texture.recipe.overrides {
+        match &texture.record.overrides {
             #[cfg(feature = "gltf")]
             overrides @ Overrides::Embedded { .. } => {
-                embedded.add(id, &texture.recipe.path, overrides, &link)
+                embedded.add(id, &texture.record.path, overrides)
             }
-            _ => server.reload(texture.recipe.path.clone()),
+            _ => server.reload(texture.record.path.clone()),
         }
     }
     #[cfg(feature = "gltf")]
@@ -63,7 +67,7 @@ pub fn start_reloads(
     for id in running {
         match (images.get(id).filter(|_| server.is_managed(id)), live.textures.get_mut(&id)) {
             // The event for a change in the last moments of a frame would come after the new image.
-            (Some(image), Some(texture)) => texture.note_changes(image, &link),
+            (Some(image), Some(texture)) => texture.note_changes(image, &in_use),
             // The server does not report on an image that it has let go of.
             _ => live.forget(id),
         }

@@ -78,11 +78,8 @@ fn decode(image: &mut Image) {
     let (converter, texels) = (encoding.decoder(), image.data.insert(Vec::new()));
     for mip in 0..layout.mips {
         let level = layout.level(mip);
-        let strip = Strip {
-            width: level.size.x as usize,
-            height: level.size.y as usize,
-            pitch: level.pitch as usize,
-        };
+        let [width, height, _] = level.size.to_array().map(|side| side as usize);
+        let strip = Strip { width, height, pitch: level.pitch as usize };
         converter
             .append(strip, &blocks[layout.bytes_before(mip) as usize..], texels)
             .for_each(drop);

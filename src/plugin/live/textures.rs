@@ -4,24 +4,31 @@ use std::sync::Arc;
 
 use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*};
 
-use super::texture::{LiveTexture, State};
+use super::{
+    Current,
+    state::{Event, Pixels, State},
+    texture::LiveTexture,
+};
 use crate::{
     plugin::{
-        load::{ImageInUse, LoadReport, LoaderLink, Moment, Recipe, Wanted},
+        load::{
+            ImageInUse, ImagesInUse, LoadRecord, LoadReport, Moment, Report, SharedConfig, Wanted,
+        },
         reshape::Reshape,
     },
     read::plan::NormalUse,
 };
 
-#[derive(Resource)]
+#[derive(Resource, Default)]
 pub struct LiveTextures {
-    link: LoaderLink,
+    pub shared: SharedConfig,
+    pub in_use: ImagesInUse,
     pub textures: HashMap<AssetId<Image>, LiveTexture>,
     /// Reports whose image has yet to reach `Assets<Image>`.
     arriving: HashMap<AssetId<Image>, Arriving>,
     /// Files that the settings or the device refused, for as long as somebody wants them.
-    refused: HashMap<AssetPath<'static>, Recipe>,
-    /// The files that the link has marked as normal maps.
+    refused: HashMap<AssetPath<'static>, LoadRecord>,
+    /// The files that are marked as normal maps.
     normal_maps: HashMap<AssetId<Image>, AssetPath<'static>>,
     /// The images of this frame's reloads whose predecessors the game had reshaped.
     to_reshape: Vec<AssetId<Image>>,
@@ -39,78 +46,59 @@ struct Arriving {
 }
 
 impl LiveTextures {
-    pub fn new(link: LoaderLink) -> Self {
-        let (textures, arriving, refused, normal_maps, changed_at) = default();
-        Self {
-            link,
-            textures,
-            arriving,
-            refused,
-            normal_maps,
-            to_reshape: Vec::new(),
-            changed_at,
-            is_busy: false,
-            replaced_bytes: 0,
-        }
-    }
-
     /// Hands a new config or device to the loaders, and checks every file against it.
-    pub fn follow_change(&mut self, wanted: Wanted, server: &AssetServer) {
-        self.link.snapshot.set(wanted.config, wanted.device);
-        self.changed_at = self.link.clock.now();
+    pub fn follow_change(&mut self, current: &Current) {
+        let wanted = current.wanted();
+        self.shared.set(wanted.config, wanted.device);
+        self.changed_at = Moment::now();
         self.textures.values_mut().for_each(|texture| texture.check(wanted));
-        self.refused.retain(|_, recipe| !retry_if_allowed(recipe, wanted, server));
+        self.refused.retain(|_, record| !retry_if_allowed(record, current));
         self.is_busy = true;
     }
 
-    pub fn receive(&mut self, report: LoadReport, wanted: Wanted, server: &AssetServer) {
-        let LoadReport { recipe, plan, started, finished } = report;
+    pub fn receive(&mut self, report: Report, current: &Current) {
+        let LoadReport { record, plan, started, finished } = match report {
+            Report::Load(report) => *report,
+            Report::NormalMap(path, normal) => {
+                return self.receive_normal_map(path, normal, current);
+            }
+        };
         let Some(plan) = plan else {
-            if started > self.changed_at || !retry_if_allowed(&recipe, wanted, server) {
-                self.refused.insert(recipe.path.clone(), recipe);
+            if started > self.changed_at || !retry_if_allowed(&record, current) {
+                self.refused.insert(record.path.clone(), record);
             }
             return;
         };
-        self.refused.remove(&recipe.path);
+        self.refused.remove(&record.path);
         // There is no handle if it was dropped meanwhile, or if another loader took the image.
-        if let Some(handle) = server.get_handle::<Image>(&recipe.path) {
+        if let Some(handle) = current.server.get_handle::<Image>(&record.path) {
             // Two loads at once land as one. It stands for the later, which may be a queued reload.
             let other = self.arriving.get(&handle.id()).map(|other| other.started);
-            let (needs_reading, started) =
-                (other.is_some(), started.max(other.unwrap_or_default()));
-            let (own_sampler, state) = (None, State::Settled);
-            let texture = LiveTexture {
-                image: ImageInUse {
-                    id: handle.id(),
-                    recipe: Arc::new(recipe),
-                    plan: Arc::new(plan),
-                    reshape: None,
-                },
-                loaded_at: finished,
-                needs_reading,
-                own_sampler,
-                state,
-            };
+            let pixels = if other.is_some() { Pixels::InDoubt } else { Pixels::AsPlanned };
+            let started = started.max(other.unwrap_or_default());
+            let (id, record, plan) = (handle.id(), Arc::new(record), Arc::new(plan));
+            let (image, state) =
+                (ImageInUse { id, record, plan, reshape: None }, State::Settled(pixels));
+            let texture = LiveTexture { image, loaded_at: finished, own_sampler: None, state };
             self.arriving.insert(handle.id(), Arriving { texture, started });
         }
     }
 
     /// Takes over a mark that a glTF file has made. The file may have been loading or loaded by then.
-    pub fn receive_normal_map(
+    fn receive_normal_map(
         &mut self,
         path: AssetPath<'static>,
         normal: NormalUse,
-        wanted: Wanted,
-        server: &AssetServer,
+        current: &Current,
     ) {
-        let Some(handle) = server.get_handle::<Image>(&path) else {
-            return self.link.normal_maps.forget(&path);
+        let Some(handle) = current.server.get_handle::<Image>(&path) else {
+            return self.shared.forget_use(&path);
         };
-        self.link.normal_maps.add_use(&path, normal);
+        self.shared.add_use(&path, normal);
         self.normal_maps.insert(handle.id(), path);
-        self.changed_at = self.link.clock.now();
+        self.changed_at = Moment::now();
         if let Some(texture) = self.textures.get_mut(&handle.id()) {
-            texture.check(wanted);
+            texture.check(current.wanted());
             self.is_busy = true;
         }
     }
@@ -118,7 +106,7 @@ impl LiveTextures {
     pub fn note_images_to_replace(&mut self, images: &Assets<Image>) {
         for id in self.arriving.keys() {
             if let (Some(texture), Some(image)) = (self.textures.get_mut(id), images.get(*id)) {
-                texture.note_changes(image, &self.link);
+                texture.note_changes(image, &self.in_use);
             }
         }
     }
@@ -129,22 +117,21 @@ impl LiveTextures {
         if let Some(old) = self.textures.remove(&id) {
             self.replaced_bytes += texture.plan.len as u64;
             // Of two loads at once, either may have read the newer file.
-            texture.needs_reading |= started < old.loaded_at;
+            let pixels =
+                if started < old.loaded_at { Pixels::InDoubt } else { texture.state.pixels() };
+            texture.state = old.state.after(Event::Replaced { started, pixels });
             texture.image.reshape = old.reshape;
             self.to_reshape.extend(old.reshape.map(|_| id));
             texture.own_sampler = old.own_sampler;
-            if matches!(old.state, State::Reloading { since, .. } if started < since) {
-                texture.state = old.state;
-            }
         }
         if let Some(sampler) = &texture.own_sampler {
             image.sampler = sampler.clone();
         }
-        if texture.needs_reading || started < self.changed_at {
+        if texture.state.pixels() == Pixels::InDoubt || started < self.changed_at {
             texture.check(wanted);
             self.is_busy = true;
         }
-        self.link.images_in_use.set(texture.image.clone());
+        self.in_use.set(texture.image.clone());
         self.textures.insert(id, texture);
     }
 
@@ -166,7 +153,7 @@ impl LiveTextures {
         if let Some(texture) = self.textures.get_mut(&id)
             && let State::Reloading { since, .. } = texture.state
         {
-            texture.state = State::Settled;
+            texture.apply(Event::ReloadFailed);
             if since < self.changed_at {
                 texture.check(wanted);
             }
@@ -176,10 +163,10 @@ impl LiveTextures {
     pub fn forget(&mut self, id: AssetId<Image>) {
         self.arriving.remove(&id);
         if let Some(path) = self.normal_maps.remove(&id) {
-            self.link.normal_maps.forget(&path);
+            self.shared.forget_use(&path);
         }
         if let Some(texture) = self.textures.remove(&id) {
-            self.link.images_in_use.forget(&texture.recipe.path, id);
+            self.in_use.forget(&texture.record.path, id);
         }
     }
 
@@ -189,8 +176,9 @@ impl LiveTextures {
 }
 
 /// Loads a refused file again if it would now be accepted, and says whether it did.
-fn retry_if_allowed(recipe: &Recipe, wanted: Wanted, server: &AssetServer) -> bool {
-    recipe.plan(wanted).map(|_| server.reload(recipe.path.without_label().into_owned())).is_ok()
+fn retry_if_allowed(record: &LoadRecord, current: &Current) -> bool {
+    let reload = |_| current.server.reload(record.path.without_label().into_owned());
+    record.plan(current.wanted()).map(reload).is_ok()
 }
 
 #[cfg(test)]
@@ -210,7 +198,7 @@ mod tests {
         let server = app.world().resource::<AssetServer>().clone();
         let counts = |app: &App| {
             let live = app.world().resource::<LiveTextures>();
-            let shown = live.link.images_in_use.get(&"sky_diffuse.dds".into());
+            let shown = live.in_use.get(&"sky_diffuse.dds".into());
             [live.textures.len(), live.arriving.len(), live.refused.len(), shown.iter().count()]
         };
         let handles = ["sky_diffuse.dds", "sky.dds"].map(|name| server.load::<Image>(name));

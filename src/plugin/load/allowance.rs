@@ -17,6 +17,13 @@ struct Frame {
     sleeping: Vec<Waker>,
 }
 
+/// Without a limit.
+impl Default for FrameAllowance {
+    fn default() -> Self {
+        Self::new(u64::MAX)
+    }
+}
+
 impl FrameAllowance {
     pub const fn new(limit: u64) -> Self {
         Self(Mutex::new(Frame { limit, spent: 0, carried: 0, sleeping: Vec::new() }))

@@ -4,9 +4,10 @@
 //! through. So loads count the time that they take together, and sleep until the next frame once
 //! they have had their share.
 
-use bevy::platform::time::Instant;
+use bevy::{platform::time::Instant, tasks::futures_lite::future::yield_now};
 
 use super::allowance::FrameAllowance;
+use crate::read::{pixels::PIECE_BYTES, unpack::stream::Pace};
 
 /// Whether loads and frames run on the same thread.
 pub const IS_SHARED: bool = cfg!(target_family = "wasm");
@@ -26,18 +27,20 @@ pub fn renew() -> bool {
 }
 
 /// One load's use of the thread. Where loads have threads of their own, it does nothing.
-pub struct Turn {
+pub struct FrameBudget {
     /// The start of the time that is not yet counted, while the load is awake.
     since: Option<Instant>,
     bytes: usize,
+    /// Since other loads last had the thread.
+    unpacked: usize,
 }
 
-impl Turn {
+impl FrameBudget {
     /// Waits for a frame with time left.
-    pub async fn take() -> Self {
-        let mut turn = Self { since: None, bytes: 0 };
-        turn.give_way().await;
-        turn
+    pub async fn wait() -> Self {
+        let mut budget = Self { since: None, bytes: 0, unpacked: 0 };
+        budget.give_way().await;
+        budget
     }
 
     /// Notes a step of work, and waits for the next frame if this one's share is used up.
@@ -64,7 +67,18 @@ impl Turn {
     }
 }
 
-impl Drop for Turn {
+impl Pace for FrameBudget {
+    async fn pause(&mut self, bytes: usize) {
+        self.unpacked += bytes;
+        if self.unpacked >= PIECE_BYTES && !IS_SHARED {
+            self.unpacked = 0;
+            yield_now().await;
+        }
+        self.wrote(bytes).await;
+    }
+}
+
+impl Drop for FrameBudget {
     fn drop(&mut self) {
         self.count_time();
     }

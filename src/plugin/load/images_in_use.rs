@@ -11,7 +11,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Recipe, Wanted};
+use super::{LoadRecord, Wanted, allowance::FrameAllowance};
 use crate::{
     DdsError,
     plugin::{binding::Binding, reshape::Reshape},
@@ -21,7 +21,7 @@ use crate::{
 #[derive(Clone)]
 pub struct ImageInUse {
     pub id: AssetId<Image>,
-    pub recipe: Arc<Recipe>,
+    pub record: Arc<LoadRecord>,
     /// The plan that made the image.
     pub plan: Arc<Plan>,
     pub reshape: Option<Reshape>,
@@ -37,21 +37,25 @@ impl ImageInUse {
         let Some(change) = new_binding.change_from(&old_binding) else { return Ok(()) };
         // If the file as it was would now come out so too, the game's own config has asked for it.
         let is_asked_for = reshape == self.reshape
-            && self.recipe.plan(wanted).is_ok_and(|unedited| {
+            && self.record.plan(wanted).is_ok_and(|unedited| {
                 Binding::of(unedited.image(), reshape, features) == new_binding
             });
         if is_asked_for { Ok(()) } else { Err(DdsError::NeedsRestart { change }) }
     }
 }
 
+#[derive(Resource, Clone, Default, Deref)]
+pub struct ImagesInUse(Arc<Registry>);
+
 #[derive(Default)]
-pub struct ImagesInUse {
+pub struct Registry {
+    /// Bytes of images that replace those in use.
+    pub uploads: FrameAllowance,
     by_path: RwLock<HashMap<AssetPath<'static>, ImageInUse>>,
     has_renderer: AtomicBool,
 }
 
-impl ImagesInUse {
-    #[cfg(feature = "render")]
+impl Registry {
     pub fn note_renderer(&self) {
         self.has_renderer.store(true, Relaxed);
     }
@@ -68,7 +72,7 @@ impl ImagesInUse {
 
     pub fn set(&self, image: ImageInUse) {
         let mut all = self.by_path.write().unwrap_or_else(PoisonError::into_inner);
-        all.insert(image.recipe.path.clone(), image);
+        all.insert(image.record.path.clone(), image);
     }
 
     pub fn forget(&self, path: &AssetPath<'static>, id: AssetId<Image>) {

@@ -6,17 +6,14 @@ use bevy::{
     asset::{AssetPath, LoadContext},
     prelude::*,
 };
-use wgpu_types::Features;
 
 use super::{
-    Client, ImageInUse, LoadReport, LoaderLink, Moment, Overrides, Recipe, Report, Wanted,
-    snapshot::Snapshot,
+    Client, ImageInUse, LoadRecord, LoadReport, LoaderLink, Moment, Overrides, Report, Wanted,
+    shared_config::Snapshot,
 };
-#[cfg(feature = "gltf")]
-use crate::read::plan::NormalUse;
 use crate::{
     DdsError, DdsInfo, DdsSettings, DeviceSupport,
-    read::plan::{Plan, Request},
+    read::plan::{NormalUse, Plan, Request},
 };
 
 #[derive(Clone)]
@@ -32,8 +29,8 @@ impl LoadInputs {
     /// For a load that starts now.
     pub fn new(link: &LoaderLink, path: AssetPath<'static>, client: Client) -> Self {
         // The moment comes first, so that the snapshot is at least as new.
-        let started = link.clock.now();
-        Self { path, client, link: link.clone(), snapshot: link.snapshot.get(), started }
+        let started = Moment::now();
+        Self { path, client, link: link.clone(), snapshot: link.config.snapshot(), started }
     }
 
     pub async fn of(link: &LoaderLink, context: &LoadContext<'_>) -> Self {
@@ -48,14 +45,13 @@ impl LoadInputs {
                 Client::Processor => DdsSettings { max_size: None, skip_mips: 0, ..settings },
             }
         };
-        overrides.request(configured, self.link.normal_maps.use_of(&self.path))
+        overrides.request(configured, self.link.config.use_of(&self.path))
     }
 
     pub fn device(&self) -> &DeviceSupport {
-        const EVERYTHING: &DeviceSupport = &DeviceSupport::MINIMAL.with_features(Features::all());
         match self.client {
             Client::Game => &self.snapshot.device,
-            Client::Processor => EVERYTHING,
+            Client::Processor => &DeviceSupport::EVERYTHING,
         }
     }
 
@@ -74,7 +70,7 @@ impl LoadInputs {
     /// Refuses a reload that Bevy could not bind in place of the image in use.
     pub fn check_successor(&self, new: &Image) -> Result<(), DdsError> {
         let Snapshot { config, device } = &*self.snapshot;
-        let wanted = Wanted { config, device, link: &self.link };
+        let wanted = Wanted { config, device, shared: &self.link.config };
         let bound = self.predecessor().filter(|old| self.link.images_in_use.may_be_bound(old));
         bound.map_or(Ok(()), |old| old.check_successor(new, wanted))
     }
@@ -83,26 +79,24 @@ impl LoadInputs {
     /// to Bevy, the old texture would be gone while the new one waited.
     pub async fn wait_to_upload(&self, bytes: usize) {
         if self.predecessor().is_some() {
-            self.link.uploads.wait_to_spend(bytes as u64).await;
+            self.link.images_in_use.uploads.wait_to_spend(bytes as u64).await;
         }
     }
 
     pub fn report(&self, info: DdsInfo, overrides: Overrides, plan: Option<Plan>) {
-        let recipe = Recipe { path: self.path.clone(), info, overrides };
-        let (started, finished) = (self.started, self.link.clock.now());
-        self.send(Report::Load(LoadReport { recipe, plan, started, finished }.into()));
+        let record = LoadRecord { path: self.path.clone(), info, overrides };
+        let (started, finished) = (self.started, Moment::now());
+        self.send(Report::Load(LoadReport { record, plan, started, finished }.into()));
     }
 
     /// Tells the loads of these files, which have yet to start, that they are normal maps.
-    #[cfg(feature = "gltf")]
     pub fn mark_normal_maps(&self, files: &[(AssetPath<'static>, NormalUse)]) {
         if self.client == Client::Game {
-            files.iter().for_each(|(path, normal)| self.link.normal_maps.add_use(path, *normal));
+            files.iter().for_each(|(path, normal)| self.link.config.add_use(path, *normal));
         }
     }
 
     /// Once those files have handles, the world takes their marks over, to remove each with its image.
-    #[cfg(feature = "gltf")]
     pub fn report_normal_maps(&self, files: Vec<(AssetPath<'static>, NormalUse)>) {
         files.into_iter().for_each(|(path, normal)| self.send(Report::NormalMap(path, normal)));
     }

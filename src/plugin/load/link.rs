@@ -1,44 +1,51 @@
-//! What the world and the loads, which run on other threads, both hold. The world writes what loads
-//! go by, and they send [`Report`]s back.
+//! A loader's link to the world. Loads run on other threads, so the world writes what they go by, and
+//! they send reports back. Systems take only the resource that they need.
 
-use std::sync::{
-    Arc,
-    mpsc::{self, Receiver, Sender},
-};
+use std::sync::mpsc::{self, Receiver, Sender};
 
-use bevy::prelude::*;
+use bevy::{asset::AssetPath, platform::cell::SyncCell, prelude::*};
 
-use super::{
-    Report, allowance::FrameAllowance, clock::Clock, images_in_use::ImagesInUse,
-    normal_maps::NormalMapFiles, servers::Servers, snapshot::LatestSnapshot,
-};
+use super::{ImagesInUse, LoadRecord, Moment, Servers, SharedConfig};
+use crate::read::plan::{NormalUse, Plan};
 
-#[derive(Resource, Clone, Deref)]
-pub struct LoaderLink(Arc<Parts>);
-
-pub struct Parts {
-    pub clock: Clock,
-    pub snapshot: LatestSnapshot,
+#[derive(Clone)]
+pub struct LoaderLink {
+    pub config: SharedConfig,
     pub images_in_use: ImagesInUse,
-    pub normal_maps: NormalMapFiles,
-    /// Bytes of images that replace those in use.
-    pub uploads: FrameAllowance,
     pub servers: Servers,
-    pub(super) reports: Sender<Report>,
+    pub reports: Sender<Report>,
 }
 
-impl LoaderLink {
-    pub fn new() -> (Self, Receiver<Report>) {
-        let (reports, receiver) = mpsc::channel();
-        let parts = Parts {
-            clock: default(),
-            snapshot: default(),
-            images_in_use: default(),
-            normal_maps: default(),
-            uploads: FrameAllowance::new(u64::MAX),
-            servers: default(),
-            reports,
-        };
-        (Self(Arc::new(parts)), receiver)
+pub enum Report {
+    Load(Box<LoadReport>),
+    /// A glTF file has started to load this file as a normal map.
+    NormalMap(AssetPath<'static>, NormalUse),
+}
+
+/// Sent just before a load returns, if it got as far as a plan.
+pub struct LoadReport {
+    pub record: LoadRecord,
+    /// Absent if the settings or the device refused the file.
+    pub plan: Option<Plan>,
+    pub started: Moment,
+    pub finished: Moment,
+}
+
+#[derive(Resource)]
+pub struct Reports {
+    pub sender: Sender<Report>,
+    receiver: SyncCell<Receiver<Report>>,
+}
+
+impl Default for Reports {
+    fn default() -> Self {
+        let (sender, receiver) = mpsc::channel();
+        Self { sender, receiver: SyncCell::new(receiver) }
+    }
+}
+
+impl Reports {
+    pub fn take(&mut self) -> impl Iterator<Item = Report> {
+        self.receiver.get().try_iter()
     }
 }

@@ -7,14 +7,11 @@ mod images_in_use;
 mod inputs;
 mod link;
 mod loaders;
-mod normal_maps;
 mod opened;
-mod packed;
 mod parallel;
-mod recipe;
-mod report;
+mod record;
 mod servers;
-mod snapshot;
+mod shared_config;
 mod source;
 
 use bevy::{asset::io::Reader, prelude::*};
@@ -23,17 +20,17 @@ use crate::{
     DdsError, DdsInfo,
     read::{plan::Plan, unpack},
 };
-use browser_thread::Turn;
+use browser_thread::FrameBudget;
 pub use clock::Moment;
-pub use images_in_use::ImageInUse;
+pub use images_in_use::{ImageInUse, ImagesInUse};
 pub use inputs::LoadInputs;
-pub use link::LoaderLink;
+pub use link::{LoadReport, LoaderLink, Report, Reports};
 pub use loaders::{DdsLoader, DdsSettingsLoader, extensions};
 use opened::Opened;
 pub use opened::read_start;
-pub use recipe::{Overrides, Recipe, Wanted};
-pub use report::{LoadReport, Report};
-pub use servers::Client;
+pub use record::{LoadRecord, Overrides, Wanted};
+pub use servers::{Client, Servers};
+pub use shared_config::SharedConfig;
 use source::Source;
 
 /// Loads the file that begins with `start` and goes on in `reader`.
@@ -43,9 +40,9 @@ pub async fn load_image(
     inputs: &LoadInputs,
     overrides: Overrides,
 ) -> Result<Image, DdsError> {
-    let mut turn = Turn::take().await;
+    let mut budget = FrameBudget::wait().await;
     let request = inputs.request(&overrides);
-    let (mut header, mut file) = Opened::new(start, reader, &mut turn).await?;
+    let (mut header, mut file) = Opened::new(start, reader, &mut budget).await?;
     let claimed = header.claim.layout;
     // A change of settings may make such a file load.
     let refuse = |info: &DdsInfo, error| {
@@ -60,15 +57,15 @@ pub async fn load_image(
         && let Some(plan) = unpack::plan_ahead(&header, &request, inputs.device())
             .map_err(|error| refuse(&header.claim, error))?
     {
-        let pixels = Source::Packed(file).into_pixels(&plan, &mut turn).await;
+        let pixels = Source::Packed(file).into_pixels(&plan, &mut budget).await;
         early = unpack::unless_short(pixels)?.zip(Some(plan));
     }
-    let (source, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
+    let (source, found) = file.measure(header.most_data_of_use(), &mut budget).await?;
     let info = header.fit(found)?;
 
     // Most likely, an editor is still saving it.
     if !info.has_all_mips()
-        && inputs.predecessor().is_some_and(|old| old.recipe.info.has_all_mips())
+        && inputs.predecessor().is_some_and(|old| old.record.info.has_all_mips())
     {
         let expected = claimed.bytes();
         return Err(DdsError::DataCut { part: "the chain of mips", expected, found });
@@ -76,10 +73,10 @@ pub async fn load_image(
     let plan = Plan::new(&info, &request, inputs.device()).map_err(|error| refuse(&info, error))?;
     let image = plan.image_with(match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
         Some((pixels, _)) => pixels,
-        None => source.into_pixels(&plan, &mut turn).await?,
+        None => source.into_pixels(&plan, &mut budget).await?,
     });
     drop(file);
-    drop(turn);
+    drop(budget);
     inputs.check_successor(&image)?;
     log_repairs(inputs, &info, &plan);
     inputs.wait_to_upload(plan.len).await;
@@ -90,12 +87,12 @@ pub async fn load_image(
 /// Finds out whether a file is a whole DDS file, and reads as little of it as that takes.
 #[cfg(feature = "gltf")]
 pub async fn check(reader: &mut dyn Reader) -> Result<(), DdsError> {
-    let (start, mut turn) = (read_start(reader).await?, Turn::take().await);
-    let (mut header, mut file) = Opened::new(start, reader, &mut turn).await?;
+    let (start, mut budget) = (read_start(reader).await?, FrameBudget::wait().await);
+    let (mut header, mut file) = Opened::new(start, reader, &mut budget).await?;
     if let Opened::Packed(_) = file {
         file.check(&mut header, &default())?;
     }
-    let (_, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
+    let (_, found) = file.measure(header.most_data_of_use(), &mut budget).await?;
     header.fit(found).map(drop)
 }
 

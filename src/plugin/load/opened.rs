@@ -5,8 +5,7 @@ use std::io::{ErrorKind, SeekFrom};
 use bevy::asset::{AsyncReadExt, AsyncSeekExt, io::Reader};
 
 use super::{
-    browser_thread::Turn,
-    packed::Packed,
+    browser_thread::FrameBudget,
     source::{SMALL, Source},
 };
 use crate::{
@@ -14,7 +13,7 @@ use crate::{
     read::{
         header::{self, Header},
         pixels,
-        unpack::Container,
+        unpack::{Container, stream::Packed},
     },
 };
 
@@ -30,10 +29,10 @@ impl<'a> Opened<'a> {
     pub async fn new(
         mut start: Vec<u8>,
         reader: &'a mut dyn Reader,
-        turn: &mut Turn,
+        budget: &mut FrameBudget,
     ) -> Result<(Header, Self), DdsError> {
         if let Some(container) = Container::of(&start) {
-            let (header, file) = Packed::open(container, start, reader, turn).await?;
+            let (header, file) = Packed::open(container, start, reader, budget).await?;
             return Ok((header, Self::Packed(file)));
         }
         let header = Header::read(&start)?;
@@ -53,12 +52,12 @@ impl<'a> Opened<'a> {
     pub async fn measure(
         &mut self,
         limit: u64,
-        turn: &mut Turn,
+        budget: &mut FrameBudget,
     ) -> Result<(Source<'_, 'a>, u64), DdsError> {
         let (start, reader) = match self {
             Self::Plain(start, reader) => (std::mem::take(start), &mut **reader),
             Self::Packed(file) => {
-                let len = file.measure(limit, turn).await?;
+                let len = file.measure(limit, budget).await?;
                 return Ok((Source::Packed(file), len));
             }
         };

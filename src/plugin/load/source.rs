@@ -11,8 +11,7 @@ use bevy::{
 };
 
 use super::{
-    browser_thread::{self, Turn},
-    packed::Packed,
+    browser_thread::{self, FrameBudget},
     parallel::{ParallelConversion, batches},
 };
 use crate::{
@@ -22,6 +21,7 @@ use crate::{
         pixels,
         pixels::{Piece, Span},
         plan::Plan,
+        unpack::stream::Packed,
     },
 };
 
@@ -45,10 +45,14 @@ pub enum Source<'a, 'b> {
 
 impl Source<'_, '_> {
     /// The image's bytes.
-    pub async fn into_pixels(mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
+    pub async fn into_pixels(
+        mut self,
+        plan: &Plan,
+        budget: &mut FrameBudget,
+    ) -> Result<Vec<u8>, DdsError> {
         if let (Self::Packed(file), Some(len)) = (&mut self, plan.len_to_read_first()) {
             let mut data = pixels::zeroed(len)?;
-            file.read_at(0, &mut data, turn).await?;
+            file.read_at(0, &mut data, budget).await?;
             self = Self::Buffered(data);
         }
         let pool = AsyncComputeTaskPool::try_get().filter(|_| !browser_thread::IS_SHARED);
@@ -58,23 +62,23 @@ impl Source<'_, '_> {
                 data.shrink_to_fit();
                 std::mem::take(data)
             }
-            (_, None, _) => self.copy(plan, turn).await?,
+            (_, None, _) => self.copy(plan, budget).await?,
             (_, Some(converter), Some(pool)) if plan.len > SMALL => {
-                self.convert_on(pool, plan, converter, turn).await?
+                self.convert_on(pool, plan, converter, budget).await?
             }
-            (_, Some(converter), _) => self.convert_here(plan, converter, turn).await?,
+            (_, Some(converter), _) => self.convert_here(plan, converter, budget).await?,
         };
         let Some(rows) = pixels::tile_rows(plan) else { return Ok(picture) };
         let mut tiles = pixels::with_capacity(plan.len)?;
         for row in rows {
             tiles.extend_from_slice(&picture[row.clone()]);
-            turn.wrote(row.len()).await;
+            budget.wrote(row.len()).await;
         }
         Ok(tiles)
     }
 
     /// Reads what needs no conversion straight into its place.
-    async fn copy(&mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
+    async fn copy(&mut self, plan: &Plan, budget: &mut FrameBudget) -> Result<Vec<u8>, DdsError> {
         // WebAssembly's allocator clears memory by hand, so there that is done in steps as well.
         let (mut picture, step) = match browser_thread::IS_SHARED {
             true => (pixels::with_capacity(plan.len)?, SMALL),
@@ -84,8 +88,8 @@ impl Source<'_, '_> {
         for span in pixels::spans(plan, step) {
             end += span.len;
             picture.resize(picture.len().max(end), 0);
-            self.read([span].into_iter(), &mut picture[end - span.len..], turn).await?;
-            turn.wrote(span.len).await;
+            self.read([span].into_iter(), &mut picture[end - span.len..], budget).await?;
+            budget.wrote(span.len).await;
         }
         Ok(picture)
     }
@@ -95,13 +99,13 @@ impl Source<'_, '_> {
         &mut self,
         plan: &Plan,
         converter: &Converter,
-        turn: &mut Turn,
+        budget: &mut FrameBudget,
     ) -> Result<Vec<u8>, DdsError> {
         let (mut picture, mut input) = (pixels::with_capacity(plan.len)?, Vec::new());
         for piece in pixels::pieces(plan) {
-            self.read_pieces(&[piece], &mut input, turn).await?;
+            self.read_pieces(&[piece], &mut input, budget).await?;
             for bytes in converter.append(piece.strip, &input, &mut picture) {
-                turn.wrote(bytes).await;
+                budget.wrote(bytes).await;
             }
         }
         Ok(picture)
@@ -112,13 +116,13 @@ impl Source<'_, '_> {
         &mut self,
         pieces: &[Piece],
         input: &mut Vec<u8>,
-        turn: &mut Turn,
+        budget: &mut FrameBudget,
     ) -> Result<(), DdsError> {
         let len = pieces.iter().map(|piece| piece.source.len).sum();
         if input.len() < len {
             *input = pixels::zeroed(len)?;
         }
-        self.read(pieces.iter().map(|piece| piece.source), input, turn).await
+        self.read(pieces.iter().map(|piece| piece.source), input, budget).await
     }
 
     /// Fills `buffer` with `spans`, one after the other.
@@ -126,7 +130,7 @@ impl Source<'_, '_> {
         &mut self,
         spans: impl Iterator<Item = Span>,
         mut buffer: &mut [u8],
-        turn: &mut Turn,
+        budget: &mut FrameBudget,
     ) -> Result<(), DdsError> {
         for span in spans {
             let part;
@@ -136,7 +140,7 @@ impl Source<'_, '_> {
                 (Some(offset), Self::Buffered(data)) => {
                     part.copy_from_slice(&data[offset as usize..][..span.len])
                 }
-                (Some(offset), Self::Packed(file)) => file.read_at(offset, part, turn).await?,
+                (Some(offset), Self::Packed(file)) => file.read_at(offset, part, budget).await?,
                 (Some(offset), Self::Streamed { reader, origin, position }) => {
                     // A seek throws away all that the reader has read ahead.
                     match offset.checked_sub(*position).filter(|&gap| gap <= SMALL as u64) {
@@ -158,12 +162,12 @@ impl Source<'_, '_> {
         pool: &TaskPool,
         plan: &Plan,
         converter: &Converter,
-        turn: &mut Turn,
+        budget: &mut FrameBudget,
     ) -> Result<Vec<u8>, DdsError> {
         let mut conversion = ParallelConversion::new(pool, converter, pixels::zeroed(plan.len)?);
         let mut input = Vec::new();
         for batch in batches(pixels::pieces(plan)) {
-            self.read_pieces(&batch, &mut input, turn).await?;
+            self.read_pieces(&batch, &mut input, budget).await?;
             input = conversion.push(batch, input).await;
         }
         Ok(conversion.finish().await)

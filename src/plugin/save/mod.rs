@@ -1,7 +1,5 @@
 //! Writing DDS from Bevy's asset processor.
 
-#[cfg(feature = "gltf")]
-mod models;
 mod outdated;
 mod passed_over;
 mod pictures;
@@ -19,7 +17,6 @@ use bevy::{
 
 use super::{DdsPlugin, rules::Rules};
 use crate::{EncodeSettings, names, write::revision::REVISION};
-use pictures::PICTURES;
 use processors::{DdsProcessor, DdsRulesProcessor};
 pub use saver::DdsSaver;
 
@@ -127,17 +124,17 @@ impl Plugin for DdsProcessorPlugin {
             }
             return;
         };
-        processor.register_processor(DdsProcessor);
+        processor.register_processor(DdsProcessor(self.clone()));
         processor.register_processor(DdsRulesProcessor(self.clone()));
-        for extension in names::spellings(PICTURES) {
+        for extension in names::spellings(pictures::PICTURES) {
             processor.set_default_processor::<DdsRulesProcessor>(&extension);
         }
         #[cfg(feature = "gltf")]
         {
-            processor.register_processor(models::DdsModelProcessor);
-            processor.register_processor(models::DdsModelRulesProcessor(self.clone()));
+            processor.register_processor(processors::DdsModelProcessor(self.clone()));
+            processor.register_processor(processors::DdsModelRulesProcessor(self.clone()));
             for extension in names::spellings(pictures::MODELS).filter(|_| self.has_models) {
-                processor.set_default_processor::<models::DdsModelRulesProcessor>(&extension);
+                processor.set_default_processor::<processors::DdsModelRulesProcessor>(&extension);
             }
         }
         for source in processor.sources().iter_processed() {

@@ -38,10 +38,8 @@ pub async fn warn_of_pictures(processor: AssetProcessor, rules: DdsProcessorPlug
 }
 
 fn says_load(meta: &[u8]) -> bool {
-    matches!(
-        ron::de::from_bytes(meta),
-        Ok(AssetMetaMinimal { asset: AssetActionMinimal::Load { .. } })
-    )
+    let meta = ron::de::from_bytes::<AssetMetaMinimal>(meta);
+    meta.is_ok_and(|meta| matches!(meta.asset, AssetActionMinimal::Load { .. }))
 }
 
 fn has_default_processor(processor: &AssetProcessor, path: &AssetPath) -> bool {

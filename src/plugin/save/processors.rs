@@ -1,7 +1,10 @@
-//! The two asset processors, which differ only in where their settings come from.
+//! The asset processors: for pictures and for models, with settings from a `.meta` or from the rules.
 
+#[cfg(feature = "gltf")]
+use bevy::gltf::{GltfLoader, GltfLoaderSettings};
 use bevy::{
     asset::{
+        AssetLoader, AssetPath,
         io::Writer,
         processor::{Process, ProcessContext, ProcessError},
     },
@@ -9,80 +12,98 @@ use bevy::{
     prelude::*,
 };
 use serde::{Deserialize, Serialize};
-use wgpu_types::TextureFormat;
 
 use super::{
     DdsProcessorPlugin,
     workers::{Output, process},
 };
 use crate::{
-    Content, DdsLoader, EncodeError, EncodeFormat, EncodeSettings,
-    write::{Input, Origin, encode},
+    DdsLoader, EncodeError, EncodeSettings,
+    write::{Decision, Destination, Job, KnownUse, decide},
 };
-
-/// For a `.meta` that holds [`EncodeSettings`].
-#[derive(TypePath)]
-// `.meta` files store this name.
-#[type_path = "bevy_dds"]
-pub struct DdsProcessor;
-
-impl Process for DdsProcessor {
-    type Settings = EncodeSettings;
-    type OutputLoader = DdsLoader;
-
-    async fn process(
-        &self,
-        context: &mut ProcessContext<'_>,
-        settings: &EncodeSettings,
-        writer: &mut Writer,
-    ) -> Result<ImageLoaderSettings, ProcessError> {
-        process(context, Some(settings.clone()), writer, convert).await
-    }
-}
-
-/// For pictures without a `.meta`.
-#[derive(TypePath)]
-#[type_path = "bevy_dds"]
-pub struct DdsRulesProcessor(pub DdsProcessorPlugin);
 
 /// Stored `.meta` files may have fields here, which are ignored.
 #[derive(Serialize, Deserialize, Default)]
 pub struct NoSettings {}
 
-impl Process for DdsRulesProcessor {
-    type Settings = NoSettings;
-    type OutputLoader = DdsLoader;
+/// `$choose` gives a file's settings from the rules, its `.meta` and its path.
+macro_rules! processor {
+    ($name:ident, $settings:ty, $choose:expr, $convert:expr, $loader:ty) => {
+        #[derive(TypePath)]
+        // `.meta` files store this name.
+        #[type_path = "bevy_dds"]
+        pub struct $name(pub DdsProcessorPlugin);
 
-    async fn process(
-        &self,
-        context: &mut ProcessContext<'_>,
-        _: &NoSettings,
-        writer: &mut Writer,
-    ) -> Result<ImageLoaderSettings, ProcessError> {
-        let settings = self.0.settings_for(context.path());
-        process(context, settings, writer, convert).await
-    }
+        impl Process for $name {
+            type Settings = $settings;
+            type OutputLoader = $loader;
+
+            async fn process(
+                &self,
+                context: &mut ProcessContext<'_>,
+                settings: &$settings,
+                writer: &mut Writer,
+            ) -> Result<<$loader as AssetLoader>::Settings, ProcessError> {
+                process(context, $choose(&self.0, settings, context.path()), writer, $convert).await
+            }
+        }
+    };
+}
+
+processor!(DdsProcessor, EncodeSettings, by_meta, convert_picture, DdsLoader);
+processor!(DdsRulesProcessor, NoSettings, by_rules, convert_picture, DdsLoader);
+#[cfg(feature = "gltf")]
+processor!(DdsModelProcessor, EncodeSettings, by_meta, convert_model, GltfLoader);
+#[cfg(feature = "gltf")]
+processor!(DdsModelRulesProcessor, NoSettings, by_rules, convert_model, GltfLoader);
+
+fn by_meta(_: &DdsProcessorPlugin, meta: &EncodeSettings, _: &AssetPath) -> Option<EncodeSettings> {
+    Some(meta.clone())
+}
+
+fn by_rules(
+    rules: &DdsProcessorPlugin,
+    _: &NoSettings,
+    path: &AssetPath,
+) -> Option<EncodeSettings> {
+    rules.settings_for(path)
 }
 
 /// [`DdsLoader`] hands a picture that stays as it is on to Bevy's loader.
-fn convert(
+fn convert_picture(
     bytes: &[u8],
     name: &str,
     settings: &EncodeSettings,
 ) -> Result<Output<ImageLoaderSettings>, EncodeError> {
-    let origin = Origin { takes_its_place: true, ..Origin::named(name) };
-    let Input { image, origin } = Input::read(bytes, settings, origin)?;
-    let has_sixteen_bits = matches!(
-        image.texture_descriptor.format,
-        TextureFormat::R16Unorm | TextureFormat::Rgba16Unorm
-    );
-    // These are heights as a rule, which games read on the CPU, and which 8 bits would spoil.
-    if has_sixteen_bits && origin.grey.is_some() && settings.format == EncodeFormat::Auto {
-        return Ok(None);
+    let job = Job { known: &KnownUse::named(name), settings, destination: Destination::StandIn };
+    let planned = match decide(bytes, job)? {
+        Decision::Encode(planned) => planned,
+        Decision::Keep(reason) => {
+            info!("{name} is left as it is: {reason}");
+            return Ok(None);
+        }
+    };
+    let (bytes, is_srgb) = (planned.encode()?, !planned.plan.loads_as_linear);
+    planned.plan.log(name);
+    Ok(Some((bytes, ImageLoaderSettings { is_srgb, ..default() })))
+}
+
+#[cfg(feature = "gltf")]
+fn convert_model(
+    bytes: &[u8],
+    name: &str,
+    settings: &EncodeSettings,
+) -> Result<Output<GltfLoaderSettings>, crate::model::error::ModelError> {
+    use crate::model::{convert::ModelOptions, open::Model};
+
+    let model = Model::open(bytes, None)?;
+    let as_glb = model.document.chunks.is_some();
+    let converted = model.convert(&ModelOptions { settings, keeps_fallback: false, as_glb })?;
+    for (picture, result) in &converted.pictures {
+        match result {
+            Ok(plan) => plan.log(&format!("{name}: {picture}")),
+            Err(reason) => info!("{name}: {picture} is left as it is: {reason}"),
+        }
     }
-    let file = encode(&image, settings, &origin)?;
-    file.log_warnings(name);
-    // Bevy has no sRGB for 16 bits, so it loads such a picture as linear.
-    let is_linear = file.is_linear || has_sixteen_bits && settings.content == Content::Auto;
-    Ok(Some((file.bytes, ImageLoaderSettings { is_srgb: !is_linear, ..default() })))
+    Ok(Some((converted.bytes, default())))
 }

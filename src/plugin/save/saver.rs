@@ -10,10 +10,10 @@ use bevy::{
     prelude::*,
 };
 
-use super::workers::Turn;
+use super::workers::Permit;
 use crate::{
     DdsLoader, EncodeError, EncodeSettings,
-    write::{Origin, encode},
+    write::{Destination, Job, KnownUse, Planned},
 };
 
 /// Saves an [`Image`] as [`encode_image`](crate::encode_image) does. It loads again with the same
@@ -52,15 +52,23 @@ impl AssetSaver for DdsSaver {
         settings: &EncodeSettings,
         path: AssetPath<'_>,
     ) -> Result<ImageLoaderSettings, EncodeError> {
-        let turn = Turn::take().await;
+        let permit = Permit::acquire().await;
         let (copy, settings) = (Image::clone(&image), settings.clone());
         // The image has its colour space already, which a word of its name must not change.
-        let origin = Origin::default();
-        let file = turn.run(move || encode(&copy, &settings, &origin)).await?;
-        file.log_warnings(&path.to_string());
-        writer.write_all(&file.bytes).await?;
+        let encode = move || {
+            let job = Job {
+                known: &KnownUse::Nothing,
+                settings: &settings,
+                destination: Destination::File,
+            };
+            let planned = Planned::new((&copy).into(), job)?;
+            planned.encode().map(|bytes| (bytes, planned.plan))
+        };
+        let (bytes, plan) = permit.run(encode).await?;
+        plan.log_warnings(&path.to_string());
+        writer.write_all(&bytes).await?;
         Ok(ImageLoaderSettings {
-            is_srgb: !file.is_linear,
+            is_srgb: !plan.loads_as_linear,
             sampler: image.sampler.clone(),
             asset_usage: image.asset_usage,
             ..default()

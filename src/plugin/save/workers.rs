@@ -16,14 +16,16 @@ use crate::EncodeSettings;
 
 /// Bevy starts a task for every file at once. Each picture has all cores, and a second one keeps
 /// them busy while the first is read. More would only take memory.
-static TURNS: Semaphore = Semaphore::new(2);
+static PERMITS: Semaphore = Semaphore::new(2);
 
 /// The right to have one picture in memory.
-pub struct Turn(#[expect(dead_code, reason = "it is held until dropped")] SemaphoreGuard<'static>);
+pub struct Permit(
+    #[expect(dead_code, reason = "it is held until dropped")] SemaphoreGuard<'static>,
+);
 
-impl Turn {
-    pub async fn take() -> Self {
-        Self(TURNS.acquire().await)
+impl Permit {
+    pub async fn acquire() -> Self {
+        Self(PERMITS.acquire().await)
     }
 
     /// Runs `job` on a thread of its own, where there are threads.
@@ -49,14 +51,15 @@ pub async fn process<Loading: Default + Send + 'static, Error: std::fmt::Display
     let Some(settings) = settings else {
         return copy(context.asset_reader(), writer).await.map(|_| default()).map_err(failed);
     };
-    let (turn, name, mut bytes) = (Turn::take().await, context.path().to_string(), Vec::new());
+    let (permit, name, mut bytes) =
+        (Permit::acquire().await, context.path().to_string(), Vec::new());
     context.asset_reader().read_to_end(&mut bytes).await.map_err(failed)?;
     let job = move || {
         let converted = convert(&bytes, &name, &settings)
             .inspect_err(|error| error!("{name} is left as it is: {error}"));
         converted.ok().flatten().unwrap_or((bytes, default()))
     };
-    let (bytes, loading) = turn.run(job).await;
+    let (bytes, loading) = permit.run(job).await;
     writer.write_all(&bytes).await.map_err(failed)?;
     Ok(loading)
 }

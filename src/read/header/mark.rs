@@ -13,14 +13,14 @@ pub struct Mark {
     pub grey: Option<Grey>,
 }
 
-/// The texels have no sRGB curve.
+/// The texels are linear, not sRGB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holds {
     Data,
     /// With X in red.
     Normals,
-    /// Colour, in a format that could be taken to have the curve.
-    Light,
+    /// Colour, in a format that could be taken for sRGB.
+    LinearColor,
 }
 
 /// The picture that the file was made from had no colour channels.
@@ -30,7 +30,8 @@ pub enum Grey {
     WithAlpha,
 }
 
-const HOLDS: [(Holds, u8); 3] = [(Holds::Data, b'd'), (Holds::Normals, b'n'), (Holds::Light, b'l')];
+const HOLDS: [(Holds, u8); 3] =
+    [(Holds::Data, b'd'), (Holds::Normals, b'n'), (Holds::LinearColor, b'l')];
 const GREYS: [(Grey, u8); 2] = [(Grey::Opaque, b'1'), (Grey::WithAlpha, b'2')];
 
 impl Grey {

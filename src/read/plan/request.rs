@@ -24,7 +24,6 @@ pub struct Request {
 
 /// What a glTF material uses a texture for. Each also serves for the ones before it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(not(feature = "gltf"), expect(dead_code))]
 pub enum NormalUse {
     #[default]
     None,
@@ -35,13 +34,8 @@ pub enum NormalUse {
 
 impl From<DdsSettings> for Request {
     fn from(settings: DdsSettings) -> Self {
-        Self {
-            settings,
-            texture_format: None,
-            array_layout: None,
-            needs_z: false,
-            narrows_grey: false,
-        }
+        let (texture_format, array_layout) = (None, None);
+        Self { settings, texture_format, array_layout, needs_z: false, narrows_grey: false }
     }
 }
 
@@ -59,13 +53,8 @@ impl Request {
         }
         let narrows_grey = compat::keeps_grey_channels(bevy);
         settings.keep_luminance_channels |= narrows_grey;
-        Self {
-            settings,
-            texture_format: bevy.texture_format,
-            array_layout: bevy.array_layout,
-            needs_z: false,
-            narrows_grey,
-        }
+        let &ImageLoaderSettings { texture_format, array_layout, .. } = bevy;
+        Self { texture_format, array_layout, narrows_grey, ..settings.into() }
     }
 
     pub fn used_as(mut self, normal: NormalUse) -> Self {

@@ -130,14 +130,7 @@ impl Target {
         mips: Range<u32>,
         conversion: Option<Conversion>,
     ) -> Self {
-        Self {
-            format,
-            block,
-            mips,
-            adjust: Vec::new(),
-            output: Output::Stored,
-            conversion,
-            loss: None,
-        }
+        let (adjust, output) = (Vec::new(), Output::Stored);
+        Self { format, block, mips, adjust, output, conversion, loss: None }
     }
 }

@@ -1,5 +1,6 @@
 //! Reading PNG and other pictures as their editors save them, whichever of them Bevy was built with.
 
+pub mod dds;
 mod jpeg;
 mod tga;
 
@@ -11,14 +12,22 @@ use image::{
 };
 use wgpu_types::{Extent3d, TextureDimension, TextureFormat as T};
 
-use super::{Content, EncodeError, EncodeFormat, EncodeSettings};
+use super::{
+    Content, EncodeError, EncodeFormat, EncodeSettings, Job,
+    facts::{Facts, Kind, Picture},
+};
 use crate::{
     DdsError,
-    read::header::{Grey, magic},
+    names::{DDS, has_extension},
+    read::{
+        header::{Grey, magic},
+        unpack::starts_as_dds,
+    },
 };
 
 /// Reads a PNG, JPEG, TGA or HDR file as the [`Image`] that [`encode_image`](crate::encode_image)
-/// should get with the same settings. With the feature `cli`, it also reads EXR, WebP, TIFF and BMP.
+/// should get with the same settings. It also reads the other formats that the `image`
+/// crate was built with, as EXR, WebP, TIFF and BMP are for the feature `cli`.
 ///
 /// Colour becomes sRGB bytes. [`Content::Data`] and [`Content::NormalMap`] are linear. They keep 16
 /// bits, as everything does for [`EncodeFormat::Uncompressed`].
@@ -38,29 +47,30 @@ use crate::{
 /// before it is decoded.
 pub fn read_picture(bytes: &[u8], settings: &EncodeSettings) -> Result<Image, EncodeError> {
     let picture = decode(bytes, settings)?;
-    // Without a name to go by, only the format can tell the encoder that this is colour.
-    let is_color = matches!(settings.content, Content::Auto | Content::Color)
-        && settings.format != EncodeFormat::Uncompressed;
-    let has_sixteen_bits = picture.color().bytes_per_pixel() / picture.color().channel_count() == 2;
-    Ok(to_image(
-        if is_color && has_sixteen_bits { picture.into_rgba8().into() } else { picture },
-        settings,
-        false,
-    ))
+    let (content, color) = (settings.content, picture.color());
+    let is_linear = matches!(content, Content::Data | Content::NormalMap);
+    let is_one_channel = content == Content::Data && color.channel_count() == 1;
+    Ok(match color.bytes_per_pixel() / color.channel_count() {
+        1 if is_one_channel => to_image(picture, T::R8Unorm),
+        2 if is_one_channel => to_image(picture, T::R16Unorm),
+        1 if is_linear => to_image(picture.into_rgba8().into(), T::Rgba8Unorm),
+        // Without a name to go by, only the format can tell the encoder that this is colour.
+        2 if !is_linear && settings.format != EncodeFormat::Uncompressed => {
+            to_rgba(picture.into_rgba8().into())
+        }
+        _ => to_rgba(picture),
+    })
 }
 
-/// The same with all the bits that the file has, and whether it is grey. Grey data is one channel,
-/// unless it `keeps_channels`.
-pub fn read(
-    bytes: &[u8],
-    settings: &EncodeSettings,
-    keeps_channels: bool,
-) -> Result<(Image, Option<Grey>), EncodeError> {
-    let picture = decode(bytes, settings)?;
-    let grey = [Grey::Opaque, Grey::WithAlpha]
-        .get(usize::from(picture.color().channel_count()) - 1)
-        .copied();
-    Ok((to_image(picture, settings, keeps_channels), grey))
+/// Reads a DDS file, or any other picture as RGBA with all the bits that it has.
+pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
+    if starts_as_dds(bytes) || has_extension(job.known.path().as_ref(), DDS) {
+        return dds::read(bytes, job);
+    }
+    let picture = decode(bytes, job.settings)?;
+    let channels = usize::from(picture.color().channel_count());
+    let grey = [Grey::Opaque, Grey::WithAlpha].get(channels - 1).copied();
+    Ok(Picture::new(to_rgba(picture), Facts { kind: Kind::PictureFile, grey, ..Facts::default() }))
 }
 
 fn unreadable(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> EncodeError {
@@ -69,19 +79,11 @@ fn unreadable(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Enc
 
 fn format_of(bytes: &[u8]) -> Result<ImageFormat, EncodeError> {
     use ImageFormat::*;
-    let readable: &[_] = if cfg!(feature = "cli") {
-        &[Png, Jpeg, Hdr, OpenExr, WebP, Tiff, Bmp]
-    } else {
-        &[Png, Jpeg, Hdr]
-    };
     let found = match (magic::check(bytes), image::guess_format(bytes)) {
         (Err(error @ (DdsError::Empty | DdsError::GitLfsPointer)), _) => return Err(error.into()),
         _ if bytes.starts_with(b"#?") => return Ok(Hdr),
         // A game may have turned on more of the `image` crate's formats.
-        (_, Ok(format))
-            if readable.contains(&format)
-                || format.reading_enabled() && !matches!(format, Ico | Pnm) =>
-        {
+        (_, Ok(format)) if format.reading_enabled() && !matches!(format, Ico | Pnm) => {
             return Ok(format);
         }
         // TGA alone has no signature.
@@ -89,12 +91,7 @@ fn format_of(bytes: &[u8]) -> Result<ImageFormat, EncodeError> {
         (Err(DdsError::NotDds { found }), _) => found,
         _ => "is DDS already".into(),
     };
-    let kinds = if cfg!(feature = "cli") {
-        "PNG, JPEG, TGA, HDR, EXR, WebP, TIFF or BMP"
-    } else {
-        "PNG, JPEG, TGA or HDR"
-    };
-    Err(unreadable(format!("it {found}; export it as {kinds}")))
+    Err(unreadable(format!("it {found}; export it as PNG, JPEG, TGA or HDR")))
 }
 
 fn decode(bytes: &[u8], settings: &EncodeSettings) -> Result<DynamicImage, EncodeError> {
@@ -138,24 +135,17 @@ fn decode(bytes: &[u8], settings: &EncodeSettings) -> Result<DynamicImage, Encod
     Ok(picture)
 }
 
-fn to_image(picture: DynamicImage, settings: &EncodeSettings, keeps_channels: bool) -> Image {
-    let (size, color) = (
-        Extent3d { width: picture.width(), height: picture.height(), depth_or_array_layers: 1 },
-        picture.color(),
-    );
-    let is_one_channel =
-        settings.content == Content::Data && color.channel_count() == 1 && !keeps_channels;
-    let (format, picture): (T, DynamicImage) = match color.bytes_per_pixel() / color.channel_count()
-    {
-        4 => (T::Rgba32Float, picture.into_rgba32f().into()),
-        2 if is_one_channel => (T::R16Unorm, picture),
-        1 if is_one_channel => (T::R8Unorm, picture),
-        2 => (T::Rgba16Unorm, picture.into_rgba16().into()),
-        _ if matches!(settings.content, Content::Data | Content::NormalMap) => {
-            (T::Rgba8Unorm, picture.into_rgba8().into())
-        }
-        _ => (T::Rgba8UnormSrgb, picture.into_rgba8().into()),
-    };
+fn to_rgba(picture: DynamicImage) -> Image {
+    match picture.color().bytes_per_pixel() / picture.color().channel_count() {
+        4 => to_image(picture.into_rgba32f().into(), T::Rgba32Float),
+        2 => to_image(picture.into_rgba16().into(), T::Rgba16Unorm),
+        _ => to_image(picture.into_rgba8().into(), T::Rgba8UnormSrgb),
+    }
+}
+
+fn to_image(picture: DynamicImage, format: T) -> Image {
+    let size =
+        Extent3d { width: picture.width(), height: picture.height(), depth_or_array_layers: 1 };
     let empty = Image::new_uninit(size, TextureDimension::D2, format, RenderAssetUsages::default());
     Image { data: Some(picture.into_bytes()), ..empty }
 }

@@ -22,13 +22,8 @@ pub fn with_true_alpha_bits(bytes: &[u8]) -> Cow<'_, [u8]> {
     let alpha_bits = match (bytes[16], bytes[DESCRIPTOR] & 15) {
         (_, 0) => 0,
         (32, _) => 8,
-        (16, _) => {
-            if is_grey {
-                8
-            } else {
-                1
-            }
-        }
+        (16, _) if is_grey => 8,
+        (16, _) => 1,
         (24 | 15, _) => 0,
         (_, stated) => stated,
     };

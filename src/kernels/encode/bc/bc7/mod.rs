@@ -16,11 +16,11 @@ use crate::kernels::{
     fit::texels::{Rows, Texels},
     lanes::out_of_line,
 };
-use predict::{Outlook, Prospects};
+use predict::{Prospects, SearchLimits};
 
-/// The ways in which a block can be tried. Each has a list.
+/// The methods by which a block can be tried. Each has a list.
 #[derive(Clone, Copy)]
-enum Way {
+enum Method {
     Mode0,
     Mode1,
     Mode2,
@@ -34,8 +34,8 @@ enum Way {
     Mode4Swapped,
 }
 
-const WAYS: [Way; 9] = {
-    use Way::*;
+const METHODS: [Method; 9] = {
+    use Method::*;
     [Mode6, Mode5, Mode4, Mode4Swapped, Mode3, Mode1, Mode7, Mode2, Mode0]
 };
 
@@ -56,7 +56,7 @@ impl Trial {
     }
 }
 
-const ONE_TURN: Search = Search { guesses: &[[0.0, 0.0]], free_turns: 0, rounded_turns: 0 };
+const ONE_PASS: Search = Search { guesses: &[[0.0, 0.0]], free_turns: 0, rounded_turns: 0 };
 const THOROUGH: Search =
     Search { guesses: &[[0.2, 0.2], [-0.4, 0.1], [0.1, -0.4]], free_turns: 0, rounded_turns: 1 };
 
@@ -64,16 +64,16 @@ const THOROUGH: Search =
 const BATCH: usize = 1024;
 
 pub fn encode(level: Level, rows: Rows, effort: Effort, dst: &mut [[u8; 16]]) {
-    let (outlook, search) = match effort {
-        Effort::Quick => (&Outlook::QUICK, &ONE_TURN),
-        Effort::Default => (&Outlook::DEFAULT, &ONE_TURN),
-        Effort::Best => (&Outlook::BEST, &THOROUGH),
+    let (limits, search) = match effort {
+        Effort::Quick => (&SearchLimits::QUICK, &ONE_PASS),
+        Effort::Default => (&SearchLimits::DEFAULT, &ONE_PASS),
+        Effort::Best => (&SearchLimits::BEST, &THOROUGH),
     };
     for (batch, dst) in dst.chunks_mut(BATCH).enumerate() {
         let rows = rows.map(|row| &row[batch * BATCH..]);
         let sorted = dispatch!(level, simd => sorting::sort(simd, rows, false, modes::flat, dst));
-        dispatch!(level, simd => encode_sorted::<_, 3>(simd, rows, &sorted.opaque, outlook, search, dst));
-        dispatch!(level, simd => encode_sorted::<_, 4>(simd, rows, &sorted.others, outlook, search, dst));
+        dispatch!(level, simd => encode_sorted::<_, 3>(simd, rows, &sorted.opaque, limits, search, dst));
+        dispatch!(level, simd => encode_sorted::<_, 4>(simd, rows, &sorted.others, limits, search, dst));
         sorted.repeats.into_iter().for_each(|place| dst[place] = dst[place - 1]);
     }
 }
@@ -84,7 +84,7 @@ fn encode_sorted<S: Simd, const N: usize>(
     simd: S,
     rows: Rows,
     places: &[usize],
-    outlook: &Outlook,
+    limits: &SearchLimits,
     search: &Search,
     dst: &mut [[u8; 16]],
 ) {
@@ -93,10 +93,10 @@ fn encode_sorted<S: Simd, const N: usize>(
     }
     let places = &places[..places.partition_point(|place| Some(place) != places.last()) + 1];
     let lists =
-        out_of_line!(simd, Prospects::<S, N>::new(simd, rows, places, dst.len(), outlook).lists);
+        out_of_line!(simd, Prospects::<S, N>::new(simd, rows, places, dst.len(), limits).lists);
     let mut errors = vec![f32::INFINITY; dst.len()];
-    for way in WAYS {
-        for trials in lists[way as usize].chunks(S::f32s::LEN) {
+    for method in METHODS {
+        for trials in lists[method as usize].chunks(S::f32s::LEN) {
             let (mut places, mut variants) = ([0; WIDEST], [0; WIDEST]);
             for (i, trial) in padded(trials)[..S::f32s::LEN].iter().enumerate() {
                 (places[i], variants[i]) = (trial.place.into(), trial.variant);
@@ -104,7 +104,7 @@ fn encode_sorted<S: Simd, const N: usize>(
             let texels = Texels::<S, N>::gather(simd, rows, &places);
             let wants_error = trials.iter().any(|trial| trial.has_rivals);
             let job = modes::Job { texels: &texels, variants: &variants, search, wants_error };
-            let (blocks, found) = job.run(way);
+            let (blocks, found) = job.run(method);
             for (i, &place) in places[..trials.len()].iter().enumerate() {
                 if found[i] < errors[place] {
                     (errors[place], dst[place]) = (found[i], blocks[i]);

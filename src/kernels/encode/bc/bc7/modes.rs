@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::Way;
+use super::Method;
 use crate::kernels::{
     bc::{
         bc7::{ALPHA, MODES},
@@ -44,18 +44,21 @@ fn line_format(bits: usize, low_bit: LowBit, index_bits: usize) -> LineFormat {
 
 impl<S: Simd, const N: usize> Job<'_, S, N> {
     #[inline(always)]
-    pub fn run(&self, way: Way) -> Encoded<S> {
+    pub fn run(&self, method: Method) -> Encoded<S> {
         let simd = self.texels.0[0][0].token();
-        match way {
-            Way::Mode0 if N == 3 => out_of_line!(simd, self.in_subsets::<0>(simd)),
-            Way::Mode1 if N == 3 => out_of_line!(simd, self.in_subsets::<1>(simd)),
-            Way::Mode2 if N == 3 => out_of_line!(simd, self.in_subsets::<2>(simd)),
-            Way::Mode3 if N == 3 => out_of_line!(simd, self.in_subsets::<3>(simd)),
-            Way::Mode7 if N == 4 => out_of_line!(simd, self.in_subsets::<7>(simd)),
-            Way::Mode4 | Way::Mode4Swapped => {
-                out_of_line!(simd, self.in_planes::<4>(simd, matches!(way, Way::Mode4Swapped)))
+        match method {
+            Method::Mode0 if N == 3 => out_of_line!(simd, self.in_subsets::<0>(simd)),
+            Method::Mode1 if N == 3 => out_of_line!(simd, self.in_subsets::<1>(simd)),
+            Method::Mode2 if N == 3 => out_of_line!(simd, self.in_subsets::<2>(simd)),
+            Method::Mode3 if N == 3 => out_of_line!(simd, self.in_subsets::<3>(simd)),
+            Method::Mode7 if N == 4 => out_of_line!(simd, self.in_subsets::<7>(simd)),
+            Method::Mode4 | Method::Mode4Swapped => {
+                out_of_line!(
+                    simd,
+                    self.in_planes::<4>(simd, matches!(method, Method::Mode4Swapped))
+                )
             }
-            Way::Mode5 => out_of_line!(simd, self.in_planes::<5>(simd, false)),
+            Method::Mode5 => out_of_line!(simd, self.in_planes::<5>(simd, false)),
             _ => out_of_line!(simd, self.in_subsets::<6>(simd)),
         }
     }

@@ -9,7 +9,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Trial, Way};
+use super::{Method, Trial};
 use crate::kernels::{
     encode::bc::{WIDEST, padded, set_bits, split::Plane},
     fit::{
@@ -22,7 +22,7 @@ use crate::kernels::{
 
 /// How widely to look.
 #[derive(Clone, Copy)]
-pub struct Outlook {
+pub struct SearchLimits {
     /// The predicted errors above which a block goes on to two subsets, and to three.
     bars: [f32; 2],
     /// How many of the partitions in two are looked at in each of those steps. The first are the
@@ -30,11 +30,11 @@ pub struct Outlook {
     halves: [usize; 2],
     /// Whether the runners-up among the partitions count too.
     has_runners_up: bool,
-    /// A way is also tried if its error is at most the least times the first, plus the second.
+    /// A method is also tried if its error is at most the least times the first, plus the second.
     margin: [f32; 2],
 }
 
-impl Outlook {
+impl SearchLimits {
     pub const QUICK: Self = Self { bars: [f32::INFINITY; 2], ..Self::DEFAULT };
     pub const DEFAULT: Self =
         Self { bars: [110.0, 1000.0], halves: [32, 64], has_runners_up: false, margin: [1.0, 0.0] };
@@ -42,19 +42,19 @@ impl Outlook {
         Self { bars: [0.0, 100.0], halves: [64, 64], has_runners_up: true, margin: [1.4, 12.0] };
 }
 
-/// For each [`Way`], the error that rounding the ends adds to a block, for each channel. These and
+/// For each [`Method`], the error that rounding the ends adds to a block, for each channel. These and
 /// the shares below start from theory, and were then set for the least error on real pictures.
 const OF_ENDS: [f32; 9] = [110.0, 8.4, 36.0, 1.3, 30.0, 3.5, 11.0, 22.0, 20.0];
 /// The share of the spread along a line that is left as error, for indices of 2, 3 and 4 bits.
 const ALONG: [f32; 3] = [0.6 / 9.0, 0.75 / 49.0, 0.9 / 225.0];
-/// Added where a way must not be taken.
+/// Added where a method must not be taken.
 const BARRED: f32 = 1e9;
 
-/// The ways that are worth trying for a batch of blocks.
+/// The methods that are worth trying for a batch of blocks.
 pub struct Prospects<'a, S: Simd, const N: usize> {
     rows: Rows<'a>,
-    outlook: &'a Outlook,
-    /// For each [`Way`].
+    limits: &'a SearchLimits,
+    /// For each [`Method`].
     pub lists: [Vec<Trial>; 9],
     /// For each place, the least error predicted.
     least: Vec<f32>,
@@ -72,27 +72,31 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
         rows: Rows<'a>,
         places: &[usize],
         count: usize,
-        outlook: &'a Outlook,
+        limits: &'a SearchLimits,
     ) -> Self {
         let (lists, least) = (std::array::from_fn(|_| Vec::new()), vec![f32::MAX; count]);
         let mut this = Self {
             rows,
-            outlook,
+            limits,
             lists,
             least,
             places: [0; WIDEST],
             real: 0,
             least_here: S::f32s::splat(simd, 0.0),
         };
-        if N == 3 && outlook.bars[0] == f32::INFINITY {
-            this.lists[Way::Mode6 as usize]
+        if N == 3 && limits.bars[0] == f32::INFINITY {
+            this.lists[Method::Mode6 as usize]
                 .extend(places.iter().map(|&place| Trial::new(place, 0, 0.0)));
             return this;
         }
         for places in places.chunks(S::f32s::LEN) {
             let moments = this.take_up(simd, places).moments(None);
             let cloud = Cloud::new(&moments);
-            this.add(Way::Mode6, cloud.beside() + cloud.along * ALONG[2], S::i32s::splat(simd, 0));
+            this.add(
+                Method::Mode6,
+                cloud.beside() + cloud.along * ALONG[2],
+                S::i32s::splat(simd, 0),
+            );
             if N == 4 {
                 this.add_alpha_plane(&moments, &cloud);
             }
@@ -101,7 +105,7 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
         let mut plane = Plane::new(simd);
         for step in 0..2 {
             let poor = Vec::from_iter(
-                places.iter().copied().filter(|&place| this.least[place] > outlook.bars[step]),
+                places.iter().copied().filter(|&place| this.least[place] > limits.bars[step]),
             );
             for places in poor.chunks(S::f32s::LEN) {
                 out_of_line!(simd, this.look_closer(simd, places, step, &mut plane));
@@ -127,18 +131,22 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
 
     /// `error` is without that of the ends.
     #[inline(always)]
-    fn add(&mut self, way: Way, error: S::f32s, variant: S::i32s) {
-        let [factor, term] = self.outlook.margin;
-        let error = error + OF_ENDS[way as usize] * N as f32;
+    fn add(&mut self, method: Method, error: S::f32s, variant: S::i32s) {
+        let [factor, term] = self.limits.margin;
+        let error = error + OF_ENDS[method as usize] * N as f32;
         let chosen = error.simd_lt(self.least_here * factor + term).to_bitmask() & self.real;
         self.least_here = error.simd_lt(self.least_here).select(error, self.least_here);
         for i in set_bits(chosen) {
-            self.lists[way as usize].push(Trial::new(self.places[i], variant[i] as u8, error[i]));
+            self.lists[method as usize].push(Trial::new(
+                self.places[i],
+                variant[i] as u8,
+                error[i],
+            ));
         }
     }
 
     fn drop_the_outdone(&mut self, count: usize) {
-        let ([factor, term], mut trials) = (self.outlook.margin, vec![0u8; count]);
+        let ([factor, term], mut trials) = (self.limits.margin, vec![0u8; count]);
         for list in &mut self.lists {
             list.retain(|trial| {
                 trial.predicted <= self.least[usize::from(trial.place)] * factor + term
@@ -150,18 +158,18 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
         }
     }
 
-    /// Only these ways are sure to keep an alpha of 0 or 255, so the best of them is always tried.
+    /// Only these methods are sure to keep an alpha of 0 or 255, so the best of them is always tried.
     #[inline(always)]
     fn add_alpha_plane(&mut self, moments: &Moments<S, N>, cloud: &Cloud<S, N>) {
         let mut errors = plane_errors(moments, cloud, S::i32s::splat(cloud.count.token(), 3));
-        for (way, error) in &mut errors {
-            *error += OF_ENDS[*way as usize] * N as f32;
+        for (method, error) in &mut errors {
+            *error += OF_ENDS[*method as usize] * N as f32;
         }
         for i in set_bits(self.real) {
-            let (way, error) = errors
+            let (method, error) = errors
                 .iter()
                 .fold(errors[0], |best, &other| if other.1[i] < best.1[i] { other } else { best });
-            self.lists[way as usize].push(Trial::new(self.places[i], 0, 0.0));
+            self.lists[method as usize].push(Trial::new(self.places[i], 0, 0.0));
             self.least_here[i] = self.least_here[i].min(error[i]);
         }
         // The padding has the place of the last block.
@@ -185,7 +193,7 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
         plane.fill(&to_floats::<S>(&along, unit), &to_floats::<S>(&beside, unit));
         // Lines of their own also take up much of what lies outside the plane.
         let outside = max::<S>(cloud.spread - plane.spread, unit * 0.0) * 0.3;
-        match self.outlook.has_runners_up {
+        match self.limits.has_runners_up {
             true => self.add_partitions::<3>(plane, step, outside),
             false => self.add_partitions::<1>(plane, step, outside),
         }
@@ -200,8 +208,8 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
             - (squares[0][1] + squares[1][2]) * 2.0;
         let (channel, zero) = (cloud.most_independent(), tint * 0.0);
         let penalty = (tint.simd_eq(0.0) | channel.simd_eq(3)).select(zero + BARRED, zero);
-        for (way, error) in plane_errors(moments, cloud, channel) {
-            self.add(way, error + penalty, (channel + 1) & 3);
+        for (method, error) in plane_errors(moments, cloud, channel) {
+            self.add(method, error + penalty, (channel + 1) & 3);
         }
     }
 
@@ -212,12 +220,12 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
         step: usize,
         outside: S::f32s,
     ) {
-        let (shares, halves) = ([ALONG[0] * 0.57, ALONG[1] * 0.85], self.outlook.halves);
+        let (shares, halves) = ([ALONG[0] * 0.57, ALONG[1] * 0.85], self.limits.halves);
         let numbers = if step == 0 { 0..halves[0] } else { halves[0]..halves[1] };
-        let ways: &[_] = if N == 3 { &[Way::Mode3, Way::Mode1] } else { &[Way::Mode7] };
-        for (&way, estimates) in ways.iter().zip(plane.best::<2, BEST>(numbers, shares)) {
+        let methods: &[_] = if N == 3 { &[Method::Mode3, Method::Mode1] } else { &[Method::Mode7] };
+        for (&method, estimates) in methods.iter().zip(plane.best::<2, BEST>(numbers, shares)) {
             for estimate in estimates {
-                self.add(way, estimate.error() + outside, estimate.partition());
+                self.add(method, estimate.error() + outside, estimate.partition());
             }
         }
         if step == 1 && N == 3 {
@@ -225,11 +233,11 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
             // Mode 0 has only the first 16 partitions.
             let ([early, of_mode_0], [late, _]) =
                 (plane.best::<3, BEST>(0..16, shares), plane.best::<3, BEST>(16..64, shares));
-            for (way, estimates) in
-                [(Way::Mode0, of_mode_0), (Way::Mode2, early), (Way::Mode2, late)]
+            for (method, estimates) in
+                [(Method::Mode0, of_mode_0), (Method::Mode2, early), (Method::Mode2, late)]
             {
                 for estimate in estimates {
-                    self.add(way, estimate.error() + outside * 0.8, estimate.partition());
+                    self.add(method, estimate.error() + outside * 0.8, estimate.partition());
                 }
             }
         }
@@ -242,7 +250,7 @@ fn plane_errors<S: Simd, const N: usize>(
     moments: &Moments<S, N>,
     whole: &Cloud<S, N>,
     channel: S::i32s,
-) -> [(Way, S::f32s); 3] {
+) -> [(Method, S::f32s); 3] {
     let mut others = *moments;
     for c in 0..N {
         others.clear(c, channel.simd_eq(c as i32));
@@ -251,9 +259,9 @@ fn plane_errors<S: Simd, const N: usize>(
     let (lone, beside) = (whole.spread - others.spread, others.beside());
     let [coarse, fine, _] = ALONG;
     [
-        (Way::Mode5, beside + (others.along + lone) * coarse),
-        (Way::Mode4, beside + others.along * coarse + lone * fine),
-        (Way::Mode4Swapped, beside + others.along * fine + lone * coarse),
+        (Method::Mode5, beside + (others.along + lone) * coarse),
+        (Method::Mode4, beside + others.along * coarse + lone * fine),
+        (Method::Mode4Swapped, beside + others.along * fine + lone * coarse),
     ]
 }
 

@@ -1,0 +1,155 @@
+//! Making one file, from one input or from the layers of an array or a cube.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use bevy::prelude::*;
+
+use super::{
+    Convert, Error, Kind,
+    assemble::assemble,
+    files::{self, DDS, MODELS, about},
+    model::{self, Places},
+    options::FileOptions,
+    png,
+    report::{Made, tally},
+    rules::follow_meta,
+    stamp,
+};
+use crate::{
+    read::unpack::slice::unpacked,
+    write::{Decision, Planned, decide, usage::names::is_sibling},
+};
+
+pub fn run(arguments: &Convert) -> Result<(), Error> {
+    let inputs = inputs(arguments)?;
+    // A file that is named has been asked for, whatever its `.meta` says, and the options win.
+    let first = &inputs[0];
+    let mut options = arguments.options.apply(follow_meta(first, default())?.unwrap_or_default());
+    options.has_sibling = has_sibling(first);
+    let output = match arguments.paths.get(inputs.len()) {
+        Some(named) => named.clone(),
+        None => output_beside(first, &options, arguments)?,
+    };
+    if inputs.iter().any(|input| files::is_same_file(input, &output)) {
+        return Err(about(&output)("it is also an input, and would be overwritten"));
+    }
+    if arguments.rules.is_some() || !arguments.rule.is_empty() {
+        return Err("rules are for folders; give a single file its options directly".into());
+    }
+    let is_verbose = arguments.verbose || arguments.dry_run || arguments.paths.len() == 1;
+    if files::has_extension(first, MODELS) {
+        if inputs.len() > 1 || !files::has_extension(&output, MODELS) {
+            return Err(about(first)("a model needs one OUT, which ends in .glb or .gltf"));
+        }
+        let places = Places { input: first, output: &output };
+        let new = model::convert(&places, &options, arguments.keep_fallback, is_verbose)?;
+        if !arguments.dry_run {
+            new.write()?;
+        }
+        new.lines.into_iter().chain(tally(&new.classes)).for_each(|line| eprintln!("{line}"));
+        return Ok(());
+    }
+    let kind = if files::has_extension(&output, &["png"]) { Kind::Png } else { Kind::Dds };
+    if files::has_extension(&output, &["dds.gz"]) {
+        return Err(about(&output)("gzip is only read; name it .dds.zst for Zstandard"));
+    } else if kind == Kind::Dds && !files::has_extension(&output, DDS) {
+        return Err(about(&output)(
+            "unless IN is a folder, OUT must end in .dds.zst, .dds or .png",
+        ));
+    }
+    if kind == Kind::Png && arguments.options.zstd {
+        return Err(about(&output)("--zstd packs DDS, not PNG"));
+    }
+    options.settings.zstd |= files::has_extension(&output, &["zst", "zstd"]);
+    if arguments.to.is_some_and(|to| to != kind) {
+        return Err(about(&output)("its extension contradicts --to"));
+    }
+    let made = match (inputs, arguments.cube || arguments.array, kind) {
+        ([input], false, _) => {
+            let bytes = fs::read(input).map_err(about(input))?;
+            convert(input, &bytes, kind, &options, arguments.dry_run).map_err(about(input))?
+        }
+        (_, false, _) => return Err("several inputs need --cube or --array".into()),
+        (_, true, Kind::Png) => return Err(about(&output)("a cube or an array must end in .dds")),
+        (_, true, Kind::Dds) => {
+            let (picture, known) =
+                (assemble(inputs, arguments.cube, &options)?, options.known_use(first));
+            let planned = Planned::new(picture, options.job(&known));
+            planned.and_then(|it| Made::encoded(&it, arguments.dry_run)).map_err(about(&output))?
+        }
+    };
+    let count = tally(made.class.as_slice()).filter(|_| !is_verbose);
+    let lines = made.lines(first.display(), &output, is_verbose);
+    if !arguments.dry_run {
+        made.write(&output, &options)?;
+    }
+    lines.into_iter().chain(count).for_each(|line| eprintln!("{line}"));
+    Ok(())
+}
+
+/// All paths but the last, or the only one. There is at least one.
+fn inputs(arguments: &Convert) -> Result<&[PathBuf], Error> {
+    let count = arguments.paths.len().saturating_sub(1).max(1);
+    let inputs = arguments.paths.get(..count).ok_or("there is no input")?;
+    for input in inputs {
+        fs::metadata(input).map_err(about(input))?;
+    }
+    Ok(inputs)
+}
+
+/// A single file's output is beside it, but replaces nothing that this command did not write.
+fn output_beside(
+    input: &Path,
+    options: &FileOptions,
+    arguments: &Convert,
+) -> Result<PathBuf, Error> {
+    if input.is_dir() {
+        return Err(about(input)("OUT is missing: name the folder for its files to go to"));
+    }
+    if files::has_extension(input, MODELS) {
+        return Err(about(input)("OUT is missing: name a new .glb or .gltf file"));
+    }
+    let goes_back = files::has_extension(input, DDS) && !arguments.options.zstd;
+    let kind = arguments.to.unwrap_or(if goes_back { Kind::Png } else { Kind::Dds });
+    let output = files::with_extension(input, options.extension(kind));
+    let is_ours = if kind == Kind::Png { png::is_ours } else { stamp::is_ours };
+    if !arguments.overwrite && fs::read(&output).is_ok_and(|old| !is_ours(&old)) {
+        return Err(about(input)(would_overwrite(&output)));
+    }
+    Ok(output)
+}
+
+pub fn would_overwrite(output: &Path) -> String {
+    format!(
+        "it would overwrite {}, which this command did not write; --overwrite allows that",
+        output.display()
+    )
+}
+
+/// Whether the folder of a picture that may be an `arm` map has another map of its material.
+pub fn has_sibling(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_one = |entry: fs::DirEntry| is_sibling(&name, &entry.file_name().to_string_lossy());
+    name.to_lowercase().contains("arm")
+        && fs::read_dir(path.with_file_name(".")).is_ok_and(|entries| entries.flatten().any(is_one))
+}
+
+pub fn convert(
+    path: &Path,
+    bytes: &[u8],
+    kind: Kind,
+    options: &FileOptions,
+    is_dry: bool,
+) -> Result<Made, Error> {
+    let (known, bytes) = (options.known_use(path), &*unpacked(bytes, &options.settings.limits)?);
+    if kind == Kind::Png {
+        return Ok(Made::png(png::export(bytes, options.job(&known))?));
+    }
+    Ok(match decide(bytes, options.job(&known))? {
+        Decision::Keep(reason) => Made::copied(bytes.to_vec(), &reason),
+        Decision::Encode(planned) => Made::encoded(&planned, is_dry)?,
+    })
+}

@@ -1,0 +1,69 @@
+//! Saying what was chosen for a file, and adding that up for a folder.
+
+use std::{fmt::Display, path::Path};
+
+use super::{
+    Error,
+    files::{self, about},
+    options::FileOptions,
+};
+use crate::{
+    EncodeError,
+    write::{Kept, Plan, Planned, pack::pack, plan::Warning},
+};
+
+/// A file that was made, and is not packed yet. In a dry run it may have no bytes.
+#[derive(Default)]
+pub struct Made {
+    pub bytes: Vec<u8>,
+    /// What an encoded picture was taken for.
+    pub class: Option<&'static str>,
+    description: String,
+    warnings: Vec<Warning>,
+}
+
+impl Made {
+    pub fn planned(plan: &Plan) -> Self {
+        let (description, warnings) = (plan.to_string(), plan.warnings.clone());
+        Self { bytes: Vec::new(), class: Some(plan.class()), description, warnings }
+    }
+
+    pub fn encoded(planned: &Planned, is_dry: bool) -> Result<Self, EncodeError> {
+        let bytes = if is_dry { Vec::new() } else { planned.encode_unpacked()? };
+        Ok(Self { bytes, ..Self::planned(&planned.plan) })
+    }
+
+    pub fn copied(bytes: Vec<u8>, reason: &Kept) -> Self {
+        let warnings =
+            if let Kept::Dds(_, Some(warning)) = reason { vec![*warning] } else { vec![] };
+        Self { bytes, class: None, description: format!("a copy, since {reason}"), warnings }
+    }
+
+    pub fn png(bytes: Vec<u8>) -> Self {
+        Self { bytes, description: "a PNG".into(), ..Self::default() }
+    }
+
+    /// Packs it if the options says so, and writes it.
+    pub fn write(self, path: &Path, options: &FileOptions) -> Result<(), Error> {
+        let packing = options.settings.packing().filter(|_| self.bytes.starts_with(b"DDS "));
+        let bytes = pack(self.bytes, packing)?;
+        files::write(path, &bytes).map_err(about(path))
+    }
+
+    /// What there is to say of it.
+    pub fn lines(&self, input: impl Display, output: &Path, is_verbose: bool) -> Vec<String> {
+        let output = output.display();
+        let chosen = is_verbose.then(|| format!("{input} -> {output}: {}", self.description));
+        chosen
+            .into_iter()
+            .chain(self.warnings.iter().map(|warning| format!("warning: {output}: {warning}")))
+            .collect()
+    }
+}
+
+/// How many pictures were taken for what, unless there were none.
+pub fn tally(classes: &[&str]) -> Option<String> {
+    let count = |class| format!("{} {class}", classes.iter().filter(|&&it| it == class).count());
+    let counts = ["colour", "data", "normals", "HDR"].map(count);
+    (!classes.is_empty()).then(|| format!("taken for: {}", counts.join(", ")))
+}

@@ -1,0 +1,83 @@
+//! A parsed `.gltf` or `.glb` file.
+
+use std::ops::Range;
+
+use serde_json::Value;
+
+use super::{
+    error::ModelError,
+    glb::{self, Chunks},
+    json::{self, index, range_of},
+};
+
+pub const EXTENSION: &str = "MSFT_texture_dds";
+
+pub struct Document<'a> {
+    pub text: &'a [u8],
+    /// Always an object.
+    pub json: Value,
+    /// Present for a `.glb`.
+    pub chunks: Option<Chunks<'a>>,
+    /// Bevy's parser rejects the text, but would take `json`.
+    pub is_repaired: bool,
+}
+
+/// Where the bytes of an image are.
+pub enum Location<'a> {
+    Uri(&'a str),
+    Buffer(usize, Range<usize>),
+}
+
+impl<'a> Document<'a> {
+    /// `known` is its JSON, if that has been parsed already.
+    pub fn parse(bytes: &'a [u8], known: Option<Value>) -> Result<Self, ModelError> {
+        let (whole, chunks) = glb::split(bytes)?;
+        if matches!(whole, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'{', 0, ..] | [0, b'{', ..]) {
+            return Err(ModelError::Utf16);
+        }
+        let mut text = whole.strip_prefix("\u{feff}".as_bytes()).unwrap_or(whole);
+        while let [rest @ .., 0] = text {
+            text = rest;
+        }
+        let json = match known.map_or_else(|| serde_json::from_slice(text), Ok) {
+            Ok(json @ Value::Object(_)) => json,
+            Ok(_) => return Err(ModelError::NotGltf2),
+            Err(error) if error.is_eof() => return Err(ModelError::CutShort),
+            Err(error) => return Err(ModelError::NotJson(error)),
+        };
+        Ok(Self { text, json, chunks, is_repaired: text.len() < whole.len() })
+    }
+
+    pub fn list(&self, name: &str) -> &[Value] {
+        json::list(&self.json, name)
+    }
+
+    /// The item of a list that `number` names.
+    pub fn item(&self, list: &str, number: &Value) -> Option<&Value> {
+        self.list(list).get(index(number)?)
+    }
+
+    pub fn requires_dds(&self) -> bool {
+        self.list("extensionsRequired").iter().any(|name| name == EXTENSION)
+    }
+
+    pub fn location_of(&self, image: usize) -> Result<Location<'_>, ModelError> {
+        let object = &self.json["images"][image];
+        let in_buffer = || range_of(self.item("bufferViews", &object["bufferView"])?);
+        let location = object["uri"].as_str().map(Location::Uri);
+        let location = location.or_else(|| in_buffer().map(|it| Location::Buffer(it.0, it.1)));
+        location.ok_or(ModelError::EmptyImage(image))
+    }
+}
+
+/// The image that a texture names through `MSFT_texture_dds`.
+pub fn dds_source(texture: &Value) -> Option<usize> {
+    index(&texture["extensions"][EXTENSION]["source"])
+}
+
+/// Whether an image says that it has one of glTF's own formats.
+pub fn says_png_or_jpeg(image: &Value) -> bool {
+    let of_data = image["uri"].as_str().and_then(|uri| uri.strip_prefix("data:"));
+    let kind = image["mimeType"].as_str().or(of_data).unwrap_or_default();
+    kind.starts_with("image/png") || kind.starts_with("image/jpeg")
+}

@@ -1,0 +1,68 @@
+//! The files that are used as they are.
+
+use bevy::prelude::*;
+use wgpu_types::{Features, TextureFormat};
+
+use super::describe::Warning;
+use crate::{
+    Conversion, DdsSettings, DeviceSupport, inspect,
+    write::{
+        Content, EncodeFormat, Job, KnownUse,
+        facts::Picture,
+        usage::material::{Role, Sampling},
+    },
+};
+
+/// Why a file is not encoded.
+#[derive(Clone)]
+pub enum Kept {
+    /// It is compressed DDS of this format, and no setting asks for a change.
+    Dds(String, Option<Warning>),
+    SixteenBitGrey,
+    NearestFiltering,
+    UnknownExtension,
+}
+
+impl Kept {
+    pub fn before_decoding(bytes: &[u8], job: Job) -> Option<Self> {
+        match job.known {
+            KnownUse::Material(it) if it.role == Role::Unknown => Some(Self::UnknownExtension),
+            KnownUse::Material(it) if it.sampling == Sampling::Exact => {
+                Some(Self::NearestFiltering)
+            }
+            _ => job.destination.rules().copies_dds.then(|| Self::as_dds(bytes, job))?,
+        }
+    }
+
+    pub fn after_planning(Picture { image, facts }: &Picture, job: Job) -> Option<Self> {
+        let stays = job.destination.rules().follows_bevy_for_16_bits
+            && job.settings.format == EncodeFormat::Auto
+            && facts.grey.is_some()
+            && image.texture_descriptor.format == TextureFormat::Rgba16Unorm;
+        stays.then_some(Self::SixteenBitGrey)
+    }
+
+    fn as_dds(bytes: &[u8], Job { known, settings, .. }: Job) -> Option<Self> {
+        let (info, loading) =
+            (inspect(bytes).ok()?, DdsSettings { limits: settings.limits, ..default() });
+        let (outcome, size) =
+            (info.outcome(&loading, &DeviceSupport::EVERYTHING).ok()?, info.size());
+        let is_partial = outcome.conversion == Some(Conversion::PartialBlocks);
+        // Only BC can get mips without a change of format.
+        let is_bc = is_partial && info.dxgi_format().is_some()
+            || outcome.format.required_features() == Features::TEXTURE_COMPRESSION_BC;
+        let has_right_mips = match settings.mips {
+            true => info.mips() > 1 || !is_bc || size == UVec3::ONE,
+            false => info.mips() == 1,
+        };
+        let stays = (outcome.format.is_compressed() || is_partial && !settings.resize_to_blocks)
+            && info.repairs().is_empty()
+            && has_right_mips
+            && (settings.format, settings.content, settings.exact_format)
+                == (EncodeFormat::Auto, Content::Auto, None)
+            && !(settings.flip_green || settings.premultiply_alpha || known.loads_as_linear())
+            && settings.max_size.is_none_or(|most| size.max_element() <= most);
+        let warning = is_partial.then_some(Warning::PartialBlocks(size.truncate()));
+        stays.then(|| Self::Dds(info.format_name().into(), warning))
+    }
+}

@@ -1,0 +1,59 @@
+//! The size of a new file, and where its mips come from.
+
+use bevy::math::UVec3;
+use wgpu_types::TextureFormat;
+
+use crate::{
+    Shape,
+    layout::Layout,
+    write::{Job, source::Source},
+};
+
+/// Where the levels of a file come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Levels {
+    /// They are the source's, from this one on.
+    Stored { first: u32 },
+    /// The top is the source's, and the others are filtered from it.
+    MadeBelowTop,
+    /// All are filtered from the source's top, which has another size.
+    AllMade,
+}
+
+pub fn top_level(source: &Source, format: TextureFormat, job: Job) -> UVec3 {
+    let (given, most) = (source.layout.size, job.settings.max_size.unwrap_or(u32::MAX));
+    let scale = (f64::from(most) / f64::from(given.max_element())).min(1.0);
+    let size = (given.as_dvec3() * scale).round().as_uvec3().max(UVec3::ONE);
+    // What is scaled anyway may as well come out as whole blocks.
+    let stretches =
+        scale < 1.0 || job.settings.resize_to_blocks || job.destination.rules().stretches;
+    if !stretches || !format.is_compressed() || source.shape == Shape::D1 || most < 4 {
+        return size;
+    }
+    let whole = |side: u32| (side.saturating_add(2) / 4).clamp(1, most / 4) * 4;
+    UVec3::new(whole(size.x), whole(size.y), size.z)
+}
+
+/// Also gives their number. A source that `is_final` cannot be filtered or encoded.
+pub fn levels(source: &Source, size: UVec3, is_final: bool, job: Job) -> (u32, Levels) {
+    let (given, wants_mips) = (source.layout, job.settings.mips);
+    // wgpu has no mips for a row.
+    let gets_chain = wants_mips && source.shape != Shape::D1;
+    match (0..given.mips).find(|&mip| given.level(mip).size == size) {
+        Some(first) if !wants_mips => (1, Levels::Stored { first }),
+        Some(first) if given.mips > 1 || is_final || !gets_chain => {
+            (given.mips - first, Levels::Stored { first })
+        }
+        Some(_) => (Layout::full_chain(size), Levels::MadeBelowTop),
+        None => (if gets_chain { Layout::full_chain(size) } else { 1 }, Levels::AllMade),
+    }
+}
+
+/// The mips of a stack of squares are also those of each square, for as long as every square halves
+/// exactly and is whole blocks.
+pub fn mips_of_stacked_squares(&Layout { size, block, .. }: &Layout) -> u32 {
+    // Partial blocks are decoded on every device.
+    let unit = if size.x.is_multiple_of(block.width) { block.width } else { 1 };
+    let is_stack = size.y > size.x && size.y.is_multiple_of(size.x);
+    if is_stack { (size.x / unit).trailing_zeros() + 1 } else { u32::MAX }
+}

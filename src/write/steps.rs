@@ -1,0 +1,87 @@
+//! What is done to the numbers of a row on their way from a source to a file.
+
+use super::{Content, facts::StoredAlpha, source::Source};
+use crate::kernels::resample::Row;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Steps {
+    pub is_float: bool,
+    pub flips_green: bool,
+    pub rebuilds_z: bool,
+    /// Whether the source is sRGB, and whether the file is.
+    pub from_srgb: bool,
+    pub to_srgb: bool,
+    pub alpha: AlphaStep,
+    pub normalizes: bool,
+}
+
+/// What alpha does to colour.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum AlphaStep {
+    #[default]
+    Nothing,
+    /// A texel counts in a mean as far as it is opaque.
+    Weigh,
+    Premultiply,
+}
+
+impl Steps {
+    /// Those for filtering a source into texels of its own format.
+    pub fn within(source: &Source, content: Content, alpha_hides: bool) -> Self {
+        let (facts, is_float) = (source.facts, source.is_hdr());
+        let is_srgb =
+            content == Content::Color && !is_float && facts.marked != Some(Content::Color);
+        let weighs = alpha_hides && facts.alpha != StoredAlpha::Premultiplied;
+        Self {
+            is_float,
+            flips_green: false,
+            rebuilds_z: content == Content::NormalMap && source.decoded.components() == 2,
+            from_srgb: is_srgb,
+            to_srgb: is_srgb,
+            alpha: if weighs { AlphaStep::Weigh } else { AlphaStep::Nothing },
+            normalizes: content == Content::NormalMap && facts.alpha != StoredAlpha::NormalX,
+        }
+    }
+
+    /// Whether a level that keeps its size keeps its numbers.
+    pub fn keeps_numbers(self) -> bool {
+        !self.flips_green
+            && !self.rebuilds_z
+            && self.from_srgb == self.to_srgb
+            && self.alpha != AlphaStep::Premultiply
+    }
+
+    /// Whether all that comes before the filter is decoding sRGB and weighing by alpha.
+    pub fn is_plain_color(self) -> bool {
+        self.from_srgb && self.alpha == AlphaStep::Weigh && !self.flips_green
+    }
+
+    /// For a level that keeps its size.
+    pub fn carry(self, row: &mut Row) {
+        let needs_linear = self.from_srgb != self.to_srgb || self.alpha == AlphaStep::Premultiply;
+        let alpha = if self.alpha == AlphaStep::Weigh { AlphaStep::Nothing } else { self.alpha };
+        let (from_srgb, to_srgb) = (self.from_srgb && needs_linear, self.to_srgb && needs_linear);
+        let direct = Self { from_srgb, to_srgb, alpha, normalizes: false, ..self };
+        direct.before_filter(row);
+        direct.after_filter(row);
+    }
+
+    pub fn before_filter(self, row: &mut Row) {
+        row.apply(&[
+            (self.is_float, Row::make_finite),
+            (self.flips_green, Row::flip_green),
+            (self.rebuilds_z, Row::rebuild_z),
+            (self.from_srgb, Row::srgb_to_linear),
+            (self.alpha == AlphaStep::Weigh, Row::weigh_by_alpha),
+            (self.alpha == AlphaStep::Premultiply, Row::premultiply),
+        ]);
+    }
+
+    pub fn after_filter(self, row: &mut Row) {
+        row.apply(&[
+            (self.alpha == AlphaStep::Weigh, Row::undo_weighing),
+            (self.normalizes, Row::normalize),
+            (self.to_srgb, Row::linear_to_srgb),
+        ]);
+    }
+}
