@@ -43,6 +43,8 @@ mod compat;
 mod device;
 mod error;
 mod format;
+#[cfg(feature = "encode")]
+mod hash;
 mod info;
 mod kernels;
 mod layout;

@@ -2,10 +2,15 @@
 
 use std::path::Path;
 
+use unicode_normalization::UnicodeNormalization;
 use wildmatch::WildMatch;
 
 /// Those of a DDS file: plain, in Zstandard, and in gzip.
 pub const DDS: &[&str] = &["dds", "dds.zst", "dds.zstd", "dds.gz"];
+
+/// Those of the pictures that Bevy loads too.
+pub const PICTURES: &[&str] = &["png", "jpg", "jpeg", "tga", "hdr"];
+pub const MODELS: &[&str] = &["glb", "gltf"];
 
 /// Whether the name ends in one of `extensions`, in any case. These may have dots of their own.
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -26,10 +31,43 @@ pub fn unpacked_name(name: &str) -> &str {
     }
 }
 
-/// Whether a rule applies. One for `rock.dds` goes on to apply once that file is packed.
-pub fn matches(pattern: &WildMatch, path: &Path) -> bool {
-    let path = path.to_string_lossy().replace('\\', "/");
-    pattern.matches(&path) || pattern.matches(unpacked_name(&path))
+/// The pattern of a rule, for a whole path in any case.
+///
+/// `*` stands for any characters, slashes too, and `?` for one. `**/` stands for any folders or none,
+/// and a last `/` for all that is in a folder.
+#[derive(Clone)]
+pub struct Pattern {
+    pub text: String,
+    alternatives: Vec<WildMatch>,
+}
+
+/// With slashes, and with accents composed: macOS stores them apart from their letters.
+pub fn normalized(path: &str) -> String {
+    let path = path.replace('\\', "/");
+    if path.is_ascii() { path } else { path.nfc().collect() }
+}
+
+impl Pattern {
+    pub fn new(text: &str) -> Self {
+        let text = normalized(text);
+        let whole = if text.ends_with('/') { format!("{text}*") } else { text.clone() };
+        // Each of the first few doubles the alternatives. A later one is a plain `*/`.
+        let mut parts = whole.trim_start_matches("./").splitn(6, "**/");
+        let mut alternatives = Vec::from_iter(parts.next().map(String::from));
+        for part in parts {
+            let both = |start: &String| [format!("{start}{part}"), format!("{start}*/{part}")];
+            alternatives = alternatives.iter().flat_map(both).collect();
+        }
+        let alternatives =
+            alternatives.iter().map(|it| WildMatch::new_case_insensitive(it)).collect();
+        Self { text, alternatives }
+    }
+
+    /// One for `rock.dds` goes on to match once that file is packed.
+    pub fn matches(&self, path: &Path) -> bool {
+        let path = normalized(&path.to_string_lossy());
+        self.alternatives.iter().any(|it| it.matches(&path) || it.matches(unpacked_name(&path)))
+    }
 }
 
 /// Each way to write `extensions`, which Bevy tells apart by case.

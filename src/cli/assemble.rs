@@ -10,7 +10,9 @@ use wgpu_types::TextureDimension;
 use super::{
     Error,
     files::{about, with_extension},
+    layers::make_equal,
     options::FileOptions,
+    report::say,
 };
 use crate::write::{facts::Picture, picture};
 
@@ -65,7 +67,7 @@ fn in_order(paths: &[PathBuf]) -> Vec<PathBuf> {
     let named = by_name(paths).filter(|named| named[..2] != paths[..2]);
     if let Some(named) = &named {
         let names = Vec::from_iter(named.iter().map(|path| path.display().to_string()));
-        eprintln!("by their names, +X, -X, +Y, -Y, +Z and -Z are {}", names.join(", "));
+        say(format!("by their names, +X, -X, +Y, -Y, +Z and -Z are {}", names.join(", ")));
     }
     named.unwrap_or_else(|| paths.to_vec())
 }
@@ -112,15 +114,22 @@ pub fn assemble(
             facts.alpha
         )
     };
-    let (first, others) = inputs.split_first().ok_or("there is no input")?;
-    let mut whole = layer(first).map_err(about(first))?;
-    for path in others {
-        let input = layer(path).map_err(about(path))?;
+    let layers = inputs.iter().map(|path| layer(path).map_err(about(path)));
+    let mut layers = layers.collect::<Result<Vec<_>, _>>()?;
+    if let (Some(most), Some(first)) = (options.settings.max_size, inputs.first()) {
+        make_equal(&mut layers, most, options.job(&options.known_use(first)))?;
+    }
+    let mut layers = inputs.iter().zip(layers);
+    let (first, mut whole) = layers.next().ok_or("there is no input")?;
+    for (path, input) in layers {
         let (found, expected) = (describe(&input), describe(&whole));
         if found != expected {
             let first = first.display();
-            return Err(about(path)(format!("it is {found}, but {first} is {expected}")));
+            return Err(about(path)(format!(
+                "it is {found}, but {first} is {expected}; --max-size makes layers of one shape equal"
+            )));
         }
+        whole.facts.lacks_alpha &= input.facts.lacks_alpha;
         whole.facts.grey = whole.facts.grey.filter(|&grey| input.facts.grey == Some(grey));
         whole.image.to_mut().data.get_or_insert_default().extend(input.image.data.iter().flatten());
     }

@@ -11,27 +11,33 @@ use super::{
     Convert, Error, Kind,
     assemble::assemble,
     files::{self, DDS, MODELS, about},
+    layers,
+    meta::Meta,
     model::{self, Places},
     options::FileOptions,
     png,
-    report::{Made, tally},
-    rules::follow_meta,
+    report::{Made, say, tally},
     stamp,
 };
 use crate::{
     read::unpack::slice::unpacked,
-    write::{Decision, Planned, decide, usage::names::is_sibling},
+    write::{
+        Decision, Planned, decide,
+        usage::names::{Sibling, Siblings, doubtful_word},
+    },
 };
 
 pub fn run(arguments: &Convert) -> Result<(), Error> {
-    let inputs = inputs(arguments)?;
+    let (given, named) = arguments.paths.split_at(arguments.paths.len().saturating_sub(1).max(1));
+    let inputs = &inputs(given, named.first(), arguments)?[..];
+    let first = inputs.first().ok_or("there is no input")?;
     // A file that is named has been asked for, whatever its `.meta` says, and the options win.
-    let first = &inputs[0];
-    let mut options = arguments.options.apply(follow_meta(first, default())?.unwrap_or_default());
-    options.has_sibling = has_sibling(first);
-    let output = match arguments.paths.get(inputs.len()) {
+    let meta = Meta::of(first)?;
+    let mut options = arguments.options.apply(meta.apply(default()));
+    options.sibling = sibling_of(first);
+    let output = match named.first() {
         Some(named) => named.clone(),
-        None => output_beside(first, &options, arguments)?,
+        None => output_beside(&given[0], &options, arguments)?,
     };
     if inputs.iter().any(|input| files::is_same_file(input, &output)) {
         return Err(about(&output)("it is also an input, and would be overwritten"));
@@ -39,17 +45,29 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
     if arguments.rules.is_some() || !arguments.rule.is_empty() {
         return Err("rules are for folders; give a single file its options directly".into());
     }
-    let is_verbose = arguments.verbose || arguments.dry_run || arguments.paths.len() == 1;
+    if arguments.copy_others || arguments.prune {
+        return Err("--copy-others and --prune are for folders".into());
+    }
+    meta.warning.iter().for_each(say);
+    if meta.carried.is_some() && !super::meta::path_for(&output).exists() {
+        say(format!(
+            "warning: {}.meta has a sampler or other settings, which only a folder run carries over",
+            first.display()
+        ));
+    }
+    let is_verbose = arguments.is_verbose();
     if files::has_extension(first, MODELS) {
         if inputs.len() > 1 || !files::has_extension(&output, MODELS) {
             return Err(about(first)("a model needs one OUT, which ends in .glb or .gltf"));
         }
         let places = Places { input: first, output: &output };
-        let new = model::convert(&places, &options, arguments.keep_fallback, is_verbose)?;
-        if !arguments.dry_run {
-            new.write()?;
+        let (source, threads) =
+            (fs::read(first).map_err(about(first))?, rayon::current_num_threads());
+        let new = model::convert(&source, &places, &options, arguments, &(), threads)?;
+        for (path, bytes) in new.stale_files().into_iter().filter(|_| !arguments.dry_run) {
+            files::write(path, &bytes[..]).map_err(about(path))?;
         }
-        new.lines.into_iter().chain(tally(&new.classes)).for_each(|line| eprintln!("{line}"));
+        new.lines.into_iter().chain(tally(&new.classes)).for_each(say);
         return Ok(());
     }
     let kind = if files::has_extension(&output, &["png"]) { Kind::Png } else { Kind::Dds };
@@ -86,18 +104,26 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
     if !arguments.dry_run {
         made.write(&output, &options)?;
     }
-    lines.into_iter().chain(count).for_each(|line| eprintln!("{line}"));
+    lines.into_iter().chain(count).for_each(say);
     Ok(())
 }
 
-/// All paths but the last, or the only one. There is at least one.
-fn inputs(arguments: &Convert) -> Result<&[PathBuf], Error> {
-    let count = arguments.paths.len().saturating_sub(1).max(1);
-    let inputs = arguments.paths.get(..count).ok_or("there is no input")?;
-    for input in inputs {
-        fs::metadata(input).map_err(about(input))?;
+fn inputs(
+    given: &[PathBuf],
+    output: Option<&PathBuf>,
+    arguments: &Convert,
+) -> Result<Vec<PathBuf>, Error> {
+    let mut inputs = Vec::new();
+    for path in given {
+        match arguments.cube || arguments.array {
+            true => inputs.extend(layers::expand(path, output)?),
+            false => inputs.push(path.clone()),
+        }
     }
-    Ok(inputs)
+    match inputs.iter().find(|input| !input.exists()) {
+        Some(missing) => Err(about(missing)("it does not exist")),
+        None => Ok(inputs),
+    }
 }
 
 /// A single file's output is beside it, but replaces nothing that this command did not write.
@@ -106,8 +132,10 @@ fn output_beside(
     options: &FileOptions,
     arguments: &Convert,
 ) -> Result<PathBuf, Error> {
-    if input.is_dir() {
-        return Err(about(input)("OUT is missing: name the folder for its files to go to"));
+    if !input.is_file() {
+        return Err(about(input)(
+            "OUT is missing: name the folder or the file that it is to become",
+        ));
     }
     if files::has_extension(input, MODELS) {
         return Err(about(input)("OUT is missing: name a new .glb or .gltf file"));
@@ -129,12 +157,11 @@ pub fn would_overwrite(output: &Path) -> String {
     )
 }
 
-/// Whether the folder of a picture that may be an `arm` map has another map of its material.
-pub fn has_sibling(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let is_one = |entry: fs::DirEntry| is_sibling(&name, &entry.file_name().to_string_lossy());
-    name.to_lowercase().contains("arm")
-        && fs::read_dir(path.with_file_name(".")).is_ok_and(|entries| entries.flatten().any(is_one))
+/// The folder is read only if the picture's name is doubtful.
+fn sibling_of(path: &Path) -> Option<Sibling> {
+    let name = path.file_name()?.to_string_lossy();
+    let entries = doubtful_word(&name).and_then(|_| fs::read_dir(path.with_file_name(".")).ok())?;
+    Siblings::new(entries.flatten().map(|entry| entry.file_name())).of(&name)
 }
 
 pub fn convert(

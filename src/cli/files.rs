@@ -1,18 +1,18 @@
-//! Finding files, and writing one without ever leaving half of it.
+//! Finding files, and comparing them and their paths.
 
 use std::{
-    ffi::OsString,
     fmt::Display,
     fs,
     io::{self, Read},
-    path::{Path, PathBuf},
-    sync::Mutex,
+    path::{Component, Path, PathBuf},
 };
 
 use walkdir::WalkDir;
 
 use super::Error;
-pub use crate::names::{DDS, has_extension};
+use crate::hash::Digest;
+pub use crate::names::{DDS, MODELS, has_extension};
+pub use crate::write::disk::{is_temporary, remove, write};
 
 pub const PICTURES: &[&str] =
     &["png", "jpg", "jpeg", "tga", "hdr", "exr", "webp", "tif", "tiff", "bmp"];
@@ -22,7 +22,6 @@ pub const OTHER_PICTURES: &[&str] = &[
     "jxl", "kra", "ktx", "ktx2", "ora", "pbm", "pcx", "pdn", "pfm", "pgm", "pic", "pnm", "ppm",
     "psb", "psd", "pvr", "qoi", "svg", "xcf",
 ];
-pub const MODELS: &[&str] = &["glb", "gltf"];
 
 /// Puts the file's name before an error.
 pub fn about<E: Display>(path: &Path) -> impl Fn(E) -> Error {
@@ -50,10 +49,51 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }
 
+pub fn lies_in(path: &Path, folder: &Path) -> bool {
+    matches!((fs::canonicalize(path), fs::canonicalize(folder)), (Ok(a), Ok(b)) if a.starts_with(&b))
+}
+
+/// The absolute path without `.` and `..`, whether or not the file exists.
+pub fn tidied(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        match part {
+            Component::ParentDir => _ = tidy.pop(),
+            part => tidy.push(part),
+        }
+    }
+    tidy
+}
+
+/// The same for all the paths of one file on Windows and macOS, where case makes no difference.
+pub fn folded(path: &Path) -> String {
+    crate::names::normalized(&tidied(path).to_string_lossy()).to_lowercase()
+}
+
+/// The path of `file` from the folder of the file `from`, with slashes.
+pub fn way_to(file: &Path, from: &Path) -> String {
+    let (file, from) = (tidied(file), tidied(&from.with_file_name(".")));
+    let shared = file.iter().zip(&from).take_while(|(a, b)| a == b).count();
+    let up = from.iter().skip(shared).map(|_| "..".into());
+    Vec::from_iter(up.chain(file.iter().skip(shared).map(|part| part.to_string_lossy()))).join("/")
+}
+
+/// Refuses a device or a pipe, which may never end.
+pub fn open(path: &Path) -> io::Result<fs::File> {
+    if fs::metadata(path)?.is_file() {
+        fs::File::open(path)
+    } else {
+        Err(io::Error::other("it is not a file"))
+    }
+}
+
+pub fn digest(path: &Path) -> io::Result<Digest> {
+    Digest::of_stream(open(path)?)
+}
+
 /// The files below `folder`, in order, but for those in the folder `except`.
 pub fn find<'a>(
     folder: &Path,
-    extensions: &'a [&str],
     except: Option<&'a Path>,
 ) -> impl Iterator<Item = Result<PathBuf, Error>> + use<'a> {
     let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
@@ -65,22 +105,7 @@ pub fn find<'a>(
             || !is_excepted && !entry.file_name().as_encoded_bytes().starts_with(b"._")
     });
     walk.filter_map(|entry| match entry {
-        Ok(entry) => (entry.file_type().is_file() && has_extension(entry.path(), extensions))
-            .then(|| Ok(entry.into_path())),
+        Ok(entry) => entry.file_type().is_file().then(|| Ok(entry.into_path())),
         Err(error) => Some(Err(error.into())),
     })
-}
-
-/// Writes beside `path` and then renames. What a kill in between leaves is reused by the next run.
-pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    fs::create_dir_all(path.parent().unwrap_or(path))?;
-    // Two models may write the same picture at once.
-    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-    let _turn = ONE_AT_A_TIME.lock();
-    let name =
-        OsString::from_iter([".".as_ref(), path.file_name().unwrap_or_default(), ".part".as_ref()]);
-    let part = path.with_file_name(name);
-    fs::write(&part, bytes)
-        .and_then(|()| fs::rename(&part, path))
-        .inspect_err(|_| _ = fs::remove_file(&part))
 }

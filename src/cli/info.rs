@@ -21,6 +21,7 @@ use super::{
     Error,
     files::{self, DDS, MODELS, about},
     model::Places,
+    report::say,
 };
 
 /// The key in JSON, the words in text, whether it is a phone, and `DdsSettings::recompress`.
@@ -50,7 +51,10 @@ pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
     let mut on_disk = 0;
     for path in paths {
         let found: Vec<_> = if path.is_dir() {
-            files::find(path, &[DDS, MODELS].concat(), None).collect()
+            let is_listed = |file: &PathBuf| {
+                files::has_extension(file, DDS) || files::has_extension(file, MODELS)
+            };
+            files::find(path, None).filter(|found| found.as_ref().map_or(true, is_listed)).collect()
         } else {
             vec![Ok(path.clone())]
         };
@@ -71,7 +75,7 @@ pub fn run(paths: &[PathBuf], as_json: bool) -> Result<bool, Error> {
                 }
                 Err(error) => {
                     failed += 1;
-                    eprintln!("error: {}", about(&name)(&error));
+                    say(format!("error: {}", about(&name)(&error)));
                     json!({ "error": error.to_string() })
                 }
             };

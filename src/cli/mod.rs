@@ -5,6 +5,8 @@ mod convert;
 mod files;
 mod folder;
 mod info;
+mod layers;
+mod meta;
 mod model;
 mod options;
 mod png;
@@ -22,6 +24,7 @@ type Error = Box<dyn std::error::Error + Send + Sync>;
 
 const EXAMPLES: &str = "Examples:
   bevy-dds convert art assets/textures               every picture in a folder, as BC with mips
+  bevy-dds convert art assets --copy-others --prune  a folder that a game can run from
   bevy-dds convert art out --dry-run                 what each would become, and why
   bevy-dds convert art out --rule \"plants/* --alpha-cutoff 0.5\"
   bevy-dds convert rock.png --format bc1             one picture, as rock.dds
@@ -30,6 +33,7 @@ const EXAMPLES: &str = "Examples:
   bevy-dds convert rock.dds back.png                 and back
   bevy-dds convert --cube sky.hdr sky.dds            a panorama, a cross or a strip
   bevy-dds convert --cube faces/*.png sky.dds        six faces, by their names
+  bevy-dds convert --array tiles tiles.dds           a layer for each picture in a folder
   bevy-dds info assets                               every DDS file and model in a folder
 
 The exit status is 1 if any file failed, and 2 if the arguments are wrong.";
@@ -59,7 +63,7 @@ enum Command {
 
 #[derive(Args)]
 struct Convert {
-    /// IN is a file or a folder, or with --cube or --array several pictures of one size. OUT ends in
+    /// IN is a file or a folder, or with --cube or --array several pictures, their folder or a name with *. OUT ends in
     /// .dds, .dds.zst, .png, .glb or .gltf, or is a folder if IN is one. A single file's OUT is beside it by default
     #[arg(required = true, value_name = "IN")]
     paths: Vec<PathBuf>,
@@ -84,10 +88,16 @@ struct Convert {
     /// Also convert the files of a folder that are up to date
     #[arg(long)]
     force: bool,
+    /// Also copy the files of a folder that are not converted, so that a game can run from OUT
+    #[arg(long)]
+    copy_others: bool,
+    /// Remove the files in OUT that this command wrote and whose source is gone
+    #[arg(long)]
+    prune: bool,
     /// Keep a model's original pictures too, for loaders without DDS
     #[arg(long)]
     keep_fallback: bool,
-    /// Replace PNGs and models that are not known to come from this command
+    /// Replace PNGs, models and copies that are not known to come from this command
     #[arg(long)]
     overwrite: bool,
     /// Say what each file becomes, and why
@@ -96,6 +106,12 @@ struct Convert {
     /// Say that, and write nothing
     #[arg(long)]
     dry_run: bool,
+}
+
+impl Convert {
+    fn is_verbose(&self) -> bool {
+        self.verbose || self.dry_run || self.paths.len() == 1
+    }
 }
 
 /// What an output is.
@@ -132,7 +148,7 @@ pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString> + Clo
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {
-            eprintln!("error: {error}");
+            report::say(format!("error: {error}"));
             ExitCode::FAILURE
         }
     }

@@ -6,15 +6,17 @@ use std::{
 };
 
 use super::{
-    Error,
+    Convert, Error,
     files::{self, about},
     options::FileOptions,
     report::Made,
     stamp,
 };
 use crate::model::{
-    convert::ModelOptions,
+    convert::{ModelOptions, Sharing},
+    document::Document,
     open::{Folder, Model},
+    uri::{external_uri, path_of},
 };
 
 /// The paths of a model, and of what it becomes.
@@ -29,75 +31,76 @@ fn beside(model: &Path, path: &str) -> PathBuf {
 
 impl Folder for Places<'_> {
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
-        let path = beside(self.input, path);
-        // A device or a pipe may never end.
-        if fs::metadata(&path)?.is_file() {
-            fs::read(path)
-        } else {
-            Err(io::Error::other("it is not a file"))
-        }
+        let mut bytes = Vec::new();
+        io::Read::read_to_end(&mut files::open(&beside(self.input, path))?, &mut bytes)?;
+        Ok(bytes)
     }
 
     fn has_room_for(&self, path: &str, bytes: &[u8]) -> bool {
         let path = beside(self.output, path);
-        path != self.output && (!path.exists() || files::has_bytes(&path, bytes))
+        files::folded(&path) != files::folded(self.output)
+            && (!path.exists() || files::has_bytes(&path, bytes))
     }
 }
 
 /// A model that was converted, and is not written yet.
 pub struct PendingModel {
-    /// One for each new picture.
+    /// What each new picture was taken for.
     pub classes: Vec<&'static str>,
     pub lines: Vec<String>,
-    /// Those that are not there already. The model comes last, so that it never names a missing one.
+    /// The model comes last, so that it never names a missing one.
     files: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl PendingModel {
-    pub fn is_up_to_date(&self) -> bool {
-        self.files.is_empty()
-    }
-
-    pub fn write(&self) -> Result<(), Error> {
-        self.files
-            .iter()
-            .try_for_each(|(path, bytes)| files::write(path, bytes).map_err(about(path)))
+    /// Those that are not there already.
+    pub fn stale_files(&self) -> Vec<&(PathBuf, Vec<u8>)> {
+        self.files.iter().filter(|(path, bytes)| !files::has_bytes(path, bytes)).collect()
     }
 }
 
 pub fn convert(
+    source: &[u8],
     places: &Places,
     options: &FileOptions,
-    keeps_fallback: bool,
-    is_verbose: bool,
+    arguments: &Convert,
+    sharing: &dyn Sharing,
+    threads: usize,
 ) -> Result<PendingModel, Error> {
     let Places { input, output } = *places;
-    let conversion = ModelOptions {
-        settings: &options.settings,
-        keeps_fallback,
-        as_glb: files::has_extension(output, &["glb"]),
+    let (settings, as_glb) = (&options.settings, files::has_extension(output, &["glb"]));
+    let options = ModelOptions {
+        settings,
+        keeps_fallback: arguments.keep_fallback,
+        as_glb,
+        sharing,
+        threads,
     };
-    let source = fs::read(input).map_err(about(input))?;
-    let converted = Model::open(&source, Some(places))
-        .and_then(|model| model.convert(&conversion))
+    let new = Model::open(source, Some(places))
+        .and_then(|model| model.convert(&options))
         .map_err(about(input))?;
 
     let (mut classes, mut lines) = (Vec::new(), Vec::new());
-    for (picture, outcome) in converted.pictures {
+    for (picture, result) in new.pictures {
         let name = format!("{}: {picture}", input.display());
-        match outcome {
+        match result {
             Ok(plan) => {
-                let made = Made::planned(&plan);
-                lines.extend(made.lines(name, output, is_verbose));
-                classes.extend(made.class);
+                lines.extend(Made::planned(&plan).lines(name, output, arguments.is_verbose()));
+                classes.push(plan.class());
             }
             Err(reason) => lines.push(format!("{name} is left as it is: {reason}")),
         }
     }
-    let others = converted.files.into_values().map(|(path, bytes)| (beside(output, &path), bytes));
-    let all = others.chain([(output.into(), converted.bytes)]);
-    let files = all.filter(|(path, bytes)| !files::has_bytes(path, bytes)).collect();
-    Ok(PendingModel { classes, lines, files })
+    let others = new.files.into_values().map(|(path, bytes)| (beside(output, &path), bytes));
+    Ok(PendingModel { classes, lines, files: others.chain([(output.into(), new.bytes)]).collect() })
+}
+
+/// The images and buffers that are files of their own, for the model with these bytes at `path`.
+pub fn files_named(path: &Path, bytes: &[u8]) -> Vec<PathBuf> {
+    let Ok(document) = Document::parse(bytes, None) else { return Vec::new() };
+    let uris =
+        document.list("images").iter().chain(document.list("buffers")).filter_map(external_uri);
+    uris.map(|uri| files::tidied(&beside(path, &path_of(uri)))).collect()
 }
 
 /// Whether a model has a picture that the library has written, and so is nobody's source.
@@ -105,8 +108,7 @@ pub fn is_ours(path: &Path) -> bool {
     let (bytes, places) =
         (fs::read(path).unwrap_or_default(), Places { input: path, output: path });
     Model::open(&bytes, Some(&places)).is_ok_and(|model| {
-        let mut pictures =
-            (0..model.images()).filter_map(|picture| model.bytes_of(picture).ok()?);
+        let mut pictures = (0..model.images()).filter_map(|image| model.bytes_of(image).ok()?);
         pictures.any(|picture| stamp::is_ours(&picture))
     })
 }

@@ -9,7 +9,10 @@ use super::Kind;
 use crate::{
     Content, EncodeFormat, EncodeQuality, EncodeSettings,
     format::texture_format_named,
-    write::{Destination, Job, KnownUse},
+    write::{
+        Destination, Job, KnownUse,
+        usage::{material::Sampling, names::Sibling},
+    },
 };
 
 /// Gives the variants of a public enum their names on the command line.
@@ -66,6 +69,9 @@ pub struct Options {
     /// Refuse inputs with a longer side than this, before they are decoded [default: 16384]
     #[arg(long, value_name = "TEXELS")]
     max_side: Option<u32>,
+    /// Refuse inputs that would take more memory than this once decoded [default: 4294967296]
+    #[arg(long, value_name = "BYTES")]
+    max_bytes: Option<u64>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,7 +86,7 @@ pub struct FileOptions {
     pub settings: EncodeSettings,
     /// A `.meta` has the picture loaded as linear.
     pub loads_as_linear: bool,
-    pub has_sibling: bool,
+    pub sibling: Option<Sibling>,
 }
 
 impl FileOptions {
@@ -94,8 +100,8 @@ impl FileOptions {
     }
 
     pub fn known_use(&self, path: &Path) -> KnownUse {
-        let Self { loads_as_linear, has_sibling, .. } = *self;
-        KnownUse::File { path: path.to_string_lossy().into(), has_sibling, loads_as_linear }
+        let (&Self { loads_as_linear, sibling, .. }, path) = (self, path.to_string_lossy().into());
+        KnownUse::File { path, sibling, sampling: Sampling::Mipmaps, loads_as_linear }
     }
 
     pub fn job<'a>(&'a self, known: &'a KnownUse) -> Job<'a> {
@@ -126,6 +132,7 @@ impl Options {
         settings.premultiply_alpha |= self.premultiply;
         settings.zstd |= self.zstd;
         settings.limits.max_side = self.max_side.unwrap_or(settings.limits.max_side);
+        settings.limits.max_bytes = self.max_bytes.unwrap_or(settings.limits.max_bytes);
         options
     }
 }

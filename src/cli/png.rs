@@ -1,9 +1,6 @@
 //! Writing PNG, and telling those that this command wrote from an artist's.
 
-use std::{
-    hash::{DefaultHasher, Hash, Hasher},
-    io::Cursor,
-};
+use std::{hash::Hasher, io::Cursor};
 
 use bevy::prelude::default;
 use fearless_simd::Level;
@@ -21,9 +18,11 @@ use crate::{
 /// Of a text chunk with a hash of the texels. An editor may keep the chunk, but not the hash true.
 const KEYWORD: &str = "bevy-dds";
 
+/// SipHash 1-3 of the length and the bytes, with keys of 0.
 fn hash(samples: &[u8]) -> String {
-    let mut hasher = DefaultHasher::new();
-    samples.hash(&mut hasher);
+    let mut hasher = siphasher::sip::SipHasher13::new();
+    hasher.write(&(samples.len() as u64).to_le_bytes());
+    hasher.write(samples);
     format!("{:016x}", hasher.finish())
 }
 

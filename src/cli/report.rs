@@ -1,6 +1,6 @@
 //! Saying what was chosen for a file, and adding that up for a folder.
 
-use std::{fmt::Display, path::Path};
+use std::{fmt::Display, io::Write, path::Path};
 
 use super::{
     Error,
@@ -11,6 +11,21 @@ use crate::{
     EncodeError,
     write::{Kept, Plan, Planned, pack::pack, plan::Warning},
 };
+
+/// Prints a line of the report. A reader that has gone away is no reason to stop the work.
+pub fn say(line: impl Display) {
+    _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// The first path and how many more there are, unless there is none.
+pub fn some_of(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Option<String> {
+    let mut paths = paths.into_iter();
+    let first = paths.next()?.as_ref().display().to_string();
+    Some(match paths.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    })
+}
 
 /// A file that was made, and is not packed yet. In a dry run it may have no bytes.
 #[derive(Default)]
@@ -43,11 +58,11 @@ impl Made {
         Self { bytes, description: "a PNG".into(), ..Self::default() }
     }
 
-    /// Packs it if the options says so, and writes it.
-    pub fn write(self, path: &Path, options: &FileOptions) -> Result<(), Error> {
+    /// Packs it if the options says so, writes it, and gives what it wrote.
+    pub fn write(self, path: &Path, options: &FileOptions) -> Result<Vec<u8>, Error> {
         let packing = options.settings.packing().filter(|_| self.bytes.starts_with(b"DDS "));
         let bytes = pack(self.bytes, packing)?;
-        files::write(path, &bytes).map_err(about(path))
+        files::write(path, &bytes[..]).map_err(about(path)).map(|()| bytes)
     }
 
     /// What there is to say of it.
@@ -56,7 +71,12 @@ impl Made {
         let chosen = is_verbose.then(|| format!("{input} -> {output}: {}", self.description));
         chosen
             .into_iter()
-            .chain(self.warnings.iter().map(|warning| format!("warning: {output}: {warning}")))
+            .chain(self.warnings.iter().map(|warning| {
+                format!(
+                    "{}: {output}: {warning}",
+                    if warning.is_note() { "note" } else { "warning" }
+                )
+            }))
             .collect()
     }
 }

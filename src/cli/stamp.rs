@@ -1,16 +1,10 @@
 //! Telling this command's DDS files from others, and whether one is up to date.
 
-use std::{
-    fs,
-    hash::{DefaultHasher, Hash, Hasher},
-    ops::Range,
-    path::Path,
-};
+use std::{fs, ops::Range, path::Path};
 
-use crate::{inspect, read::unpack::slice::unpacked, write::revision::REVISION};
 use bevy::prelude::default;
 
-use super::options::FileOptions;
+use crate::{hash::Digest, inspect, read::unpack::slice::unpacked, write::Job};
 
 /// Reserved words of the header that no known writer uses. In a folder they get [`SIGNATURE`] and a
 /// hash of the input and the options, so that neither dates nor a list beside the files are trusted.
@@ -22,12 +16,14 @@ const MARK: (usize, &[u8]) = (48, b"BV");
 pub struct Stamp(Vec<u8>);
 
 impl Stamp {
-    /// The name counts too, since it may say what the picture holds.
-    pub fn new(input: &Path, source: &[u8], options: &FileOptions) -> Self {
-        let mut hasher = DefaultHasher::new();
-        (input.file_name(), source, format!("{options:?}"), env!("CARGO_PKG_VERSION"), REVISION)
-            .hash(&mut hasher);
-        Self([SIGNATURE, &hasher.finish().to_le_bytes()].concat())
+    pub fn new(source: &[u8], job: Job) -> Self {
+        let digest = Digest::of(&[source, job.fingerprint().as_bytes()]);
+        Self([SIGNATURE, &digest.bytes()[..8]].concat())
+    }
+
+    pub fn is_on_file(&self, path: &Path) -> bool {
+        fs::read(path)
+            .is_ok_and(|file| unpacked(&file, &default()).is_ok_and(|file| self.is_on(&file)))
     }
 
     pub fn is_on(&self, file: &[u8]) -> bool {

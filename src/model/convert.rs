@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{
-    document::EXTENSION,
+    document::{EXTENSION, WEBP},
     error::ModelError,
     json::{index, list, push},
     open::Model,
-    store::{Files, Store},
+    store::{Files, NewPicture, Store},
+    uri::{external_uri, path_of},
     uses,
 };
 use crate::{
@@ -18,6 +18,7 @@ use crate::{
     read::unpack::starts_as_dds,
     write::{
         self, Decision, Destination, Job, KnownUse, Plan,
+        threads::map_on_threads,
         usage::material::{MaterialUse, Role},
     },
 };
@@ -28,7 +29,24 @@ pub struct ModelOptions<'a> {
     /// Whether the originals stay, for loaders without DDS.
     pub keeps_fallback: bool,
     pub as_glb: bool,
+    pub sharing: &'a dyn Sharing,
+    /// How many pictures may be in memory at a time.
+    pub threads: usize,
 }
+
+/// Lets several models share the work on their pictures. `()` shares nothing.
+pub trait Sharing: Sync {
+    /// For the picture at this path from the model, if its result is a file that the caller keeps.
+    fn file(&self, _path: &str, _job: Job) -> Option<Encoded> {
+        None
+    }
+
+    fn bytes(&self, picture: &[u8], job: Job) -> Encoded {
+        encode(picture, job)
+    }
+}
+
+impl Sharing for () {}
 
 pub struct NewModel {
     /// The `.gltf` or `.glb` file.
@@ -47,7 +65,18 @@ struct Group {
     textures: Vec<usize>,
 }
 
-type Encoded = Result<(Plan, Vec<u8>), String>;
+/// A plan and its result, or why the picture is left as it is.
+pub type Encoded = Result<(Plan, NewPicture), String>;
+
+pub fn encode(picture: &[u8], job: Job) -> Encoded {
+    match write::decide(picture, job).map_err(|error| error.to_string())? {
+        Decision::Keep(reason) => Err(reason.to_string()),
+        Decision::Encode(planned) => {
+            let dds = planned.encode().map_err(|error| error.to_string())?;
+            Ok((planned.plan, NewPicture::Bytes(dds.into())))
+        }
+    }
+}
 
 impl Model<'_> {
     /// Everything but the pictures keeps its text, its bytes and its index.
@@ -57,22 +86,22 @@ impl Model<'_> {
         for image in self.document.list("textures").iter().flat_map(sources) {
             *users.entry(image).or_default() += 1;
         }
-        // A few at a time, since the pool would start another picture whenever it waited for a band.
-        for groups in self.groups().chunks(rayon::current_num_threads()) {
-            let results = groups.par_iter().map(|group| self.encode(group, options.settings));
-            for (group, result) in groups.iter().zip(results.collect::<Result<Vec<_>, _>>()?) {
-                let Some(result) = result else { continue };
-                let result = result.map(|(plan, dds)| {
-                    let users = users.entry(group.image).or_default();
-                    *users -= if options.keeps_fallback { 0 } else { group.textures.len() };
-                    // The file takes the original's index, once nothing needs that.
-                    let image = store.put_picture(group.image, dds, *users == 0);
-                    link(&mut store.json, &group.textures, image, options.keeps_fallback);
-                    plan
-                });
-                pictures.push((self.name_of(group.image), result));
-            }
+        let (groups, may_be_file) = (self.groups(), store.keeps_files_apart());
+        let results =
+            map_on_threads(&groups, options.threads, |it| self.encode(it, options, may_be_file));
+        for (group, result) in groups.iter().zip(results) {
+            let Some(result) = result? else { continue };
+            let result = result.map(|(plan, dds)| {
+                let users = users.entry(group.image).or_default();
+                *users -= if options.keeps_fallback { 0 } else { group.textures.len() };
+                // The file takes the original's index, once nothing needs that.
+                let image = store.put_picture(group.image, dds, *users == 0);
+                link(&mut store.json, &group.textures, image, options.keeps_fallback);
+                plan
+            });
+            pictures.push((self.name_of(group.image), result));
         }
+        drop_webp_if_unused(&mut store.json);
         store.finish().map(|(bytes, files)| NewModel { bytes, files, pictures })
     }
 
@@ -86,7 +115,9 @@ impl Model<'_> {
             let Some(image) = image.filter(|_| texture["extensions"][EXTENSION].is_null()) else {
                 continue;
             };
-            let is_plain = sources(texture).count() == 1 && index(&texture["source"]).is_some();
+            // Bevy reads no WebP, so that gives way too. Other formats may be what a game wants.
+            let known = [&texture["source"], &texture["extensions"][WEBP]["source"]];
+            let is_plain = sources(texture).count() == known.into_iter().filter_map(index).count();
             // Occlusion is served by the data that the same picture has in its other channels.
             let kind = usage.as_ref().map(|usage| {
                 let is_data = usage.role.content() == Content::Data && usage.role != Role::Unknown;
@@ -106,21 +137,23 @@ impl Model<'_> {
     fn encode(
         &self,
         group: &Group,
-        settings: &EncodeSettings,
+        options: &ModelOptions,
+        may_be_file: bool,
     ) -> Result<Option<Encoded>, ModelError> {
-        let Some(bytes) = self.bytes_of(group.image)?.filter(|bytes| !starts_as_dds(bytes)) else {
-            return Ok(None);
-        };
-        let Some(known) = &group.usage.clone().map(KnownUse::Material) else {
-            return Ok(Some(Err("no material uses it, or an extension replaces it".into())));
-        };
-        let encoded =
-            match write::decide(&bytes, Job { known, settings, destination: Destination::Model }) {
-                Ok(Decision::Keep(reason)) => return Ok(Some(Err(reason.to_string()))),
-                Ok(Decision::Encode(planned)) => planned.encode().map(|dds| (planned.plan, dds)),
-                Err(error) => Err(error),
-            };
-        Ok(Some(encoded.map_err(|error| error.to_string())))
+        let (known, settings) = (group.usage.clone().map(KnownUse::Material), options.settings);
+        let job =
+            known.as_ref().map(|known| Job { known, settings, destination: Destination::Model });
+        let uri = external_uri(&self.document.json["images"][group.image]).filter(|_| may_be_file);
+        if let Some(file) =
+            uri.zip(job).and_then(|(uri, job)| options.sharing.file(&path_of(uri), job))
+        {
+            return Ok(Some(file));
+        }
+        let bytes = self.bytes_of(group.image)?.filter(|bytes| !starts_as_dds(bytes));
+        Ok(bytes.map(|bytes| match job {
+            Some(job) => options.sharing.bytes(&bytes, job),
+            None => Err("no material uses it, or an extension replaces it".into()),
+        }))
     }
 }
 
@@ -140,6 +173,20 @@ fn link(json: &mut Value, textures: &[usize], image: usize, keeps_fallback: bool
     for &texture in textures {
         let texture = &mut json["textures"][texture];
         texture["extensions"][EXTENSION] = json!({ "source": image });
-        texture.as_object_mut().filter(|_| !keeps_fallback).map(|it| it.remove("source"));
+        if !keeps_fallback {
+            texture["extensions"].as_object_mut().map(|it| it.remove(WEBP));
+            texture.as_object_mut().map(|it| it.remove("source"));
+        }
+    }
+}
+
+fn drop_webp_if_unused(json: &mut Value) {
+    if list(json, "textures").iter().all(|texture| texture["extensions"][WEBP].is_null()) {
+        for name in ["extensionsUsed", "extensionsRequired"] {
+            // glTF allows no empty list.
+            if let Some(Value::Array(names)) = json.get_mut(name).filter(|it| it[1].is_string()) {
+                names.retain(|name| name != WEBP);
+            }
+        }
     }
 }

@@ -11,6 +11,7 @@ use super::{
 };
 
 pub const EXTENSION: &str = "MSFT_texture_dds";
+pub const WEBP: &str = "EXT_texture_webp";
 
 pub struct Document<'a> {
     pub text: &'a [u8],
@@ -46,6 +47,37 @@ impl<'a> Document<'a> {
             Err(error) => return Err(ModelError::NotJson(error)),
         };
         Ok(Self { text, json, chunks, is_repaired: text.len() < whole.len() })
+    }
+
+    /// Some exporters write indices and counts as `36.0`, which Bevy's parser refuses.
+    pub fn repair_integers(&mut self) {
+        #[rustfmt::skip]
+        const INTEGERS: &[&str] = &[
+            "attributes", "buffer", "bufferView", "byteLength", "byteOffset", "byteStride", "camera", "children",
+            "componentType", "count", "index", "indices", "input", "inverseBindMatrices", "joints", "light",
+            "magFilter", "material", "mesh", "minFilter", "mode", "node", "nodes", "output", "sampler", "scene",
+            "skeleton", "skin", "source", "target", "texCoord", "variants", "wrapS", "wrapT",
+        ];
+        let mut open = vec![(&mut self.json, false)];
+        while let Some((value, is_integer)) = open.pop() {
+            match value {
+                Value::Array(items) => open.extend(items.iter_mut().map(|item| (item, is_integer))),
+                Value::Object(fields) => {
+                    for (name, field) in fields.iter_mut().filter(|(name, _)| *name != "extras") {
+                        // The names of vertex attributes are in capitals, or start with `_`.
+                        let is_attribute = !name.starts_with(char::is_lowercase);
+                        open.push((field, is_attribute || INTEGERS.contains(&name.as_str())));
+                    }
+                }
+                _ => {
+                    let whole =
+                        value.as_f64().filter(|it| it.fract() == 0.0 && (0.0..1e15).contains(it));
+                    if let Some(whole) = whole.filter(|_| is_integer) {
+                        *value = (whole as u64).into();
+                    }
+                }
+            }
+        }
     }
 
     pub fn list(&self, name: &str) -> &[Value] {

@@ -5,12 +5,14 @@ pub mod convert;
 pub mod document;
 pub mod error;
 pub mod glb;
+#[cfg(feature = "encode")]
+pub mod hashed_names;
 pub mod json;
 #[cfg(feature = "encode")]
 pub mod open;
 pub mod slots;
 #[cfg(feature = "encode")]
-mod store;
+pub mod store;
 #[cfg(feature = "encode")]
 mod text;
 pub mod uri;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde_json::Value;
 
 use super::{
-    document::{Document, Location, dds_source},
+    document::{Document, Location, WEBP, dds_source},
     error::ModelError,
     json::{index, range_of},
     uri::{data_uri, decode_data, external_uri, path_of},
@@ -29,7 +29,8 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// Without a folder, the files that it names are neither read nor changed.
     pub fn open(bytes: &'a [u8], folder: Option<&'a dyn Folder>) -> Result<Self, ModelError> {
-        let document = Document::parse(bytes, None)?;
+        let mut document = Document::parse(bytes, None)?;
+        document.repair_integers();
         check_outline(&document)?;
         let chunk = document.chunks.and_then(|chunks| chunks.binary);
         let mut model = Self { document, buffers: Vec::new(), folder };
@@ -56,7 +57,13 @@ impl<'a> Model<'a> {
             }
         }
         for (texture, object) in document.list("textures").iter().enumerate() {
-            let mut sources = [index(&object["source"]), dds_source(object)].into_iter().flatten();
+            let mut sources = [
+                index(&object["source"]),
+                dds_source(object),
+                index(&object["extensions"][WEBP]["source"]),
+            ]
+            .into_iter()
+            .flatten();
             if let Some(image) = sources.find(|&image| image >= self.images()) {
                 return Err(ModelError::MissingImage { texture, image });
             }

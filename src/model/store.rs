@@ -6,6 +6,7 @@ use std::{
     borrow::Cow,
     collections::{BTreeMap, BTreeSet, HashMap},
     ops::Range,
+    sync::Arc,
 };
 
 use base64::{Engine, prelude::BASE64_STANDARD};
@@ -15,18 +16,26 @@ use serde_json::{Value, json};
 use super::{
     error::ModelError,
     glb,
+    hashed_names::{extension_of, hashed_name},
     json::{count_references, index, push, range_of},
     open::Model,
     text,
     uri::{external_uri, path_of},
 };
-use crate::read::unpack::Container;
 
 const MEDIA_TYPE: &str = "image/vnd-ms.dds";
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
 /// The path and the bytes of each file, by its path in lower case, as Windows tells files apart.
 pub type Files = BTreeMap<String, (String, Vec<u8>)>;
+
+/// The DDS that takes the place of a picture.
+#[derive(Clone)]
+pub enum NewPicture {
+    Bytes(Arc<Vec<u8>>),
+    /// The path of a file that exists, from the new model's folder.
+    File(String),
+}
 
 pub struct Store<'a> {
     model: &'a Model<'a>,
@@ -61,13 +70,26 @@ impl<'a> Store<'a> {
         }
     }
 
+    /// Whether a picture that is a file of its own stays one.
+    pub fn keeps_files_apart(&self) -> bool {
+        !self.as_glb || self.model.document.chunks.is_some()
+    }
+
     /// Gives the index of its image, which is a copy of the `original` unless it replaces that.
-    pub fn put_picture(&mut self, original: usize, dds: Vec<u8>, replaces: bool) -> usize {
+    pub fn put_picture(&mut self, original: usize, picture: NewPicture, replaces: bool) -> usize {
         let mut image = self.model.document.json["images"][original].clone();
         image["mimeType"] = MEDIA_TYPE.into();
         let number = if replaces { original } else { push(&mut self.json, "images", json!({})) };
-        let extension = if Container::of(&dds).is_some() { "dds.zst" } else { "dds" };
-        self.json["images"][number] = self.with_bytes(image, dds, replaces, Some(extension));
+        match picture {
+            NewPicture::File(path) => {
+                image["uri"] = utf8_percent_encode(&path, ESCAPED).to_string().into()
+            }
+            NewPicture::Bytes(dds) => {
+                let extension = Some(extension_of(&dds));
+                image = self.with_bytes(image, Arc::unwrap_or_clone(dds), replaces, extension);
+            }
+        }
+        self.json["images"][number] = image;
         self.new.insert(number);
         number
     }
@@ -140,14 +162,7 @@ impl<'a> Store<'a> {
         } else {
             let path =
                 if is_inside { path } else { path.rsplit(['/', ':']).next().unwrap_or_default() };
-            let (stem, extension) = path
-                .rsplit_once('.')
-                .filter(|parts| !parts.1.contains('/'))
-                .unwrap_or((path, "bin"));
-            let hash = bytes.iter().fold(0xcbf2_9ce4_8422_2325u64, |hash, &byte| {
-                (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-            });
-            format!("{stem}-{:012x}.{}", hash >> 16, new_extension.unwrap_or(extension))
+            hashed_name(path, &bytes, new_extension)
         };
         let (path, _) = self.files.entry(path.to_lowercase()).or_insert((path, bytes));
         utf8_percent_encode(path, ESCAPED).to_string()

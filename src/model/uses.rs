@@ -4,6 +4,7 @@ use super::{document::Document, slots::Slot};
 use crate::write::usage::material::{MaterialUse, Role, Sampling};
 
 const NEAREST: u64 = 9728;
+const LINEAR: u64 = 9729;
 
 impl Document<'_> {
     /// One for each texture, unless no material uses it.
@@ -13,6 +14,11 @@ impl Document<'_> {
             let sampler = self.item("samplers", &self.json["textures"][slot.texture]["sampler"]);
             let sampling = match sampler {
                 Some(sampler) if sampler["magFilter"] == NEAREST => Sampling::Exact,
+                Some(sampler)
+                    if matches!(sampler["minFilter"].as_u64(), Some(NEAREST | LINEAR)) =>
+                {
+                    Sampling::TopLevel
+                }
                 _ => Sampling::Mipmaps,
             };
             let (role, cutoff) = role_of(&slot);

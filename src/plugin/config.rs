@@ -34,7 +34,8 @@ impl DdsConfig {
     /// Applies `change` to the settings of each file that matches `pattern`, after earlier rules.
     ///
     /// The pattern is matched against the whole path within the asset source, ignoring case. `*`
-    /// stands for any characters, slashes too, and `?` for one.
+    /// stands for any characters, slashes too, and `?` for one. `**/` stands for any folders or none,
+    /// and `wip/` for all that is in that folder.
     pub fn add_rule(
         &mut self,
         pattern: &str,

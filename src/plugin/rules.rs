@@ -3,35 +3,54 @@
 use std::{fmt, sync::Arc};
 
 use bevy::asset::AssetPath;
-use wildmatch::WildMatch;
 
-use crate::names;
+use crate::names::Pattern;
 
 type Change<S> = Arc<dyn Fn(&mut S) + Send + Sync>;
 
 #[derive(Clone, Default)]
-pub struct Rules<S>(Vec<(WildMatch, Change<S>)>);
+pub struct Rules<S>(Vec<(Pattern, Change<S>)>);
 
 impl<S> Rules<S> {
     pub fn add(&mut self, pattern: &str, change: impl Fn(&mut S) + Send + Sync + 'static) {
-        self.0
-            .push((WildMatch::new_case_insensitive(&pattern.replace('\\', "/")), Arc::new(change)));
+        self.0.push((Pattern::new(pattern), Arc::new(change)));
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &(WildMatch, Change<S>)> {
+    pub fn iter(&self) -> impl Iterator<Item = &(Pattern, Change<S>)> {
         self.0.iter()
     }
 
     pub fn apply(&self, path: &AssetPath, mut settings: S) -> S {
-        for (_, change) in self.iter().filter(|(pattern, _)| names::matches(pattern, path.path())) {
+        for (_, change) in self.iter().filter(|(pattern, _)| pattern.matches(path.path())) {
             change(&mut settings);
         }
         settings
     }
 }
 
+#[cfg(feature = "encode")]
+impl Rules<Option<crate::EncodeSettings>> {
+    /// Stands for the patterns, and for what each rule makes of the settings alone and after the others.
+    pub fn fingerprint(&self) -> String {
+        let mut after_all = Some(crate::EncodeSettings::default());
+        let mut text = String::from_iter(after_all.as_ref().map(|it| it.fingerprint()));
+        for (pattern, change) in self.iter() {
+            let mut alone = Some(Default::default());
+            change(&mut alone);
+            change(&mut after_all);
+            text += &pattern.text;
+            text.extend(
+                [&alone, &after_all]
+                    .map(|it| it.as_ref().map_or("-".into(), |it| it.fingerprint())),
+            );
+            after_all.get_or_insert_default();
+        }
+        text
+    }
+}
+
 impl<S> fmt::Debug for Rules<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.iter().map(|(pattern, _)| pattern.to_string())).finish()
+        f.debug_list().entries(self.iter().map(|(pattern, _)| &pattern.text)).finish()
     }
 }

@@ -1,11 +1,17 @@
 //! Storing the rows of one part of a level, as blocks or as plain texels.
 
-use super::{EncodeError, EncodeQuality, coverage, plan::Plan};
+use wgpu_types::TextureFormat;
+
+use super::{EncodeError, EncodeQuality, steps::Steps};
 use crate::{
     format::{bcn_of, plain_of},
     kernels::{
         Bcn, Number,
-        encode::bc::{BcEncoder, Effort},
+        encode::{
+            bc::{BcEncoder, Effort},
+            hidden,
+            unit_circle::Pair,
+        },
         resample::{Plain, Row},
     },
 };
@@ -16,22 +22,27 @@ pub struct Storage {
     /// Of the texels that are stored, or that the encoder takes.
     pub plain: Plain,
     encoder: Option<BcEncoder>,
+    steps: Steps,
 }
 
 impl Storage {
-    pub fn new(plan: &Plan) -> Result<Self, EncodeError> {
-        let format = plan.format.remove_srgb_suffix();
+    pub fn new(
+        format: TextureFormat,
+        quality: EncodeQuality,
+        steps: Steps,
+    ) -> Result<Self, EncodeError> {
+        let format = format.remove_srgb_suffix();
         let Some(format) = bcn_of(format) else {
             return plain_of(format)
-                .map(|plain| Self { plain, encoder: None })
+                .map(|plain| Self { plain, encoder: None, steps })
                 .ok_or(EncodeError::UnsupportedFormat { format });
         };
-        let effort = match plan.quality {
+        let effort = match quality {
             EncodeQuality::Quick => Effort::Quick,
             EncodeQuality::Default => Effort::Default,
             EncodeQuality::Best => Effort::Best,
         };
-        let least_alpha = coverage::least_alpha(*plan.usage.cutoffs.first().unwrap_or(&0.5));
+        let least_alpha = steps.least_alpha;
         let plain = match format {
             Bcn::Bc6h { .. } => Plain::RGBA_HALF,
             Bcn::Bc4 { signed: true } | Bcn::Bc5 { signed: true } => {
@@ -41,8 +52,22 @@ impl Storage {
         };
         Ok(Self {
             plain,
+            steps,
             encoder: Some(BcEncoder { least_alpha, ..BcEncoder::new(format, effort) }),
         })
+    }
+
+    fn encode(&self, encoder: BcEncoder, rows: [&[u8]; 4], dst: &mut [u8]) {
+        let has_alpha = matches!(encoder.format, Bcn::Bc2 | Bcn::Bc3 | Bcn::Bc7);
+        if self.steps.fills_hidden && has_alpha && rows.into_iter().any(hidden::has_any) {
+            let mut rows = rows.map(Vec::from);
+            hidden::fill(rows.each_mut().map(Vec::as_mut_slice));
+            return encoder.encode(rows.each_ref().map(Vec::as_slice), dst);
+        }
+        encoder.encode(rows, dst);
+        if let (true, Bcn::Bc5 { signed }) = (self.steps.drops_z, encoder.format) {
+            Pair::Bc5 { signed }.keep_inside(dst);
+        }
     }
 }
 
@@ -83,7 +108,7 @@ impl<'a> PartWriter<'a> {
         let blocks =
             std::mem::take(&mut self.dst).chunks_mut(across * encoder.format.block_bytes());
         for (texels, dst) in texels.chunks(4 * pitch).zip(blocks) {
-            encoder.encode([0, 1, 2, 3].map(|y| &texels[y * pitch..][..pitch]), dst);
+            self.storage.encode(encoder, [0, 1, 2, 3].map(|y| &texels[y * pitch..][..pitch]), dst);
         }
         true
     }
@@ -126,7 +151,7 @@ impl<'a> PartWriter<'a> {
         let Some(encoder) = self.storage.encoder else { return };
         let blocks = self.waiting[0].len() / (4 * self.storage.plain.texel_bytes());
         if let Some(dst) = self.dst.split_off_mut(..blocks * encoder.format.block_bytes()) {
-            encoder.encode(self.waiting.each_ref().map(Vec::as_slice), dst);
+            self.storage.encode(encoder, self.waiting.each_ref().map(Vec::as_slice), dst);
         }
         self.waiting.iter_mut().for_each(Vec::clear);
     }

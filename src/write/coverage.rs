@@ -15,24 +15,23 @@ pub fn least_alpha(cutoff: f32) -> u8 {
     (0..=255).find(|&byte| f32::from(byte) / 255.0 >= cutoff).unwrap_or(255)
 }
 
-/// Filtered alphas from `from` on must pass, and so be moved to `to` or above.
-#[derive(Clone, Copy)]
-pub struct AlphaRemap {
-    pub from: f32,
-    pub to: f32,
-}
-
-/// One for each level. That takes a pass of its own, since no level is ever whole in memory.
+/// For each level and cutoff: the filtered alpha from which texels must pass, and the alpha that does.
+/// That takes a pass of its own, since no level is ever whole in memory.
 pub fn remaps(
     filter: &Filter,
     bands: &[Band],
-    cutoff: f32,
-) -> Result<Vec<Option<AlphaRemap>>, EncodeError> {
-    // What is rounded to a byte that passes.
-    let to = (f32::from(least_alpha(cutoff)) - 0.5) / 255.0;
-    let share = passing_share(filter, to)?;
-    let counts = Vec::from_iter((0..filter.layout.mips).map(|_| Mutex::new(vec![0; CLASSES + 1])));
-    if share > 0.0 && share < 1.0 {
+    cutoffs: &[f32],
+) -> Result<Vec<Vec<[f32; 2]>>, EncodeError> {
+    let mut tests = Vec::new();
+    for &cutoff in cutoffs {
+        // What is rounded to a byte that passes.
+        let to = (f32::from(least_alpha(cutoff)) - 0.5) / 255.0;
+        tests.push((to, passing_share(filter, to)?));
+    }
+    tests.retain(|&(_, share)| share > 0.0 && share < 1.0);
+    let classes = if tests.is_empty() { 0 } else { CLASSES + 1 };
+    let counts = Vec::from_iter((0..filter.layout.mips).map(|_| Mutex::new(vec![0; classes])));
+    if !tests.is_empty() {
         filter.run(bands.iter().map(|band| (band, ())).collect(), |band, (), rows| {
             rows(&mut |part, row| {
                 let mut counts = counts[band.made[part].mip as usize]
@@ -48,9 +47,24 @@ pub fn remaps(
     let counts = counts
         .into_iter()
         .map(|counts| counts.into_inner().unwrap_or_else(PoisonError::into_inner));
-    Ok(counts
-        .map(|counts| threshold(&counts, share, to).map(|from| AlphaRemap { from, to }))
-        .collect())
+    let knots = |counts: Vec<u64>| {
+        let (mut knots, mut least) = (Vec::new(), 0.0);
+        for &(to, share) in &tests {
+            if let Some(from) = threshold(&counts, share, to) {
+                least = from.max(least);
+                knots.push([least, to]);
+            }
+        }
+        // The line goes on as steeply beyond them. Otherwise the other texels would crowd so near the
+        // cutoffs that compression tips them over.
+        if let [[first, low], .., [last, high]] = knots[..] {
+            let step = ((last - first) / (high - low).max(1e-6)).min(1.0);
+            knots.insert(0, [(first - low * step).max(0.0), 0.0]);
+            knots.push([(last + (1.0 - high) * step).min(1.0), 1.0]);
+        }
+        knots
+    };
+    Ok(counts.map(knots).collect())
 }
 
 fn passing_share(filter: &Filter, least: f32) -> Result<f64, EncodeError> {

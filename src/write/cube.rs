@@ -3,7 +3,6 @@
 use bevy::prelude::*;
 use fearless_simd::Level;
 use rayon::prelude::*;
-use wgpu_types::{Extent3d, TextureDimension};
 
 use super::{EncodeError, Job, facts::Picture, source::Source, steps::Steps, usage::Usage};
 use crate::{
@@ -41,8 +40,7 @@ impl Picture<'_> {
             Some(net) if is_single => (width / net.0[0], cut(&source, net)?),
             None if is_single && width.abs_diff(2 * height) <= 2 => {
                 let side = (width / 4).next_multiple_of(4).max(4);
-                let Usage { content, alpha_hides, .. } = Usage::new(&source, job)?;
-                let steps = Steps::within(&source, content, alpha_hides);
+                let steps = Steps::within(&source, &Usage::new(&source, job)?);
                 (side, project(&source, steps, side as usize)?)
             }
             _ => {
@@ -52,32 +50,71 @@ impl Picture<'_> {
                 return Err(EncodeError::NoCube { reason });
             }
         };
-        let format =
-            if source.format.is_srgb() { source.decoded.add_srgb_suffix() } else { source.decoded };
-        let size = Extent3d { width: side, height: side, depth_or_array_layers: 6 };
-        *self.image.to_mut() = Image::new(size, TextureDimension::D2, faces, format, default());
+        *self.image.to_mut() = source.image_of(uvec3(side, side, 6), faces);
         self.view_as_cubes();
         Ok(self)
     }
 }
 
 fn cut(source: &Source, net: &Net) -> Result<Vec<u8>, EncodeError> {
-    let mut surface = source.surface(0, 0)?;
-    let (side, texel_bytes) = (surface.size.x / net.0[0], surface.plain.texel_bytes());
-    let len = side as usize * texel_bytes;
-    let mut faces = zeroed(6 * side as usize * len)?;
-    for (number, (face, [column, row])) in
-        faces.chunks_mut(side as usize * len).zip(net.1).enumerate()
-    {
-        for (y, dst) in (row * side..).zip(face.chunks_mut(len)) {
-            dst.copy_from_slice(&surface.texels(y, 0)[column as usize * len..][..len]);
+    let (mut places, mut turns) = (net.1, [0; 6]);
+    let side = source.layout.size.x / net.0[0];
+    let find = |cells: [[u32; 2]; 4]| odd_one_out(source, side, cells);
+    if *net == UPRIGHT_CROSS {
+        turns[5] = 2;
+        let arms = [0, 2].map(|column| find([0, 1, 2, 3].map(|row| [column, row])));
+        if arms.into_iter().all(|row| row.is_some_and(|row| row != 1)) {
+            let reason = "this layout of a cross is not a known one; put its arms in the second row, or give six pictures";
+            return Err(EncodeError::NoCube { reason: reason.into() });
         }
-        if *net == UPRIGHT_CROSS && number == 5 {
-            face.reverse();
-            face.chunks_mut(texel_bytes).for_each(<[u8]>::reverse);
+    } else if net.0 == [4, 3] {
+        // Up and down may adjoin any side, as in a T, and are then turned to match it.
+        let [up, down] = [0, 2].map(|row| find([0, 1, 2, 3].map(|column| [column, row])));
+        (places[2][0], places[3][0]) = (up.or(down).unwrap_or(1), down.or(up).unwrap_or(1));
+        (turns[2], turns[3]) = ((places[2][0] + 3) % 4, (5 - places[3][0]) % 4);
+    }
+    let mut surface = source.surface(0, 0)?;
+    let (texel_bytes, len) = (surface.plain.texel_bytes(), side as usize);
+    let mut faces = zeroed(6 * len * len * texel_bytes)?;
+    for ((face, [column, row]), turns) in
+        faces.chunks_mut(len * len * texel_bytes).zip(places).zip(turns)
+    {
+        for y in 0..len {
+            let texels =
+                &surface.texels(row * side + y as u32, 0)[column as usize * len * texel_bytes..];
+            for (x, texel) in texels.chunks(texel_bytes).take(len).enumerate() {
+                // Each quarter turn is against the clock.
+                let (x, y) = (0..turns).fold((x, y), |(x, y), _| (y, len - 1 - x));
+                face[(y * len + x) * texel_bytes..][..texel_bytes].copy_from_slice(texel);
+            }
         }
     }
     Ok(faces)
+}
+
+/// Which of four cells has a face, if the other three look like the same background.
+fn odd_one_out(source: &Source, side: u32, cells: [[u32; 2]; 4]) -> Option<u32> {
+    const SAMPLES: u32 = 8;
+    let mut surface = source.surface(0, 0).ok()?;
+    let mut row = Row::new(surface.size.x as usize, Level::new());
+    let cells = cells.map(|cell| {
+        let place =
+            |axis: usize, sample: u32| cell[axis] * side + (2 * sample + 1) * side / (2 * SAMPLES);
+        Vec::from_iter((0..SAMPLES).flat_map(|y| {
+            surface.read(place(1, y), 0, &mut row);
+            Vec::from_iter((0..SAMPLES).map(|x| Vec4::from(row.texel(place(0, x) as usize))))
+        }))
+    });
+    let distance = |a: usize, b: usize| {
+        let total: f32 =
+            cells[a].iter().zip(&cells[b]).map(|(a, b)| (*a - *b).abs().max_element()).sum();
+        total / (SAMPLES * SAMPLES) as f32
+    };
+    (0..4).find(|&odd| {
+        let [a, b, c] = [1, 2, 3].map(|step| (odd as usize + step) % 4);
+        let among_others = distance(a, b).max(distance(b, c));
+        among_others < 0.02 && distance(odd as usize, a) > 4.0 * among_others + 0.004
+    })
 }
 
 fn project(source: &Source, steps: Steps, side: usize) -> Result<Vec<u8>, EncodeError> {

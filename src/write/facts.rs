@@ -21,6 +21,8 @@ pub struct Facts {
     /// What the mark in a DDS header says that it holds. Colour that is marked is linear, not sRGB.
     pub marked: Option<Content>,
     pub alpha: StoredAlpha,
+    /// The file has no alpha channel, so the image is known to be opaque.
+    pub lacks_alpha: bool,
 }
 
 /// What the texels were read from.

@@ -10,16 +10,10 @@ use crate::{
     read::header::{MAGIC, NVTT_NORMAL, mark},
 };
 
-/// None of these says sRGB.
-const FOUR_CCS: [(T, &[u8; 4]); 7] = [
-    (T::Bc1RgbaUnorm, b"DXT1"),
-    (T::Bc2RgbaUnorm, b"DXT3"),
-    (T::Bc3RgbaUnorm, b"DXT5"),
-    (T::Bc4RUnorm, b"BC4U"),
-    (T::Bc4RSnorm, b"BC4S"),
-    (T::Bc5RgUnorm, b"BC5U"),
-    (T::Bc5RgSnorm, b"BC5S"),
-];
+/// None of these says sRGB. BC4 and BC5 get a DX10 header: `ddsfile`, and so Bevy's own loader, does not
+/// know `BC4U` and `BC5U`, and readers disagree on the order of the channels in `ATI2`.
+const FOUR_CCS: [(T, &[u8; 4]); 3] =
+    [(T::Bc1RgbaUnorm, b"DXT1"), (T::Bc2RgbaUnorm, b"DXT3"), (T::Bc3RgbaUnorm, b"DXT5")];
 
 const PREMULTIPLIED: [(T, &[u8; 4]); 2] = [(T::Bc2RgbaUnorm, b"DXT2"), (T::Bc3RgbaUnorm, b"DXT4")];
 

@@ -4,8 +4,8 @@ use super::{
     Content, EncodeSettings,
     plan::destination::Destination,
     usage::{
-        material::MaterialUse,
-        names::{self, Hint},
+        material::{MaterialUse, Role, Sampling},
+        names::{self, Hint, Sibling},
     },
 };
 
@@ -26,8 +26,9 @@ pub enum KnownUse {
     File {
         /// The words of its name may say what it holds.
         path: String,
-        /// The colour or normal map of the same material lies beside it.
-        has_sibling: bool,
+        sibling: Option<Sibling>,
+        /// What the models that name it ask for.
+        sampling: Sampling,
         /// A `.meta` or a load has `is_srgb: false`.
         loads_as_linear: bool,
     },
@@ -38,12 +39,43 @@ pub enum KnownUse {
 impl KnownUse {
     /// A file of which only the path is known.
     pub fn named(path: &str) -> Self {
-        Self::File { path: path.into(), has_sibling: false, loads_as_linear: false }
+        Self::File {
+            path: path.into(),
+            sibling: None,
+            sampling: Sampling::Mipmaps,
+            loads_as_linear: false,
+        }
     }
 
     /// Empty unless it is a file of its own.
     pub fn path(&self) -> &str {
         if let Self::File { path, .. } = self { path } else { "" }
+    }
+
+    pub fn sampling(&self) -> Sampling {
+        match *self {
+            Self::Nothing => Sampling::Mipmaps,
+            Self::File { sampling, .. } | Self::Material(MaterialUse { sampling, .. }) => sampling,
+        }
+    }
+
+    pub fn role(&self) -> Option<Role> {
+        if let Self::Material(material) = self { Some(material.role) } else { None }
+    }
+
+    /// Stands for all that can change a result, in a hash that is stored.
+    pub fn fingerprint(&self) -> String {
+        match self {
+            Self::Nothing => String::new(),
+            Self::File { path, sibling, sampling, loads_as_linear } => {
+                format!("{} {sibling:?} {sampling:?} {loads_as_linear}", names::file_name(path))
+            }
+            Self::Material(MaterialUse { role, cutoffs, sampling }) => {
+                let cutoffs =
+                    String::from_iter(cutoffs.iter().map(|it| format!(" {:x}", it.to_bits())));
+                format!("{role:?} {sampling:?}{cutoffs}")
+            }
+        }
     }
 
     pub fn loads_as_linear(&self) -> bool {
@@ -52,12 +84,29 @@ impl KnownUse {
 }
 
 impl Job<'_> {
-    /// Whether a setting or the name says that it is a normal map, before any texel is seen.
-    pub fn expects_normals(&self) -> bool {
-        let first_hint = || names::hints(self.known.path()).first().map(|hint| hint.0);
-        match self.settings.content {
-            Content::Auto => first_hint() == Some(Hint::Normals),
-            content => content == Content::NormalMap,
-        }
+    /// What a setting, a material or the name says that it holds, before any texel is seen.
+    pub fn expected_content(&self) -> Option<Content> {
+        let by_name = || match names::hints(self.known.path()).first()?.0 {
+            Hint::Normals => Some(Content::NormalMap),
+            Hint::Data | Hint::Height => Some(Content::Data),
+            _ => None,
+        };
+        let set = Some(self.settings.content).filter(|&content| content != Content::Auto);
+        set.or(self.known.role().map(Role::content)).or_else(by_name)
+    }
+
+    /// Stands for all of it and for the encoder, in a hash that is stored.
+    pub fn fingerprint(&self) -> String {
+        format!(
+            "{} {} {:?}",
+            self.known.fingerprint(),
+            self.settings.fingerprint(),
+            self.destination
+        )
+    }
+
+    /// glTF blends with straight alpha, so a model's pictures never are.
+    pub fn premultiplies(&self) -> bool {
+        self.settings.premultiply_alpha && self.known.role().is_none()
     }
 }

@@ -7,7 +7,7 @@ use super::{
     EncodeError,
     bands::{self, Band, Part},
     blocks::{PartWriter, Storage},
-    coverage::{self, AlphaRemap},
+    coverage,
     filter::Filter,
     header,
     plan::Plan,
@@ -38,10 +38,8 @@ impl LayerWriter<'_> {
         let layout = self.plan.layout;
         let filter = Filter { source: self.source, layer, layout, steps: self.plan.steps };
         let makes_levels = self.bands.iter().any(|band| !band.made.is_empty());
-        let remaps = match self.plan.usage.cutoffs.first().filter(|_| makes_levels) {
-            Some(&cutoff) => coverage::remaps(&filter, self.bands, cutoff)?,
-            None => vec![None; layout.mips as usize],
-        };
+        let cutoffs = if makes_levels { &self.plan.usage.cutoffs[..] } else { &[] };
+        let remaps = coverage::remaps(&filter, self.bands, cutoffs)?;
         filter.run(self.share_out(dst), |band, dsts, rows| {
             let mut dsts = dsts.into_iter();
             if let Some(((part, source_mip), dst)) =
@@ -53,7 +51,7 @@ impl LayerWriter<'_> {
             for (part, dst) in band.made.iter().zip(dsts) {
                 let width = layout.level(part.mip).size.x;
                 writers.push((
-                    PartWriter::new(Storage::new(self.plan)?, width, dst),
+                    PartWriter::new(self.storage()?, width, dst),
                     Row::new(width as usize, Level::new()),
                 ));
             }
@@ -61,14 +59,19 @@ impl LayerWriter<'_> {
                 let (writer, row) = &mut writers[part];
                 row.copy_from(filtered);
                 self.plan.steps.after_filter(row);
-                if let Some(AlphaRemap { from, to }) = remaps[band.made[part].mip as usize] {
-                    row.move_alpha(from, to);
+                if let knots @ [_, ..] = &remaps[band.made[part].mip as usize][..] {
+                    row.remap_alpha(knots);
                 }
                 writer.push_row(row);
             });
             writers.into_iter().for_each(|(writer, _)| writer.finish());
             Ok(())
         })
+    }
+
+    /// Fails for a format that can only be copied.
+    fn storage(&self) -> Result<Storage, EncodeError> {
+        Storage::new(self.plan.format, self.plan.quality, self.plan.steps)
     }
 
     /// Each band with the bytes of its parts.
@@ -97,7 +100,7 @@ impl LayerWriter<'_> {
             dst.copy_from_slice(&stored[..dst.len()]);
             return Ok(());
         }
-        let (mut surface, storage) = (self.source.surface(layer, mip)?, Storage::new(self.plan)?);
+        let (mut surface, storage) = (self.source.surface(layer, mip)?, self.storage()?);
         let mut writer = PartWriter::new(storage, surface.size.x, dst);
         if surface.plain != storage.plain || !self.plan.steps.keeps_numbers() {
             let mut row = Row::new(surface.size.x as usize, Level::new());

@@ -10,6 +10,7 @@ mod bands;
 mod blocks;
 mod coverage;
 pub mod cube;
+pub mod disk;
 mod error;
 pub mod facts;
 mod filter;
@@ -23,7 +24,8 @@ pub mod revision;
 mod samples;
 mod settings;
 pub mod source;
-mod steps;
+pub mod steps;
+pub mod threads;
 pub mod usage;
 
 use bevy::image::Image;
@@ -40,8 +42,8 @@ use source::Source;
 ///
 /// An image is a cube, or an array of cubes, if its `texture_view_descriptor` says so. Compressed
 /// blocks pass through unchanged, unless the settings name another format or a size that the image
-/// has no mip of; BC without mips gets them below its top. It logs a warning if the result is BC that
-/// every device would have to decode, or HDR that BC6H cannot hold.
+/// has no mip of; BC without mips gets them below its top. With the format left open, pixel art stays
+/// uncompressed. It logs what you may not expect, such as BC that every device would have to decode.
 ///
 /// ```
 /// use bevy::{prelude::*, render::render_resource::*};
@@ -79,7 +81,7 @@ pub fn decide(bytes: &[u8], job: Job) -> Result<Decision, EncodeError> {
         return Ok(Decision::Keep(kept));
     }
     let planned = Planned::new(picture::read(bytes, job)?, job)?;
-    Ok(match Kept::after_planning(&planned.picture, job) {
+    Ok(match Kept::after_planning(bytes, &planned.picture, &planned.plan, job) {
         Some(kept) => Decision::Keep(kept),
         None => Decision::Encode(planned.into()),
     })
@@ -94,6 +96,11 @@ pub struct Planned<'a> {
 impl<'a> Planned<'a> {
     pub fn new(picture: Picture<'a>, job: Job) -> Result<Self, EncodeError> {
         Ok(Self { plan: Plan::new(&Source::new(&picture)?, job)?, picture })
+    }
+
+    /// The plan that another job would have for the same picture.
+    pub fn for_job(&self, job: Job) -> Result<Plan, EncodeError> {
+        Plan::new(&Source::new(&self.picture)?, job)
     }
 
     /// Makes the file, packed if the plan says so.

@@ -92,6 +92,34 @@ impl Samples {
             && (!is_shaded || !rises_with_blue && have_length(0.06) > 0.9)
     }
 
+    /// Whether blue is one low value, as in a normal map that was saved without Z.
+    pub fn have_blank_blue(&self) -> bool {
+        let blue = self.mean(|texel| texel.xyz()).z;
+        blue < 0.52 && self.share(|texel| (texel.z - blue).abs() < 0.04) > 0.98
+    }
+
+    /// Whether they are the X and Y of normals, with no Z.
+    pub fn are_normals_without_z(&self) -> bool {
+        let with_z = |texel: &Vec4| {
+            let z = (1.0 - direction(*texel).truncate().length_squared()).max(0.0).sqrt();
+            texel.with_z(z * 0.5 + 0.5)
+        };
+        // Any flat colour would pass for a leaning normal.
+        let strictness =
+            Strictness { flat: Strictness::WITHOUT_A_NAME.flat, ..Strictness::WITH_A_NAME };
+        self.have_blank_blue() && Self(self.0.iter().map(with_z).collect()).are_normals(strictness)
+    }
+
+    /// Whether they have no colour, but for what JPEG adds.
+    pub fn are_grey(&self) -> bool {
+        self.share(|texel| texel.xyz().max_element() - texel.xyz().min_element() < 0.015) > 0.98
+    }
+
+    /// Whether most are black or white, as in a mask for metal.
+    pub fn are_black_or_white(&self) -> bool {
+        self.share(|texel| !(0.15..0.85).contains(&texel.x)) > 0.7
+    }
+
     /// Whether they are directions that point every way, as in a normal map in object space.
     pub fn are_any_directions(&self) -> bool {
         self.share(|texel| (direction(texel).length() - 1.0).abs() < 0.15) > 0.85

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use wgpu_types::TextureFormat as T;
 
+use super::revision::REVISION;
 use crate::DdsLimits;
 
 /// How to write a DDS file.
@@ -41,7 +42,8 @@ pub struct EncodeSettings {
     /// Packs the file in Zstandard, which makes it smaller on disk but not on the GPU. Writing and
     /// loading it need the feature `zstd`.
     pub zstd: bool,
-    /// The largest picture to accept. `max_side` is 16,384 here by default.
+    /// The largest picture to accept. `max_side` is 16,384 here by default, and `max_bytes` counts
+    /// the decoded picture with four channels.
     pub limits: DdsLimits,
     /// One of texconv's formats, with its colour space, which only the command can name.
     #[serde(skip)]
@@ -81,6 +83,13 @@ impl EncodeSettings {
         })
     }
 
+    /// Stands for them and for the encoder, in a hash that is stored.
+    pub(crate) fn fingerprint(&self) -> String {
+        let (fields, version) =
+            (ron::to_string(self).unwrap_or_default(), env!("CARGO_PKG_VERSION"));
+        format!("{fields} {:?} {version} {REVISION}", self.exact_format)
+    }
+
     /// How hard to pack a file in Zstandard, if at all.
     pub(crate) fn packing(&self) -> Option<EncodeQuality> {
         self.zstd.then_some(self.quality)
@@ -91,7 +100,8 @@ impl EncodeSettings {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum EncodeFormat {
-    /// BC7 for colour, BC5 for normal maps, BC4 for one channel, BC6H for HDR; blocks stay as they are.
+    /// BC7 for colour, BC5 for normal maps, BC4 for one channel, BC6H for HDR. Blocks stay as they are,
+    /// and pixel art and palettes stay uncompressed.
     #[default]
     Auto,
     /// Colour at 4 bits a texel. Texels with less alpha than the cutoff, or than half, are cut out.

@@ -1,8 +1,10 @@
 //! The checked view of a picture, and the rows of its surfaces.
 
-use bevy::math::UVec3;
+use bevy::prelude::*;
 use fearless_simd::Level;
-use wgpu_types::{TextureDataOrder, TextureDimension, TextureFormat, TextureViewDimension};
+use wgpu_types::{
+    Extent3d, TextureDataOrder, TextureDimension, TextureFormat, TextureViewDimension,
+};
 
 use super::{
     EncodeError,
@@ -112,8 +114,35 @@ impl<'a> Source<'a> {
         Ok(Surface { bytes, pitch, slice_bytes, size, plain, decoder, decoded, decoded_at })
     }
 
+    /// A 2D image of these decoded texels, with `size.z` layers.
+    pub fn image_of(&self, size: UVec3, texels: Vec<u8>) -> Image {
+        let format =
+            if self.format.is_srgb() { self.decoded.add_srgb_suffix() } else { self.decoded };
+        let size = Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z };
+        Image::new(size, TextureDimension::D2, texels, format, default())
+    }
+
+    pub fn is_opaque(&self) -> Result<bool, EncodeError> {
+        // A filter leaves floats a trace below 1. The next 16-bit float is below this.
+        const OPAQUE: f32 = 0.9997;
+        let plain = self.plain()?;
+        if self.facts.lacks_alpha || plain.bits.len() < 4 {
+            return Ok(true);
+        }
+        if self.decoder.is_none() && plain == Plain::RGBA8 {
+            let is_opaque = |run: &[u8]| {
+                run.as_chunks().0.iter().fold(u32::MAX, |all, &it| all & u32::from_le_bytes(it))
+                    >> 24
+                    == 255
+            };
+            return Ok((0..self.layout.layers)
+                .all(|layer| self.bytes(layer, 0).chunks(4096).all(is_opaque)));
+        }
+        self.any_row(|row| row.alpha().iter().any(|&alpha| alpha < OPAQUE)).map(|found| !found)
+    }
+
     /// Whether `test` holds for any row of the top level of any layer.
-    pub fn any_row(&self, test: impl Fn(&Row) -> bool) -> Result<bool, EncodeError> {
+    pub fn any_row(&self, mut test: impl FnMut(&Row) -> bool) -> Result<bool, EncodeError> {
         let (size, mut row) =
             (self.layout.size, Row::new(self.layout.size.x as usize, Level::new()));
         for layer in 0..self.layout.layers {

@@ -1,6 +1,6 @@
 //! What is done to the numbers of a row on their way from a source to a file.
 
-use super::{Content, facts::StoredAlpha, source::Source};
+use super::{Content, facts::StoredAlpha, source::Source, usage::Usage};
 use crate::kernels::resample::Row;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -13,6 +13,12 @@ pub struct Steps {
     pub to_srgb: bool,
     pub alpha: AlphaStep,
     pub normalizes: bool,
+    /// Normals lose Z, so the top level is normalised too, and all are kept inside the unit circle.
+    pub drops_z: bool,
+    /// In a block, the colour of a transparent texel gives way to the visible ones.
+    pub fills_hidden: bool,
+    /// BC1 cuts out the texels with less alpha than this.
+    pub least_alpha: u8,
 }
 
 /// What alpha does to colour.
@@ -27,19 +33,19 @@ pub enum AlphaStep {
 
 impl Steps {
     /// Those for filtering a source into texels of its own format.
-    pub fn within(source: &Source, content: Content, alpha_hides: bool) -> Self {
+    pub fn within(source: &Source, &Usage { content, alpha_hides, lacks_z, .. }: &Usage) -> Self {
         let (facts, is_float) = (source.facts, source.is_hdr());
         let is_srgb =
             content == Content::Color && !is_float && facts.marked != Some(Content::Color);
         let weighs = alpha_hides && facts.alpha != StoredAlpha::Premultiplied;
         Self {
             is_float,
-            flips_green: false,
-            rebuilds_z: content == Content::NormalMap && source.decoded.components() == 2,
+            rebuilds_z: lacks_z,
             from_srgb: is_srgb,
             to_srgb: is_srgb,
             alpha: if weighs { AlphaStep::Weigh } else { AlphaStep::Nothing },
             normalizes: content == Content::NormalMap && facts.alpha != StoredAlpha::NormalX,
+            ..Self::default()
         }
     }
 
@@ -47,6 +53,7 @@ impl Steps {
     pub fn keeps_numbers(self) -> bool {
         !self.flips_green
             && !self.rebuilds_z
+            && !self.drops_z
             && self.from_srgb == self.to_srgb
             && self.alpha != AlphaStep::Premultiply
     }
@@ -80,7 +87,8 @@ impl Steps {
     pub fn after_filter(self, row: &mut Row) {
         row.apply(&[
             (self.alpha == AlphaStep::Weigh, Row::undo_weighing),
-            (self.normalizes, Row::normalize),
+            (self.normalizes && !self.drops_z, Row::normalize),
+            (self.drops_z, Row::normalize_for_xy),
             (self.to_srgb, Row::linear_to_srgb),
         ]);
     }

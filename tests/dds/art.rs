@@ -39,7 +39,7 @@ fn names_speak_first_and_then_the_texels() {
         ("level", drawn(|_, _| [128, 128, 255, 255]), normals),
         ("lilac", drawn(|_, _| [135, 130, 250, 255]), color),
         ("sky", drawn(sky), color),
-        ("water_BaseColor", drawn(|x, y| bumps(x, y, 1.0)), color),
+        ("water_BaseColor", drawn(|x, y| bumps(x / 4, y / 4, 1.0)), color),
         ("rock_normal", drawn(with_height), data),
         ("button_normal", brown(), color),
         ("rock-Roughness-2k", drawn(stripes), data),
@@ -105,7 +105,7 @@ fn sixteen_bits_stay_sixteen_in_both_directions() {
 #[test]
 fn hdr_that_bc6h_cannot_hold_stays_uncompressed_and_that_is_said() {
     for (texel, words) in
-        [([2.0, 1.0, 0.5, 0.5], "no alpha"), ([-2.0, 1.0, 0.5, 1.0], "no negative")]
+        [([2.0, 1.0, 0.5, 0.0], "no alpha"), ([-2.0, 1.0, 0.5, 1.0], "no negative")]
     {
         let folder = Folder::with(&[(
             "a.exr",

@@ -53,7 +53,7 @@ fn ordinary_pictures_of_every_kind_go_to_dds_and_back() {
 
     folder.run("convert in/grey.png height.dds --content data", 0, &[]);
     folder.run("convert height.dds height.png", 0, &[]);
-    assert_eq!(folder.info("height.dds").format_name(), "BC4U");
+    assert_eq!(folder.info("height.dds").format_name(), "BC4_UNORM");
     folder.assert_shows("height.png", 1, grey);
 }
 

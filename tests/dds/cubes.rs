@@ -100,6 +100,19 @@ fn crosses_strips_and_faces_in_any_order_give_the_same_cube() {
         folder.write("net.png", &png_of(picture));
         assert_cube("net.png");
     }
+    // In a T, up and down are turned to meet the side that they adjoin.
+    for (column, turned) in [
+        (0, [imageops::rotate270(&faces[2]), imageops::rotate90(&faces[3])]),
+        (3, [2, 3].map(|i| imageops::rotate180(&faces[i]))),
+    ] {
+        let mut picture = RgbaImage::new(16, 12);
+        let ring = [1, 4, 0, 5].into_iter().zip(0..).map(|(face, x)| (&faces[face], x, 1));
+        for (face, x, y) in ring.chain([(&turned[0], column, 0), (&turned[1], column, 2)]) {
+            imageops::replace(&mut picture, face, 4 * x, 4 * y);
+        }
+        folder.write("net.png", &png_of(picture));
+        assert_cube("net.png");
+    }
     for names in [
         "px nx py ny pz nz",
         "posx negx posy negy posz negz",

@@ -121,7 +121,7 @@ fn headers_have_the_words_of_the_reference_and_are_legacy_where_that_says_everyt
     assert_eq!(array[4 * word::CAPS..][..4], 0x1008u32.to_le_bytes(), "an array is complex");
     assert_eq!(
         words(&shaped(image(COLOR, 6), D::D2, Some(V::Cube)), F::Bc5),
-        (0xa_1007, 64, "BC5U".into(), 0x40_1008, 0xfe00)
+        (0xa_1007, 64, "DX10".into(), 0x40_1008, 0xfe00)
     );
     assert_eq!(
         words(&shaped(image(T::Rgba8Unorm, 2), D::D3, None), F::Uncompressed),

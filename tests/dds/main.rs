@@ -15,10 +15,14 @@ mod cubes;
 #[cfg(feature = "encode")]
 mod encode;
 mod errors;
+#[cfg(feature = "cli")]
+mod exactness;
 mod exporters;
 #[cfg(feature = "cli")]
 mod folders;
 mod formats;
+#[cfg(feature = "cli")]
+mod game_folders;
 mod gltf;
 mod gltf_habits;
 mod holders;
@@ -32,10 +36,14 @@ mod model_files;
 mod model_looks;
 #[cfg(feature = "cli")]
 mod names;
+#[cfg(feature = "cli")]
+mod normal_maps;
 mod packages;
 mod packed;
 #[cfg(feature = "cli")]
 mod packed_writing;
+#[cfg(feature = "cli")]
+mod picture_files;
 mod plugin;
 #[cfg(feature = "encode")]
 mod processor;

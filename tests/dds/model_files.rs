@@ -8,15 +8,15 @@ use serde_json::{Value, json};
 use crate::support::{folder::*, model::*, painted_model::*, pictures::mip, processing::saved, *};
 
 /// A model in the folder, read without the code under test.
-struct Opened<'a> {
+pub struct Opened<'a> {
     folder: &'a Folder,
     directory: &'a str,
-    json: Value,
+    pub json: Value,
     chunk: Vec<u8>,
 }
 
 impl<'a> Opened<'a> {
-    fn new(folder: &'a Folder, name: &'a str) -> Self {
+    pub fn new(folder: &'a Folder, name: &'a str) -> Self {
         let bytes = folder.read(name);
         let word = |at: usize| u32::from_le_bytes(*bytes[at..].first_chunk().unwrap()) as usize;
         let (text, rest) = if name.ends_with("glb") {
@@ -30,7 +30,7 @@ impl<'a> Opened<'a> {
     }
 
     /// Of an image, a buffer view or a buffer.
-    fn bytes(&self, item: &Value) -> Vec<u8> {
+    pub fn bytes(&self, item: &Value) -> Vec<u8> {
         let number = |name: &str| item[name].as_u64().map(|number| number as usize);
         match (item["uri"].as_str(), number("bufferView"), number("buffer")) {
             (Some(uri), ..) => match uri.split_once("base64,") {
@@ -47,7 +47,7 @@ impl<'a> Opened<'a> {
         }
     }
 
-    fn dds_of(&self, texture: usize) -> Vec<u8> {
+    pub fn dds_of(&self, texture: usize) -> Vec<u8> {
         let source = &self.json["textures"][texture]["extensions"]["MSFT_texture_dds"]["source"];
         self.bytes(&self.json["images"][source.as_u64().unwrap() as usize])
     }

@@ -1,7 +1,7 @@
 //! Models whose pictures have become DDS, as Bevy draws them.
 
 use bevy::prelude::*;
-use bevy_dds::{Content, DdsPlugin, DdsProcessorPlugin};
+use bevy_dds::{Content, DdsProcessorPlugin};
 use image::{ImageFormat::Png, RgbaImage};
 use serde_json::{Value, json};
 use wgpu::TextureFormat as T;
@@ -20,15 +20,6 @@ fn embedded(material: &Value, kinds: &[&str]) -> Vec<u8> {
     lit(material.clone(), images.collect()).to_string().into()
 }
 
-/// A studio whose game has the folder's files.
-fn studio_in(folder: &Folder, gpu: Gpu, side: u32) -> Studio {
-    let mut game =
-        Game::build(|app, _| _ = app.add_plugins((gpu.plugins(&folder.path("")), DdsPlugin)));
-    game.config().settings.recompress = gpu == Gpu::Phone;
-    game.update();
-    Studio::new(game, side)
-}
-
 fn coated(texture: usize) -> Value {
     json!({ "KHR_materials_clearcoat": { "clearcoatFactor": 1, "clearcoatRoughnessFactor": 0.6, "clearcoatNormalTexture": slot(texture) } })
 }
@@ -44,7 +35,7 @@ fn check_each_use(gpus: &[Gpu], least_decibels: f32) {
                 "occlusionTexture": slot(3),
             }),
             &["color", "grey", "normals", "grey"],
-            &[color, data, "BC5U", "BC4U"],
+            &[color, data, "BC5_UNORM", "BC4_UNORM"],
         ),
         (
             json!({ "pbrMetallicRoughness": { "baseColorTexture": slot(0), "metallicFactor": 0 }, "alphaMode": "BLEND" }),
@@ -69,7 +60,7 @@ fn check_each_use(gpus: &[Gpu], least_decibels: f32) {
         ),
     ];
     let folder = Folder::with(&[]);
-    let mut studios = Vec::from_iter(gpus.iter().map(|&gpu| studio_in(&folder, gpu, 32)));
+    let mut studios = Vec::from_iter(gpus.iter().map(|&gpu| Studio::in_folder(&folder, gpu, 32)));
     for (number, (material, kinds, formats)) in cases.into_iter().enumerate() {
         let [old, new] = ["gltf", "glb"].map(|extension| format!("{number}.{extension}"));
         folder.write(&old, &embedded(&material, kinds));
@@ -107,7 +98,7 @@ fn with_mips_a_model_shimmers_less_from_afar() {
     let model = lit(material, vec![json!({ "uri": data_uri("image/png", &saved(gravel, Png)) })]);
     let folder = Folder::with(&[("a.gltf", model.to_string().into())]);
     folder.run("convert a.gltf b.glb", 0, &[]);
-    let mut studio = studio_in(&folder, Gpu::Full, 4);
+    let mut studio = Studio::in_folder(&folder, Gpu::Full, 4);
     // A step to the side of a tenth of a pixel.
     let places = |_| vec![Transform::IDENTITY, Transform::from_xyz(0.02, 0.0, 0.0)];
     let [before, after] = ["a.gltf", "b.glb"].map(|name| {
@@ -123,7 +114,7 @@ fn with_its_fallback_a_model_opens_in_a_game_without_this_crate() {
         json!({ "pbrMetallicRoughness": { "baseColorTexture": slot(0), "metallicFactor": 0 } });
     let folder = Folder::with(&[("a.gltf", embedded(&textured, &["color"]))]);
     let bare = Game::build(|app, _| _ = app.add_plugins(Gpu::Full.plugins(&folder.path(""))));
-    let (mut bare, mut ours) = (Studio::new(bare, 16), studio_in(&folder, Gpu::Full, 16));
+    let (mut bare, mut ours) = (Studio::new(bare, 16), Studio::in_folder(&folder, Gpu::Full, 16));
     for name in ["b.glb", "b.gltf"] {
         folder.run(&format!("convert a.gltf {name} --keep-fallback"), 0, &[]);
         assert!(bare.draw(name) == bare.draw("a.gltf"));
@@ -152,8 +143,8 @@ fn real_models_look_as_they_did_in_a_third_of_the_memory() {
     with_swiftshader(|| {
         let folder = Folder::with(&[]);
         folder.copy_in(&crate::corpus::folders()[0].with_file_name("models"), ".");
-        let mut studios =
-            [Gpu::Full, Gpu::Weak, Gpu::Phone].map(|gpu| (gpu, studio_in(&folder, gpu, 256)));
+        let mut studios = [Gpu::Full, Gpu::Weak, Gpu::Phone]
+            .map(|gpu| (gpu, Studio::in_folder(&folder, gpu, 256)));
         for name in folder.names_in("") {
             let old = folder.names_in(&name).into_iter().find(|file| file.contains(".gl")).unwrap();
             let [old, top, new] =

@@ -50,3 +50,36 @@ fn a_name_counts_by_whole_words_and_data_only_at_its_end() {
         assert_mentions(&format!("{name}: {line}"), &[&reason]);
     }
 }
+
+#[test]
+fn siblings_and_texels_decide_the_doubtful_words() {
+    let drawn = |paint: fn(u8) -> [u8; 3]| {
+        saved(image::RgbImage::from_fn(16, 16, |x, _| paint(x as u8).into()), ImageFormat::Png)
+    };
+    let (rust, steel, mask) =
+        (drawn(|x| [150, 60 + x, 30]), drawn(|x| [120 + x; 3]), drawn(|x| [255 * (x / 8); 3]));
+    let cases = [
+        ("a/brick_diff_1k.png", &rust, "colour"),
+        ("a/brick_rough_1k.png", &rust, "data"),
+        ("a/brick_metal_1k.png", &steel, "data"),
+        ("a/brick_disp_1k.png", &steel, "data"),
+        ("b/tile_gloss.png", &steel, "data"),
+        ("b/tile_bump.png", &steel, "data"),
+        ("b/tile_depth.png", &steel, "data"),
+        ("b/tile_metal.png", &mask, "data"),
+        ("b/brick_rough.png", &rust, "colour"),
+        ("b/rusty_metal.png", &rust, "colour"),
+        ("b/brushed_metal.png", &steel, "colour"),
+        ("b/ocean_depth.png", &rust, "colour"),
+        ("c/concrete_rough.png", &steel, "colour"),
+        ("c/concrete_rough_normal.png", &drawn(|_| [128, 128, 255]), "normals"),
+    ];
+    let files = cases.map(|(name, bytes, _)| (name, bytes.clone()));
+    let root = processing::sources(&files);
+    let mut game = Game::processing(Gpu::None, root.path(), Default::default());
+    for ((name, _, class), line) in cases.into_iter().zip(explain(&files)) {
+        assert!(line.starts_with(class), "{name}: {line}");
+        game.load_path::<bevy::image::Image>(name).unwrap();
+        assert_mentions(&logs::about(name).concat(), &[&line]);
+    }
+}

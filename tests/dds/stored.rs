@@ -1,4 +1,5 @@
-//! What `a664df8` made on Bevy 0.19 opens here. `tests/stored/format-2` has its files, unchanged.
+//! What earlier releases made opens here. `tests/stored` has their files, unchanged: `format-2` from
+//! `a664df8`, and `format-3` from `737f669`.
 
 use wgpu::TextureFormat as T;
 
@@ -45,4 +46,44 @@ fn an_upgrade_processes_the_pictures_again_by_their_stored_meta_files() {
     }
     let rules = bevy_dds::DdsProcessorPlugin::default().except("exempt.png");
     assert_opens(&mut Game::processing(Gpu::Full, root.path(), rules));
+}
+
+#[cfg(feature = "cli")]
+mod format_3 {
+    use super::*;
+    use crate::support::folder::Folder;
+
+    fn copy() -> Folder {
+        let folder = Folder::with(&[]);
+        folder.copy_in(&repository().join("tests/stored/format-3"), ".");
+        folder
+    }
+
+    fn assert_opens(game: &mut Game, [pixel_art, normals, model]: [&str; 3], is_redone: bool) {
+        let exact = if is_redone { T::Rgba8UnormSrgb } else { T::Bc7RgbaUnormSrgb };
+        assert_eq!(game.format_and_mips(pixel_art), (exact, 4));
+        assert_eq!(game.format_and_mips(normals), (T::Bc5RgUnorm, 4));
+        let color = model::material(game, model).base_color_texture.unwrap();
+        assert!(game.format(&color) == T::Bc7RgbaUnormSrgb && game.shows(&color, BROWN));
+    }
+
+    #[test]
+    fn a_converted_folder_opens_is_known_as_ours_and_is_redone() {
+        let (folder, names) = (copy(), ["out/chest.dds", "out/wall_normal.dds", "out/model.gltf"]);
+        assert_opens(&mut Game::in_folder(&folder, Gpu::Full), names, false);
+        let said = String::from_utf8(folder.output("convert source out --prune").stderr).unwrap();
+        assert_mentions(&said, &["4 converted", "0 failed", "1 removed", "wall-"]);
+        assert!(!said.contains("another tool"), "{said}");
+        assert_opens(&mut Game::in_folder(&folder, Gpu::Full), names, true);
+        // Its PNGs are ours too.
+        folder.run("convert out exported --to png", 0, &["0 failed"]);
+    }
+
+    #[test]
+    fn processed_assets_open_and_are_redone() {
+        let (folder, names) = (copy(), ["chest.png", "wall_normal.png", "model.gltf"]);
+        assert_opens(&mut Game::shipped(Gpu::Full, &folder.path("")), names, false);
+        let rules = bevy_dds::DdsProcessorPlugin::default().with_models();
+        assert_opens(&mut Game::processing(Gpu::Full, &folder.path(""), rules), names, true);
+    }
 }

@@ -7,8 +7,11 @@ pub mod astc;
 #[cfg(feature = "encode")]
 pub mod bc;
 mod eac;
+#[cfg(feature = "encode")]
+pub mod hidden;
 pub mod shared_exponent;
 mod sorting;
+pub mod unit_circle;
 
 use fearless_simd::{Level, dispatch};
 
@@ -19,6 +22,8 @@ pub enum Packer {
     Astc,
     /// From one or two channels of 8 bits.
     Eac { channels: usize, signed: bool },
+    /// From the X and Y of normals, which stay inside the unit circle.
+    EacNormals,
 }
 
 /// Rows are padded to a multiple of this many blocks, which is the most that a kernel takes at once.
@@ -31,7 +36,7 @@ pub const BATCH: usize = if cfg!(target_family = "wasm") { 256 } else { 1024 };
 impl Packer {
     pub const fn block_bytes(self) -> usize {
         match self {
-            Self::Astc => 16,
+            Self::Astc | Self::EacNormals => 16,
             Self::Eac { channels, .. } => 8 * channels,
         }
     }
@@ -48,6 +53,10 @@ impl Packer {
                 bc2_or_bc3.map(|blocks| blocks.as_chunks().0),
                 dst.as_chunks_mut().0,
             ),
+            Self::EacNormals => {
+                Self::Eac { channels: 2, signed: false }.pack(level, texels, None, dst);
+                unit_circle::Pair::Eac.keep_inside(dst);
+            }
             Self::Eac { channels: 1, signed } => {
                 dispatch!(level, simd => eac::pack::<_, 1>(simd, signed, rows, dst))
             }

@@ -2,11 +2,14 @@
 
 use std::sync::LazyLock;
 
-use super::{Row, clamp};
+use super::{LARGEST_HALF, Row, clamp};
 
 /// The weight of a transparent texel. Where nothing else is near, its colour so survives, and bilinear
 /// filtering finds no black beside an edge.
 const LEAST_WEIGHT: f32 = 1e-6;
+
+/// How far from the middle the X and Y of a normal may be, so that rounding leaves them inside the unit circle.
+const LARGEST_RADIUS: f32 = 0.99;
 
 /// Larger floats could overflow when they are summed.
 const LARGEST: f32 = 1e30;
@@ -75,12 +78,15 @@ impl Row {
         );
     }
 
-    /// NaN becomes 0.
+    /// NaN becomes 0, and infinity the most that 16-bit floats hold.
     pub fn make_finite(&mut self) {
         self.map_channels(
             0..4,
             #[inline(always)]
-            |value| if value.is_nan() { 0.0 } else { clamp(value, -LARGEST, LARGEST) },
+            |value| {
+                let most = if value.is_finite() { LARGEST } else { LARGEST_HALF };
+                if value.is_nan() { 0.0 } else { clamp(value, -most, most) }
+            },
         );
     }
 
@@ -142,13 +148,35 @@ impl Row {
         );
     }
 
-    /// Remaps alpha so that `from` becomes `to`, while 0 and 1 stay. Both lie between those.
-    pub fn move_alpha(&mut self, from: f32, to: f32) {
-        let (below, above) = (to / from, (1.0 - to) / (1.0 - from));
-        self.map_channels(
-            3..4,
+    /// The same for normals that lose Z. One that points into the surface then lies along it, and
+    /// all stay a little inside the unit circle.
+    pub fn normalize_for_xy(&mut self) {
+        self.map(
             #[inline(always)]
-            |alpha| if alpha < from { alpha * below } else { 1.0 - (1.0 - alpha) * above },
+            |[r, g, b, a]| {
+                let (x, y, z) = (r - 0.5, g - 0.5, clamp(b - 0.5, 1e-6, LARGEST));
+                let across = x * x + y * y;
+                let square = clamp(
+                    across + z * z,
+                    across * (1.0 / (LARGEST_RADIUS * LARGEST_RADIUS)),
+                    f32::MAX,
+                );
+                let scale = 0.5 / square.sqrt();
+                [x * scale + 0.5, y * scale + 0.5, z * scale + 0.5, a]
+            },
         );
+    }
+
+    /// Remaps alpha along straight lines from (0, 0) through `knots` to (1, 1). Both values rise.
+    pub fn remap_alpha(&mut self, knots: &[[f32; 2]]) {
+        let mut start = [0.0; 2];
+        let alphas = self.channels[3].clone();
+        for &end in knots.iter().chain([&[1.0; 2]]) {
+            let slope = (end[1] - start[1]) / (end[0] - start[0]).max(1e-9);
+            for (new, &old) in self.channels[3].iter_mut().zip(&alphas) {
+                *new = if old >= start[0] { start[1] + (old - start[0]) * slope } else { *new };
+            }
+            start = end;
+        }
     }
 }

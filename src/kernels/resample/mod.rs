@@ -11,7 +11,7 @@ mod plain;
 mod tests;
 
 pub use area::spans;
-pub use plain::Plain;
+pub use plain::{LARGEST_HALF, Plain};
 
 use fearless_simd::Level;
 
@@ -48,6 +48,15 @@ impl Row {
 
     pub fn alpha(&self) -> &[f32] {
         &self.channels[3]
+    }
+
+    /// How many values of red, green and blue pass `test`.
+    #[inline(always)]
+    pub fn count_colors(&self, test: impl Fn(f32) -> bool) -> usize {
+        let count = |values: &Vec<f32>| {
+            values.iter().fold(0u32, |count, &value| count + u32::from(test(value)))
+        };
+        self.channels[..3].iter().map(|values| count(values) as usize).sum()
     }
 
     pub fn copy_from(&mut self, other: &Self) {

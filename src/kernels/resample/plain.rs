@@ -22,7 +22,8 @@ fn rounded(value: f32) -> u32 {
     (value + 8_388_608.0).to_bits() & 0x3f_ffff
 }
 
-const LARGEST_HALF: f32 = 65_504.0;
+/// The most that 16-bit floats hold, and so BC6H.
+pub const LARGEST_HALF: f32 = 65_504.0;
 /// Between the exponents of the two sizes of float, in the place that the larger has them.
 const EXPONENT_GAP: u32 = (127 - 15) << 23;
 

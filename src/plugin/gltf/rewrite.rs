@@ -13,7 +13,7 @@ use super::{
 use crate::{
     inspect,
     model::{
-        document::{Document, EXTENSION, dds_source, says_png_or_jpeg},
+        document::{Document, EXTENSION, WEBP, dds_source, says_png_or_jpeg},
         json::index,
         uri::{external_uri, with_slashes},
     },
@@ -56,7 +56,9 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
     let (mut json, is_required, slots) =
         (original.json.clone(), original.requires_dds(), original.slots());
     if let Some(Value::Array(required)) = json.get_mut("extensionsRequired") {
-        required.retain(|name| name != EXTENSION);
+        let needs_webp = |it: &Value| !it["extensions"][WEBP].is_null() && dds_source(it).is_none();
+        let needs_webp = original.list("textures").iter().any(needs_webp);
+        required.retain(|name| name != EXTENSION && (name != WEBP || needs_webp));
     }
     let uses = uses::find(&slots, original.list("textures").len());
     let (mut embedded, mut normal_maps) = (Vec::new(), Vec::new());

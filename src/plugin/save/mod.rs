@@ -2,12 +2,10 @@
 
 mod outdated;
 mod passed_over;
-mod pictures;
 mod processors;
 mod saver;
+mod survey;
 mod workers;
-
-use std::hash::{DefaultHasher, Hash, Hasher};
 
 use bevy::{
     asset::{AssetPath, processor::AssetProcessor},
@@ -16,9 +14,10 @@ use bevy::{
 };
 
 use super::{DdsPlugin, rules::Rules};
-use crate::{EncodeSettings, names, write::revision::REVISION};
-use processors::{DdsProcessor, DdsRulesProcessor};
+use crate::{EncodeSettings, hash::Digest, names};
+use processors::{DdsProcessor, DdsRulesProcessor, Setup};
 pub use saver::DdsSaver;
+use survey::Surveys;
 
 /// Has Bevy's asset processor turn PNG, JPEG, TGA and HDR files into BC with mips. They keep their
 /// names, so `asset_server.load("rock.png")` and glTF files need no change.
@@ -91,19 +90,9 @@ impl DdsProcessorPlugin {
         self.rules.apply(path, Some(default()))
     }
 
-    /// Stands for the encoder and the rules: their patterns, and what each makes of the settings alone
-    /// and after the others.
-    fn hash(&self) -> u64 {
-        let (mut hasher, mut after_all) = (DefaultHasher::new(), Some(default()));
-        (REVISION, env!("CARGO_PKG_VERSION"), self.has_models).hash(&mut hasher);
-        for (pattern, change) in self.rules.iter() {
-            let mut alone = Some(default());
-            change(&mut alone);
-            change(&mut after_all);
-            format!("{pattern} {alone:?} {after_all:?}").hash(&mut hasher);
-            after_all.get_or_insert_default();
-        }
-        hasher.finish()
+    /// Stands for the encoder and the rules.
+    fn fingerprint(&self) -> String {
+        format!("{} {}", self.has_models, self.rules.fingerprint())
     }
 }
 
@@ -124,21 +113,26 @@ impl Plugin for DdsProcessorPlugin {
             }
             return;
         };
-        processor.register_processor(DdsProcessor(self.clone()));
-        processor.register_processor(DdsRulesProcessor(self.clone()));
-        for extension in names::spellings(pictures::PICTURES) {
+        let surveys = Surveys::new(processor.server().clone());
+        let setup = Setup { rules: self.clone(), surveys: surveys.clone() };
+        processor.register_processor(DdsProcessor(setup.clone()));
+        processor.register_processor(DdsRulesProcessor(setup.clone()));
+        for extension in names::spellings(names::PICTURES) {
             processor.set_default_processor::<DdsRulesProcessor>(&extension);
         }
         #[cfg(feature = "gltf")]
         {
-            processor.register_processor(processors::DdsModelProcessor(self.clone()));
-            processor.register_processor(processors::DdsModelRulesProcessor(self.clone()));
-            for extension in names::spellings(pictures::MODELS).filter(|_| self.has_models) {
+            processor.register_processor(processors::DdsModelProcessor(setup.clone()));
+            processor.register_processor(processors::DdsModelRulesProcessor(setup.clone()));
+            for extension in names::spellings(names::MODELS).filter(|_| self.has_models) {
                 processor.set_default_processor::<processors::DdsModelRulesProcessor>(&extension);
             }
         }
         for source in processor.sources().iter_processed() {
-            if let Err(error) = block_on(outdated::remove_outputs(source, self.hash())) {
+            let survey = block_on(surveys.get(source.id()));
+            let made_by =
+                Digest::of(&[self.fingerprint().as_bytes(), survey.fingerprint().as_bytes()]);
+            if let Err(error) = block_on(outdated::remove_outputs(source, &survey.files, made_by)) {
                 error!("processed pictures may be out of date, so delete their folder: {error}");
             }
         }

@@ -9,19 +9,20 @@ use bevy::{
     prelude::*,
 };
 
-use super::{DdsProcessorPlugin, pictures};
+use super::{DdsProcessorPlugin, survey::Survey};
+use crate::names::{MODELS, has_extension};
 
 const HAS_LOAD_META: &str = "a `.meta` that says `Load` keeps every processor away";
 const HAS_OTHER_EXTENSION: &str = "Bevy picks a processor by all that follows the first dot";
 
 pub async fn warn_of_pictures(processor: AssetProcessor, rules: DdsProcessorPlugin) {
     let (mut with_load_meta, mut with_other_extension) = (Vec::new(), Vec::new());
-    let extensions =
-        [pictures::PICTURES, if rules.has_models { pictures::MODELS } else { &[] }].concat();
+
     for source in processor.sources().iter_processed() {
-        for picture in pictures::find(source, &extensions).await {
+        for picture in Survey::of(source).await.files {
+            let is_wanted = rules.has_models || !has_extension(&picture, MODELS);
             let path = AssetPath::from(picture).with_source(source.id());
-            if rules.settings_for(&path).is_none() {
+            if !is_wanted || rules.settings_for(&path).is_none() {
                 continue;
             }
             match source.reader().read_meta_bytes(path.path()).await {

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     DdsProcessorPlugin,
+    survey::Surveys,
     workers::{Output, process},
 };
 use crate::{
@@ -26,13 +27,19 @@ use crate::{
 #[derive(Serialize, Deserialize, Default)]
 pub struct NoSettings {}
 
+#[derive(Clone)]
+pub struct Setup {
+    pub rules: DdsProcessorPlugin,
+    pub surveys: Surveys,
+}
+
 /// `$choose` gives a file's settings from the rules, its `.meta` and its path.
 macro_rules! processor {
     ($name:ident, $settings:ty, $choose:expr, $convert:expr, $loader:ty) => {
         #[derive(TypePath)]
         // `.meta` files store this name.
         #[type_path = "bevy_dds"]
-        pub struct $name(pub DdsProcessorPlugin);
+        pub struct $name(pub(super) Setup);
 
         impl Process for $name {
             type Settings = $settings;
@@ -44,7 +51,12 @@ macro_rules! processor {
                 settings: &$settings,
                 writer: &mut Writer,
             ) -> Result<<$loader as AssetLoader>::Settings, ProcessError> {
-                process(context, $choose(&self.0, settings, context.path()), writer, $convert).await
+                let (Setup { rules, surveys }, path) = (&self.0, context.path().clone());
+                let known = surveys.get(path.source().clone_owned()).await.known_use(path.path());
+                let convert = move |bytes: &[u8], name: &str, settings: &EncodeSettings| {
+                    $convert(bytes, name, &known, settings)
+                };
+                process(context, $choose(rules, settings, &path), writer, convert).await
             }
         }
     };
@@ -73,9 +85,10 @@ fn by_rules(
 fn convert_picture(
     bytes: &[u8],
     name: &str,
+    known: &KnownUse,
     settings: &EncodeSettings,
 ) -> Result<Output<ImageLoaderSettings>, EncodeError> {
-    let job = Job { known: &KnownUse::named(name), settings, destination: Destination::StandIn };
+    let job = Job { known, settings, destination: Destination::StandIn };
     let planned = match decide(bytes, job)? {
         Decision::Encode(planned) => planned,
         Decision::Keep(reason) => {
@@ -92,13 +105,21 @@ fn convert_picture(
 fn convert_model(
     bytes: &[u8],
     name: &str,
+    _: &KnownUse,
     settings: &EncodeSettings,
 ) -> Result<Output<GltfLoaderSettings>, crate::model::error::ModelError> {
     use crate::model::{convert::ModelOptions, open::Model};
 
     let model = Model::open(bytes, None)?;
     let as_glb = model.document.chunks.is_some();
-    let converted = model.convert(&ModelOptions { settings, keeps_fallback: false, as_glb })?;
+    let threads = rayon::current_num_threads();
+    let converted = model.convert(&ModelOptions {
+        settings,
+        keeps_fallback: false,
+        as_glb,
+        sharing: &(),
+        threads,
+    })?;
     for (picture, result) in &converted.pictures {
         match result {
             Ok(plan) => plan.log(&format!("{name}: {picture}")),

@@ -30,7 +30,10 @@ pub fn is_wanted(encoding: &Encoding, request: &Request, device: &DeviceSupport)
         && !device.features.contains(Features::TEXTURE_COMPRESSION_BC)
 }
 
-pub fn packing(texels: T) -> Option<(T, Packer)> {
+pub fn packing(texels: T, is_normal_map: bool) -> Option<(T, Packer)> {
+    if is_normal_map && texels == T::Rg8Unorm {
+        return Some((T::EacRg11Unorm, Packer::EacNormals));
+    }
     PACKED
         .into_iter()
         .find(|(from, ..)| *from == texels)

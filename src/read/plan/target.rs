@@ -6,7 +6,7 @@ use wgpu_types::TextureFormat;
 
 use super::{Levels, Request, adjust::Adjustments, recompress};
 use crate::{
-    DdsInfo, DeviceSupport, Shape,
+    DdsInfo, DeviceSupport, NormalMap, Shape,
     format::{Encoding, texel_bytes},
     kernels::{Bcn, Block, Kernel, Output, Stage},
 };
@@ -100,7 +100,8 @@ impl Target {
             }
         };
         if recompress::is_wanted(encoding, request, device) {
-            if let Some((format, packer)) = recompress::packing(adjustments.format)
+            let is_normal_map = settings.normal_map != NormalMap::No || info.is_marked_normal_map();
+            if let Some((format, packer)) = recompress::packing(adjustments.format, is_normal_map)
                 && let Ok(mips) = in_blocks(format, true)
             {
                 let block = Block { bytes: packer.block_bytes() as u32, ..encoding.block };

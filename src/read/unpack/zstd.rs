@@ -36,6 +36,10 @@ impl Read for Frames {
             Some(FrameDecoderError::ReadFrameHeaderError(
                 ReadFrameHeaderError::BadMagicNumber(0),
             )) => return Ok(0),
+            // Less of it than a magic number takes.
+            Some(FrameDecoderError::ReadFrameHeaderError(
+                ReadFrameHeaderError::MagicNumberReadError(_),
+            )) if self.0.get_mut().ends_in_zero() => return Ok(0),
             Some(&FrameDecoderError::WindowSizeTooBig { requested, .. }) => {
                 DdsError::WindowTooLarge { found: requested, limit: MAX_WINDOW }
             }

@@ -27,7 +27,9 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     let (info, data) = header::read(bytes)?;
     let (blocks, mut has_x_in_alpha) = (stored_blocks(&info, data), info.has_x_in_alpha);
     if let Some(blocks) = &blocks
-        && (info.format.is_plain_bc3() && !has_x_in_alpha && job.expects_normals())
+        && (info.format.is_plain_bc3()
+            && !has_x_in_alpha
+            && job.expected_content() == Some(Content::NormalMap))
     {
         has_x_in_alpha = Samples::of(&Source::new(blocks)?)?.have_x_in_alpha();
     }

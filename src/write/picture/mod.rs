@@ -1,64 +1,70 @@
 //! Reading PNG and other pictures as their editors save them, whichever of them Bevy was built with.
 
+mod common;
 pub mod dds;
+mod decoded;
+#[cfg(feature = "exr")]
+mod exr;
 mod jpeg;
 mod tga;
+#[cfg(feature = "tiff")]
+mod tiff;
 
-use std::{borrow::Cow, io::Cursor};
-
-use bevy::{asset::RenderAssetUsages, image::Image, math::UVec3};
-use image::{
-    DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, codecs::hdr::HdrDecoder,
-};
-use wgpu_types::{Extent3d, TextureDimension, TextureFormat as T};
+use bevy::image::Image;
+use image::ImageFormat;
+use wgpu_types::TextureFormat as T;
 
 use super::{
     Content, EncodeError, EncodeFormat, EncodeSettings, Job,
-    facts::{Facts, Kind, Picture},
+    facts::{Facts, Kind, Picture, StoredAlpha},
 };
 use crate::{
-    DdsError,
+    DdsError, DdsLimits,
     names::{DDS, has_extension},
     read::{
         header::{Grey, magic},
         unpack::starts_as_dds,
     },
 };
+use decoded::{Decoded, Sample, unreadable};
 
 /// Reads a PNG, JPEG, TGA or HDR file as the [`Image`] that [`encode_image`](crate::encode_image)
-/// should get with the same settings. It also reads the other formats that the `image`
-/// crate was built with, as EXR, WebP, TIFF and BMP are for the feature `cli`.
+/// should get with the same settings. The features `exr` and `tiff` add those formats, and `cli` adds
+/// them with WebP and BMP.
 ///
-/// Colour becomes sRGB bytes. [`Content::Data`] and [`Content::NormalMap`] are linear. They keep 16
-/// bits, as everything does for [`EncodeFormat::Uncompressed`].
+/// Colour becomes sRGB bytes with straight alpha. [`Content::Data`] and [`Content::NormalMap`] are
+/// linear. They keep 16 bits, as everything does for [`EncodeFormat::Uncompressed`].
 ///
-/// ```no_run
+/// ```
 /// use bevy_dds::{EncodeSettings, encode_image, read_picture};
 ///
+/// # let png = std::fs::read("tests/stored/format-2/source/color.png")?;
 /// let settings = EncodeSettings::default();
-/// let image = read_picture(&std::fs::read("rock.png")?, &settings)?;
-/// std::fs::write("rock.dds", encode_image(&image, &settings)?)?;
+/// let dds = encode_image(&read_picture(&png, &settings)?, &settings)?;
+/// assert!(dds.starts_with(b"DDS "));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
 /// # Errors
 ///
-/// The file is damaged or of another kind, or its header is over the limits, which is found out
-/// before it is decoded.
+/// The file is damaged or of another kind, or its header is over the limits or claims more than the
+/// file could hold, which is found out before it is decoded.
 pub fn read_picture(bytes: &[u8], settings: &EncodeSettings) -> Result<Image, EncodeError> {
-    let picture = decode(bytes, settings)?;
-    let (content, color) = (settings.content, picture.color());
-    let is_linear = matches!(content, Content::Data | Content::NormalMap);
-    let is_one_channel = content == Content::Data && color.channel_count() == 1;
-    Ok(match color.bytes_per_pixel() / color.channel_count() {
-        1 if is_one_channel => to_image(picture, T::R8Unorm),
-        2 if is_one_channel => to_image(picture, T::R16Unorm),
-        1 if is_linear => to_image(picture.into_rgba8().into(), T::Rgba8Unorm),
+    let mut picture = decode(bytes, &settings.limits)?;
+    let is_linear = matches!(settings.content, Content::Data | Content::NormalMap);
+    if !is_linear {
+        picture.straighten_alpha();
+    }
+    let is_one_channel = settings.content == Content::Data && picture.channels == 1;
+    Ok(match picture.sample {
+        Sample::U8 if is_one_channel => picture.into_image(T::R8Unorm),
+        Sample::U16 if is_one_channel => picture.into_image(T::R16Unorm),
+        Sample::U8 if is_linear => picture.into_image(T::Rgba8Unorm),
         // Without a name to go by, only the format can tell the encoder that this is colour.
-        2 if !is_linear && settings.format != EncodeFormat::Uncompressed => {
-            to_rgba(picture.into_rgba8().into())
+        Sample::U16 if !is_linear && settings.format != EncodeFormat::Uncompressed => {
+            picture.into_bytes().into_rgba()
         }
-        _ => to_rgba(picture),
+        _ => picture.into_rgba(),
     })
 }
 
@@ -67,85 +73,44 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     if starts_as_dds(bytes) || has_extension(job.known.path().as_ref(), DDS) {
         return dds::read(bytes, job);
     }
-    let picture = decode(bytes, job.settings)?;
-    let channels = usize::from(picture.color().channel_count());
-    let grey = [Grey::Opaque, Grey::WithAlpha].get(channels - 1).copied();
-    Ok(Picture::new(to_rgba(picture), Facts { kind: Kind::PictureFile, grey, ..Facts::default() }))
+    let mut picture = decode(bytes, &job.settings.limits)?;
+    // Linear floats are premultiplied just as they would be here, and may glow where alpha is 0.
+    let stays_premultiplied =
+        picture.is_premultiplied && picture.sample == Sample::F32 && job.premultiplies();
+    if !stays_premultiplied && job.expected_content().is_none_or(|it| it == Content::Color) {
+        picture.straighten_alpha();
+    }
+    let facts = Facts {
+        kind: Kind::PictureFile,
+        grey: [Grey::Opaque, Grey::WithAlpha].get(picture.channels - 1).copied(),
+        marked: None,
+        alpha: if stays_premultiplied { StoredAlpha::Premultiplied } else { StoredAlpha::Straight },
+        lacks_alpha: picture.channels % 2 == 1,
+    };
+    Ok(Picture::new(picture.into_rgba(), facts))
 }
 
-fn unreadable(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> EncodeError {
-    EncodeError::UnreadablePicture(cause.into())
-}
-
-fn format_of(bytes: &[u8]) -> Result<ImageFormat, EncodeError> {
+fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> {
     use ImageFormat::*;
-    let found = match (magic::check(bytes), image::guess_format(bytes)) {
-        (Err(error @ (DdsError::Empty | DdsError::GitLfsPointer)), _) => return Err(error.into()),
-        _ if bytes.starts_with(b"#?") => return Ok(Hdr),
+    let decode = || match (magic::check(bytes), image::guess_format(bytes)) {
+        (Err(error @ (DdsError::Empty | DdsError::GitLfsPointer)), _) => Err(error.into()),
+        _ if bytes.starts_with(b"#?") => common::decode(bytes, Hdr, limits),
+        #[cfg(feature = "exr")]
+        (_, Ok(OpenExr)) => exr::decode(bytes, limits),
+        #[cfg(feature = "tiff")]
+        _ if tiff::has_header(bytes) => tiff::decode(bytes, limits),
         // A game may have turned on more of the `image` crate's formats.
         (_, Ok(format)) if format.reading_enabled() && !matches!(format, Ico | Pnm) => {
-            return Ok(format);
+            common::decode(bytes, format, limits)
         }
         // TGA alone has no signature.
-        _ if tga::has_header(bytes) => return Ok(Tga),
-        (Err(DdsError::NotDds { found }), _) => found,
-        _ => "is DDS already".into(),
-    };
-    Err(unreadable(format!("it {found}; export it as PNG, JPEG, TGA or HDR")))
-}
-
-fn decode(bytes: &[u8], settings: &EncodeSettings) -> Result<DynamicImage, EncodeError> {
-    const CUT_SHORT: &str = "it was cut short; export or download it again";
-    let format = format_of(bytes)?;
-    if format == ImageFormat::Jpeg && !jpeg::is_whole(bytes) {
-        return Err(unreadable(CUT_SHORT));
-    }
-    let failed = |error: ImageError| match error {
-        ImageError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
-            unreadable(CUT_SHORT)
+        _ if tga::has_header(bytes) => common::decode(bytes, Tga, limits),
+        (Err(DdsError::NotDds { found }), _) => {
+            Err(unreadable(format!("it {found}; export it as PNG, JPEG, TGA or HDR")))
         }
-        error => unreadable(error),
+        _ => Err(unreadable("it is DDS already")),
     };
-    let mended = if format == ImageFormat::Tga {
-        tga::with_true_alpha_bits(bytes)
-    } else {
-        Cow::from(bytes)
-    };
-    let decoder: Box<dyn ImageDecoder> = if format == ImageFormat::Hdr {
-        // The strict one knows only the signature `#?RADIANCE`.
-        Box::new(HdrDecoder::new_nonstrict(&*mended).map_err(failed)?)
-    } else {
-        let (mut reader, mut limits) =
-            (ImageReader::with_format(Cursor::new(&*mended), format), image::Limits::default());
-        limits.max_alloc = Some(settings.limits.max_bytes.max(1 << 26));
-        reader.limits(limits);
-        Box::new(reader.into_decoder().map_err(failed)?)
-    };
-
-    let ((width, height), color) = (decoder.dimensions(), decoder.color_type());
-    let texel_bytes = 4 * u64::from(color.bytes_per_pixel() / color.channel_count());
-    settings.limits.check_side(UVec3::new(width, height, 1))?;
-    settings
-        .limits
-        .check_amounts(1, (u64::from(width) * u64::from(height)).saturating_mul(texel_bytes))?;
-    let mut picture = DynamicImage::from_decoder(decoder).map_err(failed)?;
-    if matches!(format, ImageFormat::Tga | ImageFormat::Bmp) {
-        tga::mend_alpha(&mut picture, (format == ImageFormat::Tga).then_some(bytes));
-    }
-    Ok(picture)
-}
-
-fn to_rgba(picture: DynamicImage) -> Image {
-    match picture.color().bytes_per_pixel() / picture.color().channel_count() {
-        4 => to_image(picture.into_rgba32f().into(), T::Rgba32Float),
-        2 => to_image(picture.into_rgba16().into(), T::Rgba16Unorm),
-        _ => to_image(picture.into_rgba8().into(), T::Rgba8UnormSrgb),
-    }
-}
-
-fn to_image(picture: DynamicImage, format: T) -> Image {
-    let size =
-        Extent3d { width: picture.width(), height: picture.height(), depth_or_array_layers: 1 };
-    let empty = Image::new_uninit(size, TextureDimension::D2, format, RenderAssetUsages::default());
-    Image { data: Some(picture.into_bytes()), ..empty }
+    // One damaged file must not end a whole run, whatever another crate's decoder makes of it.
+    std::panic::catch_unwind(decode)
+        .unwrap_or_else(|_| Err(unreadable("it is damaged; export it again")))
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use image::DynamicImage;
+use super::decoded::Decoded;
 
 const HEADER_BYTES: usize = 18;
 /// The byte whose low four bits count those of alpha.
@@ -43,23 +43,16 @@ fn attributes_type(bytes: &[u8]) -> Option<u8> {
     bytes.get(start.checked_add(494)?).copied()
 }
 
-/// Makes a picture opaque whose alpha is only padding, which BMP has too, and undoes premultiplying.
-pub fn mend_alpha(picture: &mut DynamicImage, tga: Option<&[u8]>) {
-    let (samples, channels): (&mut [u8], _) = match picture {
-        DynamicImage::ImageRgba8(picture) => (picture, 4),
-        DynamicImage::ImageLumaA8(picture) => (picture, 2),
-        _ => return,
+/// Makes a picture opaque whose alpha is only padding, which BMP has too, and notes premultiplying.
+pub fn mend_alpha(picture: &mut Decoded, tga: Option<&[u8]>) {
+    let (stated, channels) = (tga.and_then(attributes_type), picture.channels);
+    picture.is_premultiplied = stated == Some(4);
+    let samples = picture.bytes_mut();
+    let is_padding = || {
+        matches!(stated, Some(0..=2))
+            || samples.chunks(channels).all(|texel| texel[channels - 1] == 0)
     };
-    let stated = tga.and_then(attributes_type);
-    let is_padding = matches!(stated, Some(0..=2))
-        || samples.chunks(channels).all(|texel| texel[channels - 1] == 0);
-    for (alpha, color) in samples.chunks_mut(channels).filter_map(<[u8]>::split_last_mut) {
-        if is_padding {
-            *alpha = 255;
-        } else if stated == Some(4) && *alpha > 0 {
-            let straight =
-                |value: u8| (u32::from(value) * 255 + u32::from(*alpha) / 2) / u32::from(*alpha);
-            color.iter_mut().for_each(|value| *value = straight(*value).min(255) as u8);
-        }
+    if channels % 2 == 0 && is_padding() {
+        samples.chunks_mut(channels).for_each(|texel| texel[channels - 1] = 255);
     }
 }

@@ -4,7 +4,10 @@ use std::fmt::{self, Display, Formatter};
 
 use bevy::prelude::*;
 
-use super::{Kept, Plan};
+use super::{
+    Kept, Plan,
+    exact::{Exact, TOLERANCE},
+};
 use crate::write::{Content, steps::AlphaStep, usage::Reason};
 
 /// Something about a result that its user may not expect.
@@ -13,6 +16,17 @@ pub enum Warning {
     PartialBlocks(UVec2),
     /// HDR colour has these, which BC6H has not.
     BeyondBc6h(&'static str),
+    Clipped,
+    Bc3ForBc1,
+    StaysStraight,
+    StaysExact(Exact),
+}
+
+impl Warning {
+    /// It only explains a result that is right.
+    pub fn is_note(self) -> bool {
+        matches!(self, Self::StaysExact(_))
+    }
 }
 
 impl Display for Warning {
@@ -23,6 +37,10 @@ impl Display for Warning {
                 "{x}x{y} is not a whole number of blocks, so every device will decode it; change its \
                  size, or set `resize_to_blocks` (--resize-to-blocks)"
             ),
+            Self::Clipped => f.write_str("it has values above 65,504, which its format clips; the format `uncompressed` keeps them"),
+            Self::Bc3ForBc1 => f.write_str("it is BC3, since BC1 has one bit of alpha and its materials treat alpha in more than one way"),
+            Self::StaysStraight => f.write_str("it is not premultiplied, since glTF blends with straight alpha and would multiply it twice"),
+            Self::StaysExact(_) => write!(f, "it stays uncompressed as pixel art or a palette, since compression would put a texel more than {TOLERANCE} off; naming a format compresses it"),
             Self::BeyondBc6h(what) => write!(
                 f,
                 "it stays uncompressed, since BC6H has no {what}; naming that format drops them"
@@ -48,7 +66,9 @@ impl Plan {
     }
 
     pub fn log_warnings(&self, name: &str) {
-        self.warnings.iter().for_each(|warning| warn!("{name}: {warning}"));
+        for warning in &self.warnings {
+            if warning.is_note() { info!("{name}: {warning}") } else { warn!("{name}: {warning}") }
+        }
     }
 }
 
@@ -58,6 +78,7 @@ impl Display for Plan {
         let (class, reason, format) = (self.class(), &self.usage.reason, self.format);
         write!(f, "{class}, since {reason}: {format:?}, {x}x{y}, {mips} mip(s)")?;
         let steps = [
+            (self.usage.lacks_z, "X and Y taken as they are"),
             (self.steps.flips_green, "green flipped"),
             (self.steps.alpha == AlphaStep::Premultiply, "premultiplied"),
             (!self.usage.cutoffs.is_empty(), "alpha test coverage kept"),
@@ -89,6 +110,7 @@ impl Display for Kept {
                 "16-bit grey is usually a height map that the game reads itself"
             }
             Self::NearestFiltering => "nearest filtering marks it as pixel art or a palette",
+            Self::Palette => "it is pixel art or a palette, which compression would change",
             Self::UnknownExtension => "an unknown extension uses it",
         })
     }

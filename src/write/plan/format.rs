@@ -5,17 +5,21 @@ use wgpu_types::TextureFormat as T;
 use super::describe::Warning;
 use crate::{
     Shape,
-    kernels::{Number, resample::Row},
+    kernels::{
+        Number,
+        resample::{LARGEST_HALF, Row},
+    },
     read::header::Grey,
     write::{
         Content, EncodeError, EncodeFormat, Job,
         source::Source,
-        usage::{Reason, Usage, material::Channels, names},
+        usage::{
+            Reason, Usage,
+            material::{Channels, Sampling},
+            names,
+        },
     },
 };
-
-/// A filter leaves floats a trace below 1. The next 16-bit float is below this.
-const OPAQUE: f32 = 0.9997;
 
 /// It has no sRGB suffix.
 pub fn choose(
@@ -24,49 +28,79 @@ pub fn choose(
     job: Job,
     warnings: &mut Vec<Warning>,
 ) -> Result<T, EncodeError> {
-    let (settings, stored) = (job.settings, source.format.remove_srgb_suffix());
-    if let Some(format) = settings.named_format() {
-        return Ok(format);
+    let format = match job.settings.named_format() {
+        // Its one bit of alpha serves one cutoff, and blackens what it cuts out.
+        Some(T::Bc1RgbaUnorm) if usage.cutoffs.len() > usize::from(usage.cuts_out) => {
+            warnings.push(Warning::Bc3ForBc1);
+            T::Bc3RgbaUnorm
+        }
+        Some(format) => format,
+        None => automatic(source, usage, job, warnings)?,
+    };
+    let ends_at_half = matches!(
+        format,
+        T::Bc6hRgbUfloat
+            | T::Bc6hRgbFloat
+            | T::R16Float
+            | T::Rg16Float
+            | T::Rgba16Float
+            | T::Rg11b10Ufloat
+            | T::Rgb9e5Ufloat
+    );
+    let is_clipped =
+        |row: &Row| row.count_colors(|value| value > LARGEST_HALF && value.is_finite()) > 0;
+    if ends_at_half
+        && source.plain().is_ok_and(|it| it.bits[0] == 32)
+        && source.any_row(is_clipped)?
+    {
+        warnings.push(Warning::Clipped);
     }
+    Ok(format)
+}
+
+fn automatic(
+    source: &Source,
+    usage: &Usage,
+    job: Job,
+    warnings: &mut Vec<Warning>,
+) -> Result<T, EncodeError> {
+    let (settings, stored) = (job.settings, source.format.remove_srgb_suffix());
     let Ok(texels) = source.plain() else { return Ok(stored) };
-    let (is_auto, is_deep) = (settings.format == EncodeFormat::Auto, texels.bits[0] == 16);
-    let is_grey = source.is_grey_file(Grey::Opaque) && !texels.is_float();
+    let (is_auto, is_grey) =
+        (settings.format == EncodeFormat::Auto, source.is_grey_file(Grey::Opaque));
     let narrows = job.destination.rules().narrows_grey.applies(!is_auto)
         && is_grey
         && settings.content == Content::Data;
+    let one_channel = match texels.bits[0] {
+        32 => T::R32Float,
+        16 => T::R16Unorm,
+        _ => T::R8Unorm,
+    };
     let plain = match usage.content {
         Content::Color if texels.is_float() || source.decoded.add_srgb_suffix().is_srgb() => {
             source.decoded
         }
-        Content::Color if is_deep => T::Rgba16Unorm,
+        Content::Color if texels.bits[0] == 16 => T::Rgba16Unorm,
         Content::Color => T::Rgba8Unorm,
-        _ if narrows && is_deep => T::R16Unorm,
-        _ if narrows => T::R8Unorm,
+        _ if narrows => one_channel,
         _ => source.decoded,
-    };
-    let has_alpha = || {
-        let is_seen_through = |row: &Row| row.alpha().iter().any(|&alpha| alpha < OPAQUE);
-        Ok::<_, EncodeError>(texels.bits.len() == 4 && source.any_row(is_seen_through)?)
     };
     // Eight bits would turn a terrain into terraces.
     let is_height = matches!(&usage.reason, Reason::Word(word) if names::means_height(word));
     Ok(match (usage.content, if narrows { 1 } else { texels.bits.len() }) {
-        _ if !is_auto => plain,
+        _ if !is_auto || job.known.sampling() == Sampling::Exact => plain,
         _ if stored.is_compressed() => stored,
         _ if source.shape == Shape::D1 => plain,
         _ if usage.channels == Some(Channels::Red) => T::Bc4RUnorm,
         _ if usage.channels == Some(Channels::RedAndGreen) => T::Bc5RgUnorm,
         _ if usage.channels == Some(Channels::All) => T::Bc7RgbaUnorm,
-        _ if is_height && is_grey && is_deep => T::R16Unorm,
-        (Content::NormalMap, _) if has_alpha()? => T::Bc7RgbaUnorm,
+        _ if is_height && is_grey && texels.bits[0] > 8 => one_channel,
+        (Content::NormalMap, _) if !source.is_opaque()? => T::Bc7RgbaUnorm,
         (Content::NormalMap, _) => T::Bc5RgUnorm,
         (Content::Color, 3..) if texels.is_float() => {
-            // Filters leave traces below zero, which nobody would miss.
-            let is_negative =
-                |row: &Row| (0..row.width()).flat_map(|x| row.texel(x)).any(|value| value < -1e-4);
-            let lacking = match has_alpha()? {
-                true => Some("alpha values"),
-                false => source.any_row(is_negative)?.then_some("negative values"),
+            let lacking = match source.is_opaque()? {
+                true => has_negative_values(source)?.then_some("negative values"),
+                false => Some("alpha values"),
             };
             warnings.extend(lacking.map(Warning::BeyondBc6h));
             if lacking.is_some() { plain } else { T::Bc6hRgbUfloat }
@@ -75,5 +109,16 @@ pub fn choose(
         (Content::Data, 1) => T::Bc4RUnorm,
         (Content::Data, 2) => T::Bc5RgUnorm,
         _ => T::Bc7RgbaUnorm,
+    })
+}
+
+/// Sharpening and denoising leave a few values a little below zero, which nobody would miss.
+fn has_negative_values(source: &Source) -> Result<bool, EncodeError> {
+    let (most, mut count) = (source.layout.size.as_u64vec3().element_product() / 16, 0);
+    source.any_row(|row| {
+        let slight = row.count_colors(|value| value < -1e-3);
+        count += slight as u64;
+        count > most * u64::from(source.layout.layers) + 3
+            || slight > 0 && row.count_colors(|value| value < -1.0 && value.is_finite()) > 0
     })
 }

@@ -3,11 +3,11 @@
 use bevy::prelude::*;
 use wgpu_types::{Features, TextureFormat};
 
-use super::describe::Warning;
+use super::{Plan, describe::Warning};
 use crate::{
     Conversion, DdsSettings, DeviceSupport, inspect,
     write::{
-        Content, EncodeFormat, Job, KnownUse,
+        Content, EncodeFormat, Job,
         facts::Picture,
         usage::material::{Role, Sampling},
     },
@@ -20,21 +20,35 @@ pub enum Kept {
     Dds(String, Option<Warning>),
     SixteenBitGrey,
     NearestFiltering,
+    Palette,
     UnknownExtension,
+}
+
+/// Bevy refuses a model that requires WebP, so such a picture becomes uncompressed DDS instead.
+fn loads_as_it_is(picture: &[u8]) -> bool {
+    !picture.starts_with(b"RIFF")
 }
 
 impl Kept {
     pub fn before_decoding(bytes: &[u8], job: Job) -> Option<Self> {
-        match job.known {
-            KnownUse::Material(it) if it.role == Role::Unknown => Some(Self::UnknownExtension),
-            KnownUse::Material(it) if it.sampling == Sampling::Exact => {
-                Some(Self::NearestFiltering)
-            }
-            _ => job.destination.rules().copies_dds.then(|| Self::as_dds(bytes, job))?,
+        if job.known.role() == Some(Role::Unknown) {
+            return Some(Self::UnknownExtension);
         }
+        if job.known.sampling() == Sampling::Exact && loads_as_it_is(bytes) {
+            return Some(Self::NearestFiltering);
+        }
+        job.destination.rules().copies_dds.then(|| Self::as_dds(bytes, job))?
     }
 
-    pub fn after_planning(Picture { image, facts }: &Picture, job: Job) -> Option<Self> {
+    pub fn after_planning(
+        bytes: &[u8],
+        Picture { image, facts }: &Picture,
+        plan: &Plan,
+        job: Job,
+    ) -> Option<Self> {
+        if plan.is_palette() && job.known.role().is_some() && loads_as_it_is(bytes) {
+            return Some(Self::Palette);
+        }
         let stays = job.destination.rules().follows_bevy_for_16_bits
             && job.settings.format == EncodeFormat::Auto
             && facts.grey.is_some()

@@ -2,6 +2,7 @@
 
 mod describe;
 pub mod destination;
+mod exact;
 mod format;
 mod kept;
 mod size;
@@ -9,11 +10,12 @@ mod size;
 use wgpu_types::TextureFormat as T;
 
 use super::{
-    Content, EncodeError, EncodeQuality, EncodeSettings, Job, KnownUse,
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, Job,
+    coverage::least_alpha,
     facts::{Kind, StoredAlpha},
     source::Source,
     steps::{AlphaStep, Steps},
-    usage::{Reason, Usage},
+    usage::{Reason, Usage, material::Role},
 };
 use crate::{
     Shape,
@@ -23,6 +25,7 @@ use crate::{
 };
 pub use describe::Warning;
 pub use destination::Destination;
+use exact::Exact;
 pub use kept::Kept;
 pub use size::Levels;
 
@@ -54,13 +57,14 @@ impl Plan {
         let (usage, mut warnings) = (Usage::new(source, job)?, Vec::new());
         let mut format = format::choose(source, &usage, job, &mut warnings)?;
 
-        // In a model, each of these options reaches only the pictures that it is meant for.
-        let role = if let KnownUse::Material(it) = job.known { Some(it.role) } else { None };
+        let role = job.known.role();
+        if settings.premultiply_alpha && role.is_some_and(Role::shows_alpha) {
+            warnings.push(Warning::StaysStraight);
+        }
+        // In a model, it reaches only the pictures that it is meant for.
         let flips_green =
-            settings.flip_green && role.is_none_or(|role| role.content() == Content::NormalMap);
-        let premultiplies = settings.premultiply_alpha
-            && facts.alpha != StoredAlpha::Premultiplied
-            && role.is_none_or(|role| role.shows_alpha());
+            settings.flip_green && role.is_none_or(|it| it.content() == Content::NormalMap);
+        let premultiplies = job.premultiplies() && facts.alpha != StoredAlpha::Premultiplied;
         let (stored, is_unchanged) =
             (source.format.remove_srgb_suffix(), !flips_green && !premultiplies);
 
@@ -68,7 +72,22 @@ impl Plan {
         let has_encoder = !format.is_compressed() || bcn_of(format).is_some();
         let is_final =
             format == stored && is_unchanged && (!has_encoder || source.plain().is_err());
-        let size = size::top_level(source, format, job);
+        let mut size = size::top_level(source, format, job);
+        let is_open = settings.format == EncodeFormat::Auto && settings.exact_format.is_none();
+        if is_open
+            && format == T::Bc7RgbaUnorm
+            && usage.content == Content::Color
+            && !stored.is_compressed()
+            && source.shape == Shape::D2
+            && !source.is_hdr()
+            && !size::is_scaled(source, job)
+        {
+            let (steps, is_stretched) = (steps(source, &usage, format), size != source.layout.size);
+            if let Some(exact) = exact::check(source, steps, settings.quality, is_stretched)? {
+                (format, size) = (T::Rgba8Unorm, source.layout.size);
+                warnings.push(Warning::StaysExact(exact));
+            }
+        }
         let (mips, levels) = size::levels(source, size, is_final, job);
         if !has_encoder && (!is_final || levels == Levels::AllMade) {
             format = T::Bc7RgbaUnorm;
@@ -83,25 +102,18 @@ impl Plan {
             warnings.push(Warning::PartialBlocks(size.truncate()));
         }
 
-        let is_color = usage.content == Content::Color;
-        let is_srgb = is_color && format.add_srgb_suffix().is_srgb();
-        // One or two channels are sampled with no sRGB decoding, so their numbers are kept.
-        let is_narrow = format.components() <= 2;
-        let mut steps = match is_color && is_narrow {
-            true => Steps::within(source, Content::Data, false),
-            false => Steps::within(source, usage.content, usage.alpha_hides),
-        };
-        (steps.flips_green, steps.to_srgb) = (flips_green, is_srgb);
+        let mut steps = Steps { flips_green, ..steps(source, &usage, format) };
         if premultiplies {
-            steps.alpha = AlphaStep::Premultiply;
+            (steps.alpha, steps.fills_hidden) = (AlphaStep::Premultiply, false);
         }
+        let is_srgb = steps.to_srgb;
 
         let is_set = matches!(usage.reason, Reason::Setting | Reason::LoadedAsLinear);
         let holds = match usage.content {
             _ if facts.alpha == StoredAlpha::NormalX => None,
             Content::NormalMap => Some(Holds::Normals),
             Content::Data if rules.marks_data.applies(is_set) => Some(Holds::Data),
-            Content::Color if !is_srgb && !is_narrow => Some(Holds::LinearColor),
+            Content::Color if !is_srgb && format.components() > 2 => Some(Holds::LinearColor),
             _ => None,
         };
         // Older engines read only the legacy header, which cannot say sRGB.
@@ -115,7 +127,10 @@ impl Plan {
             shape: source.shape,
             layout,
             levels,
-            keeps_bytes: format == stored && is_unchanged && !becomes_linear,
+            keeps_bytes: format == stored
+                && is_unchanged
+                && !becomes_linear
+                && (format.is_compressed() || !steps.drops_z && !steps.rebuilds_z),
             steps,
             quality: settings.quality,
             packing: settings.packing(),
@@ -125,6 +140,48 @@ impl Plan {
                 || rules.follows_bevy_for_16_bits && is_auto && stored == T::Rgba16Unorm,
             warnings,
         })
+    }
+
+    /// Whether both make the same texture of a picture, whatever their reasons and marks.
+    pub fn makes_same_texture(&self, other: &Self) -> bool {
+        let key = |it: &Self| {
+            (
+                it.format,
+                it.layout,
+                it.levels,
+                it.keeps_bytes,
+                it.steps,
+                it.quality,
+                it.packing,
+                it.alpha,
+            )
+        };
+        key(self) == key(other) && self.usage.cutoffs == other.usage.cutoffs
+    }
+
+    fn is_palette(&self) -> bool {
+        self.warnings.contains(&Warning::StaysExact(Exact::Palette))
+    }
+}
+
+/// Those that follow from the use and the format.
+fn steps(source: &Source, usage: &Usage, format: T) -> Steps {
+    let (mut steps, is_color) = (Steps::within(source, usage), usage.content == Content::Color);
+    // One or two channels are sampled with no sRGB decoding, so their numbers are kept.
+    if is_color && format.components() <= 2 {
+        (steps.from_srgb, steps.alpha) = (false, AlphaStep::Nothing);
+    }
+    let cutoff = usage.cutoffs.first().copied().unwrap_or(0.5);
+    Steps {
+        to_srgb: is_color && format.add_srgb_suffix().is_srgb(),
+        drops_z: steps.normalizes && format.components() == 2,
+        fills_hidden: steps.alpha == AlphaStep::Weigh,
+        least_alpha: if usage.cuts_out && format == T::Bc1RgbaUnorm {
+            least_alpha(cutoff)
+        } else {
+            0
+        },
+        ..steps
     }
 }
 

@@ -6,7 +6,7 @@ use wgpu_types::TextureFormat;
 use crate::{
     Shape,
     layout::Layout,
-    write::{Job, source::Source},
+    write::{Job, source::Source, usage::material::Sampling},
 };
 
 /// Where the levels of a file come from.
@@ -18,6 +18,10 @@ pub enum Levels {
     MadeBelowTop,
     /// All are filtered from the source's top, which has another size.
     AllMade,
+}
+
+pub fn is_scaled(source: &Source, job: Job) -> bool {
+    job.settings.max_size.is_some_and(|most| source.layout.size.max_element() > most)
 }
 
 pub fn top_level(source: &Source, format: TextureFormat, job: Job) -> UVec3 {
@@ -36,7 +40,8 @@ pub fn top_level(source: &Source, format: TextureFormat, job: Job) -> UVec3 {
 
 /// Also gives their number. A source that `is_final` cannot be filtered or encoded.
 pub fn levels(source: &Source, size: UVec3, is_final: bool, job: Job) -> (u32, Levels) {
-    let (given, wants_mips) = (source.layout, job.settings.mips);
+    let (given, wants_mips) =
+        (source.layout, job.settings.mips && job.known.sampling() == Sampling::Mipmaps);
     // wgpu has no mips for a row.
     let gets_chain = wants_mips && source.shape != Shape::D1;
     match (0..given.mips).find(|&mip| given.level(mip).size == size) {

@@ -30,6 +30,8 @@ pub enum Role {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sampling {
     Mipmaps,
+    /// A `minFilter` without mipmaps.
+    TopLevel,
     /// Nearest filtering, as pixel art and palettes have.
     Exact,
 }

@@ -8,13 +8,13 @@ use wgpu_types::TextureFormat;
 
 use super::{
     Content, EncodeError, EncodeFormat, Job, KnownUse,
-    facts::Kind,
+    facts::{Kind, StoredAlpha},
     samples::{Samples, Strictness},
     source::Source,
 };
 use crate::format::plain_of;
 use material::{Channels, Role};
-use names::Hint;
+use names::{Hint, Sibling};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Usage {
@@ -24,6 +24,10 @@ pub struct Usage {
     pub channels: Option<Channels>,
     /// Alpha is opacity, so the colour of a transparent texel is never seen.
     pub alpha_hides: bool,
+    /// BC1 may cut texels out, which makes them black.
+    pub cuts_out: bool,
+    /// It is a normal map that has only X and Y.
+    pub lacks_z: bool,
     /// The cutoffs of the alpha tests whose coverage the mips keep, in rising order.
     pub cutoffs: Vec<f32>,
     pub reason: Reason,
@@ -45,7 +49,7 @@ pub enum Reason {
 impl Usage {
     pub fn new(source: &Source, job: Job) -> Result<Self, EncodeError> {
         let ((content, reason), set) = (content(source, job)?, job.settings.alpha_cutoff);
-        let (channels, alpha_hides, cutoffs) = match job.known {
+        let (channels, shows_alpha, cutoffs) = match job.known {
             KnownUse::Material(material) => {
                 let (role, own) = (material.role, &material.cutoffs);
                 let set = set.filter(|_| role.shows_alpha() || !own.is_empty());
@@ -57,8 +61,20 @@ impl Usage {
             }
             _ => (None, true, Vec::from_iter(set)),
         };
-        let alpha_hides = alpha_hides && content == Content::Color;
-        Ok(Self { content, channels, alpha_hides, cutoffs, reason })
+        // An opaque picture gets the same plan for every use of its colour, and the quicker filter.
+        let alpha_hides = content == Content::Color && (shows_alpha || source.is_opaque()?);
+        // A linear `Image` may well be colour.
+        let may_be_color = matches!(reason, Reason::Default | Reason::LoadedAsLinear);
+        let cuts_out = alpha_hides || shows_alpha && (may_be_color || !cutoffs.is_empty());
+        let lacks_z = content == Content::NormalMap
+            && source.facts.alpha != StoredAlpha::NormalX
+            && source.plain().is_ok()
+            && match source.decoded.components() {
+                1 => false,
+                2 => true,
+                _ => Samples::of(source)?.have_blank_blue(),
+            };
+        Ok(Self { content, channels, alpha_hides, cuts_out, lacks_z, cutoffs, reason })
     }
 }
 
@@ -105,21 +121,31 @@ fn content(source: &Source, job: Job) -> Result<(Content, Reason), EncodeError> 
 
 /// The first word of the name that the texels do not contradict, and what it says.
 fn by_name(known: &KnownUse, samples: Option<&Samples>) -> Option<(Content, String)> {
-    let &KnownUse::File { ref path, has_sibling, loads_as_linear } = known else { return None };
+    let &KnownUse::File { ref path, sibling, loads_as_linear, .. } = known else { return None };
     let holds = |test: fn(&Samples) -> bool| samples.is_some_and(test);
+    let are_normals = || holds(|samples| samples.are_normals(Strictness::WITH_A_NAME));
     names::hints(path).into_iter().find_map(|(hint, word)| {
-        let content = match hint {
-            Hint::Color if !loads_as_linear => Content::Color,
-            Hint::Data | Hint::Height => Content::Data,
-            Hint::Normals if holds(|samples| samples.are_normals(Strictness::WITH_A_NAME)) => {
-                Content::NormalMap
+        let is_data = match hint {
+            Hint::Color => return (!loads_as_linear).then_some((Content::Color, word)),
+            Hint::Normals if are_normals() || holds(Samples::are_normals_without_z) => {
+                return Some((Content::NormalMap, word));
             }
-            Hint::Normals if holds(Samples::are_any_directions) => Content::Data,
-            Hint::Arm if has_sibling || holds(Samples::fit_occlusion_roughness_metal) => {
-                Content::Data
+            // Many a normal map is called a bump map.
+            Hint::Height | Hint::MaybeHeight if word.starts_with("bump") && are_normals() => {
+                return Some((Content::NormalMap, word));
             }
-            Hint::Color | Hint::Normals | Hint::Arm => return None,
+            Hint::Normals => holds(Samples::are_any_directions),
+            Hint::Data | Hint::Height => true,
+            _ if sibling == Some(Sibling::OwnMap) => false,
+            _ if sibling == Some(Sibling::Color) => true,
+            Hint::Arm => sibling.is_some() || holds(Samples::fit_occlusion_roughness_metal),
+            Hint::MaybeData | Hint::MaybeHeight => holds(Samples::are_grey),
+            // Steel is grey too.
+            Hint::MaybeMetal => {
+                holds(Samples::are_grey)
+                    && (sibling.is_some() || holds(Samples::are_black_or_white))
+            }
         };
-        Some((content, word))
+        is_data.then_some((Content::Data, word))
     })
 }

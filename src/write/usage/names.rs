@@ -1,5 +1,7 @@
 //! What the name of a picture says that it holds.
 
+use std::collections::HashMap;
+
 /// What a word of a name says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hint {
@@ -8,6 +10,10 @@ pub enum Hint {
     Data,
     /// Data of which only one channel is read, and where precision counts.
     Height,
+    /// These also end the names of colour textures, so siblings and texels decide.
+    MaybeData,
+    MaybeHeight,
+    MaybeMetal,
     /// Occlusion, roughness and metal, or a limb.
     Arm,
 }
@@ -17,8 +23,11 @@ pub enum Hint {
 const WORDS: &[(Hint, &[&str])] = &[
     (Hint::Color, &["albedo", "basecolor", "basecolour", "color", "colour", "diffuse", "diff", "emissive", "emission"]),
     (Hint::Normals, &["normal", "normals", "normalmap", "nrm", "nor", "norm"]),
-    (Hint::Data, &["roughness", "metallic", "metalness", "occlusion", "ao", "orm"]),
-    (Hint::Height, &["height", "heightmap", "displacement"]),
+    (Hint::Data, &["roughness", "metallic", "metalness", "occlusion", "ao", "orm", "glossiness", "smoothness"]),
+    (Hint::Height, &["height", "heightmap", "displacement", "disp", "bumpmap", "depthmap"]),
+    (Hint::MaybeData, &["rough", "gloss"]),
+    (Hint::MaybeHeight, &["bump", "depth"]),
+    (Hint::MaybeMetal, &["metal"]),
     (Hint::Arm, &["arm"]),
 ];
 /// These may follow a word for data, as in `OcclusionRoughMetal`.
@@ -31,11 +40,17 @@ fn hint_of(word: &str) -> Option<Hint> {
 }
 
 pub fn means_height(word: &str) -> bool {
-    hint_of(word) == Some(Hint::Height)
+    matches!(hint_of(word), Some(Hint::Height | Hint::MaybeHeight))
 }
 
-/// The words of a file's stem, in lower case. A size such as `2k` or `512x512` is one word.
-fn words(stem: &str) -> Vec<String> {
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// The words of a file's name without its extension, in lower case. A size such as `2k` or `512x512` is one word.
+fn words(name: &str) -> Vec<String> {
+    let name = crate::names::unpacked_name(name);
+    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
     let (letters, mut words) = (Vec::from_iter(stem.chars()), vec![String::new()]);
     for (i, &letter) in letters.iter().enumerate() {
         let (before, after) = (i.checked_sub(1).map_or(' ', |i| letters[i]), letters.get(i + 1));
@@ -58,8 +73,7 @@ fn words(stem: &str) -> Vec<String> {
 
 /// The words of the last part of `path` that say something, the one that counts most first.
 pub fn hints(path: &str) -> Vec<(Hint, String)> {
-    let name = crate::names::unpacked_name(path.rsplit(['/', '\\']).next().unwrap_or(path));
-    let mut words = words(name.rsplit_once('.').map_or(name, |(stem, _)| stem));
+    let mut words = words(file_name(path));
     let is_only_word = words.len() == 1;
     words.retain(|word| !word.starts_with(char::is_numeric) && !FILLERS.contains(&word.as_str()));
     let more_data =
@@ -76,15 +90,60 @@ pub fn hints(path: &str) -> Vec<(Hint, String)> {
     hints.collect()
 }
 
-/// Whether `other` names the colour or the normals of the material whose `arm` map `name` would be.
-pub fn is_sibling(name: &str, other: &str) -> bool {
-    let [own, others] =
-        [name, other].map(|name| words(name.rsplit_once('.').map_or(name, |(stem, _)| stem)));
-    let Some(at) = own.iter().rposition(|word| word == "arm").filter(|&at| at > 0) else {
-        return false;
-    };
-    let is_map = |word: &String| {
-        word == "base" || matches!(hint_of(word), Some(Hint::Color | Hint::Normals))
-    };
-    others.starts_with(&own[..at]) && others.get(at).is_some_and(is_map)
+/// What another picture in the folder says about one whose last word is doubtful, the weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sibling {
+    /// As `brick_normal` is to `brick_rough`.
+    Normals,
+    /// As `brick_diff` is to `brick_rough`.
+    Color,
+    /// As `rusty_metal_normal` is to `rusty_metal`, whose whole name is then a material's.
+    OwnMap,
+}
+
+/// The folders and names of the materials that have a map for colour or normals.
+#[derive(Default)]
+pub struct Siblings(HashMap<(String, Vec<String>), Sibling>);
+
+fn folder_and_words(path: &str) -> (String, Vec<String>) {
+    let name = file_name(path);
+    (path[..path.len() - name.len()].replace('\\', "/"), words(name))
+}
+
+impl Siblings {
+    pub fn new(paths: impl IntoIterator<Item = impl AsRef<std::path::Path>>) -> Self {
+        let mut materials = HashMap::<_, Sibling>::new();
+        for (folder, words) in
+            paths.into_iter().map(|it| folder_and_words(&it.as_ref().to_string_lossy()))
+        {
+            for (at, word) in words.iter().enumerate() {
+                let sibling = match hint_of(word) {
+                    Some(Hint::Normals) => Sibling::Normals,
+                    hint if hint == Some(Hint::Color) || word == "base" => Sibling::Color,
+                    _ => continue,
+                };
+                let known =
+                    materials.entry((folder.clone(), words[..at].to_vec())).or_insert(sibling);
+                *known = sibling.max(*known);
+            }
+        }
+        Self(materials)
+    }
+
+    pub fn of(&self, path: &str) -> Option<Sibling> {
+        let (word, mut key) = (doubtful_word(path)?, folder_and_words(path));
+        key.1.truncate(key.1.iter().rposition(|it| *it == word)? + 1);
+        if self.0.contains_key(&key) {
+            return Some(Sibling::OwnMap);
+        }
+        key.1.pop();
+        self.0.get(&key).copied().filter(|_| word != "arm" || !key.1.is_empty())
+    }
+}
+
+/// The last word of a name, if it takes siblings to tell what that means.
+pub fn doubtful_word(path: &str) -> Option<String> {
+    let (hint, word) = hints(path).into_iter().next()?;
+    matches!(hint, Hint::MaybeData | Hint::MaybeHeight | Hint::MaybeMetal | Hint::Arm)
+        .then_some(word)
 }

@@ -10,7 +10,7 @@ use bevy_dds::{DdsInfo, inspect};
 use image::{DynamicImage, ImageFormat, RgbaImage};
 
 use super::{
-    assert_mentions,
+    Game, Gpu, assert_mentions,
     processing::{BROWN, saved},
 };
 
@@ -22,6 +22,18 @@ pub fn flat(side: u32, color: [u8; 4]) -> DynamicImage {
 
 pub fn brown() -> Vec<u8> {
     saved(flat(8, BROWN), ImageFormat::Png)
+}
+
+impl Game {
+    /// One whose assets are the folder's files. As a phone, it recompresses.
+    pub fn in_folder(folder: &Folder, gpu: Gpu) -> Self {
+        let mut game = Self::build(|app, _| {
+            _ = app.add_plugins((gpu.plugins(&folder.path("")), bevy_dds::DdsPlugin))
+        });
+        game.config().settings.recompress = gpu == Gpu::Phone;
+        game.update();
+        game
+    }
 }
 
 impl Folder {
@@ -68,12 +80,14 @@ impl Folder {
         names
     }
 
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_bevy-dds"));
+        command.args(arguments.split(' ')).current_dir(self.0.path());
+        command
+    }
+
     pub fn output(&self, arguments: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_bevy-dds"))
-            .args(arguments.split(' '))
-            .current_dir(self.0.path())
-            .output()
-            .unwrap()
+        self.command(arguments).output().unwrap()
     }
 
     /// Checks the exit status, and that the messages mention `words`. Gives the output.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use bevy::{camera::primitives::Aabb, prelude::*};
 
-use super::Game;
+use super::{Game, Gpu, folder::Folder};
 
 pub type Pixels = Vec<[f32; 4]>;
 
@@ -17,6 +17,10 @@ impl Studio {
     /// Its pictures have this width and height.
     pub fn new(mut game: Game, side: u32) -> Self {
         Self { picture: game.film_lit_scene_at(side), game }
+    }
+
+    pub fn in_folder(folder: &Folder, gpu: Gpu, side: u32) -> Self {
+        Self::new(Game::in_folder(folder, gpu), side)
     }
 
     /// The model where it stands.

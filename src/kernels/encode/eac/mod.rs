@@ -5,7 +5,7 @@
 //! order and blocks out of it, and [`fit`] makes the one from the other.
 
 mod fit;
-mod tables;
+pub mod tables;
 #[cfg(test)]
 mod tests;
 

@@ -1,0 +1,101 @@
+//! Mirroring a tree of pictures and models, on all cores.
+
+mod jobs;
+mod models;
+mod prune;
+mod record;
+mod tasks;
+
+use std::path::Path;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{
+    Convert, Error, Kind,
+    files::about,
+    report::{say, some_of, tally},
+    rules::Rules,
+};
+use crate::write::threads::map_on_threads;
+use jobs::Run;
+use tasks::{Action, Task, Tasks};
+
+enum Done {
+    /// With what each picture was taken for, and the lines to print.
+    Written(Vec<&'static str>, Vec<String>),
+    UpToDate,
+    Failed(Error),
+}
+
+/// Says whether every file was done.
+pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error> {
+    if out.is_file() {
+        return Err(about(out)("IN is a folder, so OUT must be one too"));
+    }
+    if arguments.to == Some(Kind::Png) && arguments.options.zstd {
+        return Err("--zstd packs DDS, not PNG".into());
+    }
+    let tasks = Tasks::find(folder, out, arguments, &Rules::read(arguments)?);
+    tasks.errors.iter().for_each(|error| say(format!("error: {error}")));
+    let run = Run::new(folder, out, arguments, &tasks);
+
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")?;
+    let bar = ProgressBar::new(tasks.all.len() as u64).with_style(style);
+    let work = |task: &Task| {
+        let done = run.carry_out(task).unwrap_or_else(Done::Failed);
+        bar.suspend(|| match &done {
+            Done::Written(_, lines) => lines.iter().for_each(say),
+            Done::UpToDate if arguments.is_verbose() => {
+                say(format!("{} is up to date", task.output.display()))
+            }
+            Done::UpToDate => {}
+            Done::Failed(error) => say(format!("error: {error}")),
+        });
+        bar.inc(1);
+        done
+    };
+    // Models come last, since they may point at the other outputs.
+    let (others, models) =
+        tasks.all.split_at(tasks.all.partition_point(|it| it.action != Action::Model));
+    let done =
+        [others, models].map(|tasks| map_on_threads(tasks, rayon::current_num_threads(), work));
+    bar.finish_and_clear();
+
+    let (mut classes, [mut converted, mut copied, mut skipped, mut failed]) =
+        (Vec::new(), [0, 0, 0, tasks.errors.len()]);
+    for (task, done) in tasks.all.iter().zip(done.into_iter().flatten()) {
+        match (done, &task.action) {
+            (Done::Written(..), Action::Copy(_)) => copied += 1,
+            (Done::Written(new, _), _) => {
+                converted += 1;
+                classes.extend(new);
+            }
+            (Done::UpToDate, _) => skipped += 1,
+            (Done::Failed(_), _) => failed += 1,
+        }
+    }
+    let removed = arguments.prune.then(|| prune::run(&run, &tasks));
+    if !arguments.dry_run {
+        run.record.save()?;
+    }
+    report_left_out(&run, &tasks);
+    tally(&classes).iter().for_each(say);
+    let verb = if arguments.dry_run { "would be converted" } else { "converted" };
+    let copied = if copied > 0 { format!(", {copied} copied") } else { String::new() };
+    let removed =
+        removed.transpose()?.map(|count| format!(", {count} removed")).unwrap_or_default();
+    say(format!("{converted} {verb}, {skipped} up to date, {failed} failed{copied}{removed}"));
+    Ok(failed == 0)
+}
+
+fn report_left_out(run: &Run, tasks: &Tasks) {
+    let missing = tasks.not_copied.iter().filter(|(_, output)| !output.exists());
+    if let Some(names) = some_of(missing.map(|(input, _)| input)) {
+        say(format!("not copied: {names}; --copy-others copies the files that are not converted"));
+    }
+    if let Some(names) =
+        some_of(tasks.inside_output.iter().filter(|path| !prune::is_ours(run, path)))
+    {
+        say(format!("left out {names}, since the output folder is not searched for inputs"));
+    }
+}

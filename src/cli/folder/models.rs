@@ -1,0 +1,219 @@
+//! The models of a folder, which share the work on their pictures and the files that result.
+
+use std::{
+    collections::HashMap,
+    fs,
+    hash::Hash,
+    path::{Path, PathBuf},
+    sync::{
+        Arc, Mutex, OnceLock, PoisonError,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
+};
+
+use super::{
+    Done,
+    jobs::Run,
+    tasks::{Action, Task, Tasks},
+};
+use crate::{
+    cli::{
+        Error,
+        files::{self, about},
+        model::{self, Places},
+        stamp::Stamp,
+    },
+    hash::Digest,
+    model::{
+        convert::{Encoded, Sharing, encode},
+        hashed_names::{extension_of, hashed_name},
+        store::NewPicture,
+    },
+    write::{self, Decision, Job, Plan},
+};
+
+/// The most bytes of embedded pictures that are kept for later models.
+const MOST_KEPT: usize = 256 << 20;
+
+/// Values that are made once, however many threads ask at the same time.
+struct Once<Key, Value>(Mutex<HashMap<Key, Arc<OnceLock<Value>>>>);
+
+impl<Key: Hash + Eq, Value: Clone> Once<Key, Value> {
+    fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    fn get(&self, key: Key, make: impl FnOnce() -> Value) -> Value {
+        let cell =
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
+        cell.get_or_init(make).clone()
+    }
+
+    fn forget(&self, key: &Key) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(key);
+    }
+}
+
+/// A plan and the output that has it, or why the picture is left as it is.
+type SharedFile = Result<(Plan, PathBuf), String>;
+
+pub struct SharedWork<'a> {
+    /// By their inputs.
+    pictures: HashMap<PathBuf, &'a Task>,
+    /// How many each model may use.
+    threads: usize,
+    digests: Once<PathBuf, Option<Digest>>,
+    /// By the picture's path and its job. There is none if that is for the model to deal with.
+    files: Once<(PathBuf, String), Option<SharedFile>>,
+    embedded: Once<Digest, Encoded>,
+    kept_bytes: AtomicUsize,
+}
+
+impl<'a> SharedWork<'a> {
+    pub fn new(tasks: &'a Tasks) -> Self {
+        let models = tasks.all.iter().filter(|task| task.action == Action::Model).count();
+        let pictures = tasks.all.iter().filter(|task| task.action == Action::Picture && models > 0);
+        Self {
+            pictures: pictures.map(|task| (files::tidied(&task.input), task)).collect(),
+            threads: rayon::current_num_threads().div_ceil(models.max(1)),
+            digests: Once::new(),
+            files: Once::new(),
+            embedded: Once::new(),
+            kept_bytes: AtomicUsize::new(0),
+        }
+    }
+
+    fn digest(&self, path: &Path) -> Option<Digest> {
+        self.digests.get(files::tidied(path), || files::digest(path).ok())
+    }
+}
+
+impl Run<'_> {
+    pub fn convert_model(&self, task: &Task) -> Result<Done, Error> {
+        let (Task { input, output, options, .. }, arguments) = (task, self.arguments);
+        let (source, recorded) = (fs::read(input).map_err(about(input))?, self.record.get(output));
+        if !arguments.force
+            && recorded.is_some_and(|it| it.made_from == Some(self.made_from(task, &source)))
+        {
+            return Ok(Done::UpToDate);
+        }
+        let may_replace =
+            arguments.overwrite || recorded.is_some() || !output.exists() || model::is_ours(output);
+        let places = Places { input, output };
+        let new = model::convert(
+            &source,
+            &places,
+            options,
+            arguments,
+            &ForModel { run: self, task },
+            self.shared.threads,
+        )?;
+        let stale = new.stale_files();
+        if !may_replace && stale.iter().any(|(path, _)| path == output) {
+            return Err(about(input)(format!(
+                "it would overwrite {}, which this command is not known to have written; --overwrite allows that",
+                output.display()
+            )));
+        }
+        let is_up_to_date = stale.is_empty() && !arguments.force;
+        if !arguments.dry_run {
+            for (path, bytes) in stale {
+                files::write(path, &bytes[..]).map_err(about(path))?;
+                self.shared.digests.forget(&files::tidied(path));
+                self.record.set(path, Some(Digest::of(&[bytes])), None);
+            }
+            self.record.set(
+                output,
+                files::digest(output).ok(),
+                Some(self.made_from(task, &source)),
+            );
+        }
+        Ok(if is_up_to_date { Done::UpToDate } else { Done::Written(new.classes, new.lines) })
+    }
+
+    /// Stands for all that a model is made from, and for the files that its output names.
+    fn made_from(&self, Task { input, output, options, .. }: &Task, source: &[u8]) -> Digest {
+        let mut text =
+            format!("{} {}", options.settings.fingerprint(), self.arguments.keep_fallback);
+        for path in model::files_named(input, source) {
+            text += &self.shared.digest(&path).map(|it| it.to_string()).unwrap_or_default();
+            if let Some(Task { input, options, .. }) = self.shared.pictures.get(&path) {
+                text += &options.job(&options.known_use(input)).fingerprint();
+            }
+        }
+        for path in model::files_named(output, &fs::read(output).unwrap_or_default()) {
+            text += &self.shared.digest(&path).map(|it| it.to_string()).unwrap_or_default();
+        }
+        Digest::of(&[source, text.as_bytes()])
+    }
+
+    /// The folder's own DDS of a picture if that is the same, and otherwise a new file beside it.
+    fn shared_file(&self, picture: &Path, job: Job) -> Option<SharedFile> {
+        let within = picture.strip_prefix(files::tidied(self.folder)).ok()?;
+        let bytes =
+            fs::read(picture).ok().filter(|bytes| !crate::read::unpack::starts_as_dds(bytes))?;
+        let planned = match write::decide(&bytes, job) {
+            Ok(Decision::Encode(planned)) => planned,
+            Ok(Decision::Keep(reason)) => return Some(Err(reason.to_string())),
+            Err(error) => return Some(Err(error.to_string())),
+        };
+        if let Some(Task { input, output, options, .. }) = self.shared.pictures.get(picture) {
+            let known = options.known_use(input);
+            let is_there = || {
+                self.arguments.dry_run || Stamp::new(&bytes, options.job(&known)).is_on_file(output)
+            };
+            if planned
+                .for_job(options.job(&known))
+                .is_ok_and(|own| own.makes_same_texture(&planned.plan))
+                && is_there()
+            {
+                return Some(Ok((planned.plan, output.clone())));
+            }
+        }
+        let dds = planned.encode().ok()?;
+        let name =
+            hashed_name(&within.file_name()?.to_string_lossy(), &dds, Some(extension_of(&dds)));
+        let path = self.out.join(within).with_file_name(name);
+        if !self.arguments.dry_run && !files::has_bytes(&path, &dds) {
+            files::write(&path, &dds[..]).ok()?;
+            self.shared.digests.forget(&files::tidied(&path));
+        }
+        Some(Ok((planned.plan, path)))
+    }
+}
+
+struct ForModel<'a> {
+    run: &'a Run<'a>,
+    task: &'a Task,
+}
+
+impl Sharing for ForModel<'_> {
+    fn file(&self, path: &str, job: Job) -> Option<Encoded> {
+        let picture = files::tidied(&self.task.input.with_file_name("").join(path));
+        let key = (picture.clone(), job.fingerprint());
+        let shared = self.run.shared.files.get(key, || self.run.shared_file(&picture, job))?;
+        Some(
+            shared.map(|(plan, file)| {
+                (plan, NewPicture::File(files::way_to(&file, &self.task.output)))
+            }),
+        )
+    }
+
+    fn bytes(&self, picture: &[u8], job: Job) -> Encoded {
+        let (shared, key) =
+            (&self.run.shared, Digest::of(&[picture, job.fingerprint().as_bytes()]));
+        let mut is_too_much = false;
+        let encoded = shared.embedded.get(key, || {
+            let encoded = encode(picture, job);
+            if let Ok((_, NewPicture::Bytes(dds))) = &encoded {
+                is_too_much =
+                    shared.kept_bytes.fetch_add(dds.len(), Relaxed) + dds.len() > MOST_KEPT;
+            }
+            encoded
+        });
+        if is_too_much {
+            shared.embedded.forget(&key);
+        }
+        encoded
+    }
+}

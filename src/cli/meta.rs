@@ -1,0 +1,126 @@
+//! What Bevy's `.meta` beside an input says.
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+use bevy::{
+    asset::meta::{AssetAction, AssetActionMinimal, AssetMetaMinimal},
+    image::ImageLoaderSettings,
+};
+use serde::{Deserialize, de::DeserializeOwned};
+
+use super::{Error, files::about, options::FileOptions};
+use crate::EncodeSettings;
+
+#[derive(Default)]
+pub struct Meta {
+    /// It says `Ignore`.
+    pub is_ignored: bool,
+    settings: Option<EncodeSettings>,
+    loads_as_linear: bool,
+    /// The text of the output's `.meta`, if there are settings that the output cannot hold itself.
+    pub carried: Option<String>,
+    pub warning: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Typed<Load, Process> {
+    asset: AssetAction<Load, Process>,
+}
+
+/// The one field of `ImageLoaderSettings` that decides what a picture becomes.
+#[derive(Deserialize)]
+struct Loading {
+    is_srgb: bool,
+}
+
+const WITH_SETTINGS: [&str; 2] = ["DdsProcessor", "DdsModelProcessor"];
+const WITHOUT_SETTINGS: [&str; 2] = ["DdsRulesProcessor", "DdsModelRulesProcessor"];
+
+pub fn path_for(asset: &Path) -> PathBuf {
+    std::ffi::OsString::from_iter([asset.as_os_str(), ".meta".as_ref()]).into()
+}
+
+impl Meta {
+    pub fn of(asset: &Path) -> Result<Self, Error> {
+        let path = path_for(asset);
+        match read_text(&path) {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename
+                ) =>
+            {
+                Ok(Self::default())
+            }
+            // Unity's have the same name.
+            Ok(text) if text.trim_start().starts_with("fileFormatVersion") => Ok(Self::default()),
+            text => Self::parse(&text.map_err(about(&path))?, &path).map_err(about(&path)),
+        }
+    }
+
+    fn parse(text: &str, path: &Path) -> Result<Self, ron::de::SpannedError> {
+        fn action<Load: DeserializeOwned, Process: DeserializeOwned>(
+            text: &str,
+        ) -> Result<AssetAction<Load, Process>, ron::de::SpannedError> {
+            ron::from_str::<Typed<Load, Process>>(text).map(|meta| meta.asset)
+        }
+        let mut meta = Self::default();
+        match ron::from_str::<AssetMetaMinimal>(text)?.asset {
+            AssetActionMinimal::Ignore => meta.is_ignored = true,
+            AssetActionMinimal::Process { processor } => {
+                if WITH_SETTINGS.iter().any(|name| processor.ends_with(name))
+                    && let AssetAction::Process { settings, .. } = action::<(), _>(text)?
+                {
+                    meta.settings = Some(settings);
+                }
+                let name = processor.trim_start_matches("bevy_dds::");
+                meta.warning = (!WITH_SETTINGS.contains(&name) && !WITHOUT_SETTINGS.contains(&name)).then(|| format!(
+                    "warning: {}: the processor \"{processor}\" is not known; this crate's are bevy_dds::DdsProcessor and bevy_dds::DdsModelProcessor",
+                    path.display()
+                ));
+            }
+            AssetActionMinimal::Load { loader } if loader.ends_with("::ImageLoader") => {
+                if let AssetAction::Load { settings: Loading { is_srgb }, .. } =
+                    action::<_, ()>(text)?
+                {
+                    meta.loads_as_linear = !is_srgb;
+                }
+                let has_more = match action::<ImageLoaderSettings, ()>(text) {
+                    Ok(AssetAction::Load { settings, .. }) => {
+                        let plain = ImageLoaderSettings::default();
+                        (settings.sampler, settings.asset_usage)
+                            != (plain.sampler, plain.asset_usage)
+                            || settings.array_layout.is_some()
+                    }
+                    _ => text.contains("Descriptor"),
+                };
+                meta.carried = has_more.then(|| text.replacen(&loader, "bevy_dds::DdsLoader", 1));
+            }
+            AssetActionMinimal::Load { .. } => meta.carried = Some(text.into()),
+        }
+        Ok(meta)
+    }
+
+    /// Its `EncodeSettings` replace those that were given.
+    pub fn apply(&self, options: FileOptions) -> FileOptions {
+        let settings = self.settings.clone().unwrap_or(options.settings);
+        FileOptions { settings, loads_as_linear: self.loads_as_linear, ..options }
+    }
+}
+
+/// Reads text as Windows' editors and shells save it too.
+pub fn read_text(path: &Path) -> io::Result<String> {
+    let bytes = fs::read(path)?;
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
+    };
+    let text = match bytes[..] {
+        [0xff, 0xfe, ..] => wide(u16::from_le_bytes),
+        [0xfe, 0xff, ..] => wide(u16::from_be_bytes),
+        _ => String::from_utf8_lossy(&bytes).into(),
+    };
+    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
+}

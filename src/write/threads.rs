@@ -1,0 +1,31 @@
+//! Working on a few whole files at a time.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// The results of `work`, in the order of `items`.
+///
+/// Threads of their own bound the pictures in memory, and may wait for each other. Those of rayon's
+/// pool would start on another picture whenever they waited for a band.
+pub fn map_on_threads<T: Sync, R: Send>(
+    items: &[T],
+    threads: usize,
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let take_all = || {
+        let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+        Vec::from_iter(numbers.map_while(|number| Some((number, work(items.get(number)?)))))
+    };
+    let mut results = std::thread::scope(|scope| {
+        // Where no thread can be had, this one does it all.
+        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, take_all).ok();
+        let helpers = Vec::from_iter((1..threads.min(items.len())).filter_map(spawn));
+        let mut results = take_all();
+        for helper in helpers {
+            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|(number, _)| *number);
+    results.into_iter().map(|(_, result)| result).collect()
+}
