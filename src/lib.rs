@@ -72,16 +72,17 @@ pub use cli::run_command;
 pub use device::DeviceSupport;
 pub use error::DdsError;
 pub use info::{DdsInfo, DdsOutcome, Shape};
+#[cfg(feature = "encode")]
+pub use plugin::{DdsCompressPlugin, DdsProcessorPlugin, DdsSaver};
 pub use plugin::{
     DdsConfig, DdsLoader, DdsPlugin, DdsReloads, DdsSettingsLoader, refresh_materials,
 };
-#[cfg(feature = "encode")]
-pub use plugin::{DdsProcessorPlugin, DdsSaver};
 pub use read::{header::Repair, plan::Conversion};
 pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
 #[cfg(feature = "encode")]
 pub use write::{
-    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, encode_image, read_picture,
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, compress_image,
+    encode_image, read_picture,
 };
 
 /// Turns the bytes of a DDS file, packed or not, into an [`Image`] that `device` accepts, on the

@@ -35,7 +35,7 @@ pub fn unpacked_name(name: &str) -> &str {
 ///
 /// `*` stands for any characters, slashes too, and `?` for one. `**/` stands for any folders or none,
 /// and a last `/` for all that is in a folder.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Pattern {
     pub text: String,
     alternatives: Vec<WildMatch>,

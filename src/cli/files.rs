@@ -12,7 +12,7 @@ use walkdir::WalkDir;
 use super::Error;
 use crate::hash::Digest;
 pub use crate::names::{DDS, MODELS, has_extension};
-pub use crate::write::disk::{is_temporary, remove, write};
+pub use crate::write::disk::{is_abandoned, remove, write};
 
 pub const PICTURES: &[&str] =
     &["png", "jpg", "jpeg", "tga", "hdr", "exr", "webp", "tif", "tiff", "bmp"];

@@ -1,26 +1,22 @@
 //! Turning the pictures of a model into DDS, each by its use.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
 use super::{
     document::{EXTENSION, WEBP},
     error::ModelError,
-    json::{index, list, push},
+    json::{list, push},
     open::Model,
     store::{Files, NewPicture, Store},
     uri::{external_uri, path_of},
-    uses,
+    uses::{Group, sources},
 };
 use crate::{
-    Content, EncodeSettings,
+    EncodeSettings,
     read::unpack::starts_as_dds,
-    write::{
-        self, Decision, Destination, Job, KnownUse, Plan,
-        threads::map_on_threads,
-        usage::material::{MaterialUse, Role},
-    },
+    write::{self, Decision, Destination, Job, KnownUse, Plan, threads::map_on_threads},
 };
 
 pub struct ModelOptions<'a> {
@@ -57,14 +53,6 @@ pub struct NewModel {
     pub pictures: Vec<(String, Result<Plan, String>)>,
 }
 
-/// One DDS file, and the textures that get it.
-#[derive(Default)]
-struct Group {
-    image: usize,
-    usage: Option<MaterialUse>,
-    textures: Vec<usize>,
-}
-
 /// A plan and its result, or why the picture is left as it is.
 pub type Encoded = Result<(Plan, NewPicture), String>;
 
@@ -86,7 +74,7 @@ impl Model<'_> {
         for image in self.document.list("textures").iter().flat_map(sources) {
             *users.entry(image).or_default() += 1;
         }
-        let (groups, may_be_file) = (self.groups(), store.keeps_files_apart());
+        let (groups, may_be_file) = (self.document.groups(), store.keeps_files_apart());
         let results =
             map_on_threads(&groups, options.threads, |it| self.encode(it, options, may_be_file));
         for (group, result) in groups.iter().zip(results) {
@@ -103,34 +91,6 @@ impl Model<'_> {
         }
         drop_webp_if_unused(&mut store.json);
         store.finish().map(|(bytes, files)| NewModel { bytes, files, pictures })
-    }
-
-    /// In the order of their first textures.
-    fn groups(&self) -> Vec<Group> {
-        let (textures, mut groups) = (self.document.list("textures"), BTreeMap::<_, Group>::new());
-        for (number, (texture, usage)) in
-            textures.iter().zip(self.document.material_uses()).enumerate()
-        {
-            let image = sources(texture).next();
-            let Some(image) = image.filter(|_| texture["extensions"][EXTENSION].is_null()) else {
-                continue;
-            };
-            // Bevy reads no WebP, so that gives way too. Other formats may be what a game wants.
-            let known = [&texture["source"], &texture["extensions"][WEBP]["source"]];
-            let is_plain = sources(texture).count() == known.into_iter().filter_map(index).count();
-            // Occlusion is served by the data that the same picture has in its other channels.
-            let kind = usage.as_ref().map(|usage| {
-                let is_data = usage.role.content() == Content::Data && usage.role != Role::Unknown;
-                ((!is_data).then_some(usage.role), usage.sampling)
-            });
-            let group = groups.entry((image, is_plain, kind)).or_default();
-            group.image = image;
-            group.textures.push(number);
-            usage.into_iter().filter(|_| is_plain).for_each(|it| uses::add(&mut group.usage, it));
-        }
-        let mut groups = Vec::from_iter(groups.into_values());
-        groups.sort_by_key(|group| group.textures[0]);
-        groups
     }
 
     /// There is no result for a picture that is DDS already, or in a file that is out of reach.
@@ -155,12 +115,6 @@ impl Model<'_> {
             None => Err("no material uses it, or an extension replaces it".into()),
         }))
     }
-}
-
-/// The images that a texture names, itself or in any extension.
-fn sources(texture: &Value) -> impl Iterator<Item = usize> {
-    let extensions = texture["extensions"].as_object().into_iter().flat_map(|all| all.values());
-    [texture].into_iter().chain(extensions).filter_map(|holder| index(&holder["source"]))
 }
 
 /// Points textures at their DDS image.

@@ -107,9 +107,14 @@ pub fn dds_source(texture: &Value) -> Option<usize> {
     index(&texture["extensions"][EXTENSION]["source"])
 }
 
+/// What an image says that it is, or nothing.
+pub fn media_type(image: &Value) -> &str {
+    let of_data =
+        image["uri"].as_str().and_then(|uri| uri.strip_prefix("data:")?.split([';', ',']).next());
+    image["mimeType"].as_str().or(of_data).unwrap_or_default()
+}
+
 /// Whether an image says that it has one of glTF's own formats.
 pub fn says_png_or_jpeg(image: &Value) -> bool {
-    let of_data = image["uri"].as_str().and_then(|uri| uri.strip_prefix("data:"));
-    let kind = image["mimeType"].as_str().or(of_data).unwrap_or_default();
-    kind.starts_with("image/png") || kind.starts_with("image/jpeg")
+    ["image/png", "image/jpeg"].contains(&media_type(image))
 }

@@ -1,12 +1,58 @@
 //! What a document's materials and samplers say about each texture, in the plan's terms.
 
-use super::{document::Document, slots::Slot};
-use crate::write::usage::material::{MaterialUse, Role, Sampling};
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use super::{
+    document::{Document, EXTENSION, WEBP},
+    json::index,
+    slots::Slot,
+};
+use crate::{
+    Content,
+    write::usage::material::{MaterialUse, Role, Sampling},
+};
 
 const NEAREST: u64 = 9728;
 const LINEAR: u64 = 9729;
 
+/// One DDS file, and the textures that get it.
+#[derive(Default)]
+pub struct Group {
+    pub image: usize,
+    /// Absent if no material uses them, or an extension gives them another format.
+    pub usage: Option<MaterialUse>,
+    pub textures: Vec<usize>,
+}
+
 impl Document<'_> {
+    /// In the order of their first textures.
+    pub fn groups(&self) -> Vec<Group> {
+        let (textures, mut groups) = (self.list("textures"), BTreeMap::<_, Group>::new());
+        for (number, (texture, usage)) in textures.iter().zip(self.material_uses()).enumerate() {
+            let image = sources(texture).next();
+            let Some(image) = image.filter(|_| texture["extensions"][EXTENSION].is_null()) else {
+                continue;
+            };
+            // Bevy reads no WebP, so that gives way too. Other formats may be what a game wants.
+            let known = [&texture["source"], &texture["extensions"][WEBP]["source"]];
+            let is_plain = sources(texture).count() == known.into_iter().filter_map(index).count();
+            // Occlusion is served by the data that the same picture has in its other channels.
+            let kind = usage.as_ref().map(|usage| {
+                let is_data = usage.role.content() == Content::Data && usage.role != Role::Unknown;
+                ((!is_data).then_some(usage.role), usage.sampling)
+            });
+            let group = groups.entry((image, is_plain, kind)).or_default();
+            group.image = image;
+            group.textures.push(number);
+            usage.into_iter().filter(|_| is_plain).for_each(|it| add(&mut group.usage, it));
+        }
+        let mut groups = Vec::from_iter(groups.into_values());
+        groups.sort_by_key(|group| group.textures[0]);
+        groups
+    }
+
     /// One for each texture, unless no material uses it.
     pub fn material_uses(&self) -> Vec<Option<MaterialUse>> {
         let mut uses = vec![None; self.list("textures").len()];
@@ -31,7 +77,13 @@ impl Document<'_> {
     }
 }
 
-pub fn add(known: &mut Option<MaterialUse>, new: MaterialUse) {
+/// The images that a texture names, itself or in any extension.
+pub fn sources(texture: &Value) -> impl Iterator<Item = usize> {
+    let extensions = texture["extensions"].as_object().into_iter().flat_map(|all| all.values());
+    [texture].into_iter().chain(extensions).filter_map(|holder| index(&holder["source"]))
+}
+
+fn add(known: &mut Option<MaterialUse>, new: MaterialUse) {
     *known = Some(known.iter().fold(new, MaterialUse::and));
 }
 

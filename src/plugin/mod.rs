@@ -1,6 +1,8 @@
 //! Everything that touches the ECS: loading a file, keeping its image up to date, and glTF.
 
 mod binding;
+#[cfg(feature = "encode")]
+mod compress;
 mod config;
 mod device_detection;
 #[cfg(feature = "gltf")]
@@ -15,6 +17,8 @@ mod workarounds;
 
 use bevy::prelude::*;
 
+#[cfg(feature = "encode")]
+pub use compress::DdsCompressPlugin;
 pub use config::DdsConfig;
 pub use live::{DdsReloads, refresh_materials};
 pub use load::{DdsLoader, DdsSettingsLoader};
@@ -88,6 +92,8 @@ fn register_loaders(world: &mut World) {
         config: world.resource::<load::SharedConfig>().clone(),
         images_in_use: world.resource::<load::ImagesInUse>().clone(),
         reports: world.resource::<load::Reports>().sender.clone(),
+        #[cfg(feature = "encode")]
+        compressor: world.get_resource::<compress::SharedCompressor>().map(|it| it.0.clone()),
     };
     link.config.set(world.resource(), world.resource());
 
@@ -97,6 +103,8 @@ fn register_loaders(world: &mut World) {
     if is_before_bevy {
         without_warnings(|| server.register_loader(DdsLoader(link.clone())));
     }
+    #[cfg(feature = "encode")]
+    compress::loaders::register(world, &server, &link);
     #[cfg(feature = "gltf")]
     gltf::register_loaders(world, &server, &link);
 }

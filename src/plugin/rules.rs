@@ -1,6 +1,6 @@
 //! Changes to settings, each for the paths that match its pattern.
 
-use std::{fmt, sync::Arc};
+use std::{fmt, path::Path, sync::Arc};
 
 use bevy::asset::AssetPath;
 
@@ -20,8 +20,14 @@ impl<S> Rules<S> {
         self.0.iter()
     }
 
-    pub fn apply(&self, path: &AssetPath, mut settings: S) -> S {
-        for (_, change) in self.iter().filter(|(pattern, _)| pattern.matches(path.path())) {
+    pub fn apply(&self, path: &AssetPath, settings: S) -> S {
+        self.apply_to_any(&[path.path()], settings)
+    }
+
+    pub fn apply_to_any(&self, paths: &[&Path], mut settings: S) -> S {
+        for (_, change) in
+            self.iter().filter(|(pattern, _)| paths.iter().any(|it| pattern.matches(it)))
+        {
             change(&mut settings);
         }
         settings

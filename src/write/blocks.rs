@@ -1,13 +1,15 @@
 //! Storing the rows of one part of a level, as blocks or as plain texels.
 
-use wgpu_types::TextureFormat;
+use fearless_simd::Level;
+use wgpu_types::{AstcBlock, TextureFormat};
 
 use super::{EncodeError, EncodeQuality, steps::Steps};
 use crate::{
     format::{bcn_of, plain_of},
     kernels::{
-        Bcn, Number,
+        Bcn, Number, Packer,
         encode::{
+            BATCH, GROUP,
             bc::{BcEncoder, Effort},
             hidden,
             unit_circle::Pair,
@@ -21,8 +23,26 @@ use crate::{
 pub struct Storage {
     /// Of the texels that are stored, or that the encoder takes.
     pub plain: Plain,
-    encoder: Option<BcEncoder>,
+    encoder: Option<Encoder>,
     steps: Steps,
+}
+
+#[derive(Clone, Copy)]
+enum Encoder {
+    Bc(BcEncoder),
+    /// With blocks of 4x4.
+    Astc,
+}
+
+impl Encoder {
+    /// How many blocks it should get at a time, to keep its vectors full.
+    fn least_run(self) -> usize {
+        if let Self::Bc(encoder) = self { encoder.least_run() } else { BATCH / 4 }
+    }
+
+    fn block_bytes(self) -> usize {
+        if let Self::Bc(encoder) = self { encoder.format.block_bytes() } else { 16 }
+    }
 }
 
 impl Storage {
@@ -32,6 +52,9 @@ impl Storage {
         steps: Steps,
     ) -> Result<Self, EncodeError> {
         let format = format.remove_srgb_suffix();
+        if let TextureFormat::Astc { block: AstcBlock::B4x4, .. } = format {
+            return Ok(Self { plain: Plain::RGBA8, encoder: Some(Encoder::Astc), steps });
+        }
         let Some(format) = bcn_of(format) else {
             return plain_of(format)
                 .map(|plain| Self { plain, encoder: None, steps })
@@ -53,17 +76,27 @@ impl Storage {
         Ok(Self {
             plain,
             steps,
-            encoder: Some(BcEncoder { least_alpha, ..BcEncoder::new(format, effort) }),
+            encoder: Some(Encoder::Bc(BcEncoder { least_alpha, ..BcEncoder::new(format, effort) })),
         })
     }
 
-    fn encode(&self, encoder: BcEncoder, rows: [&[u8]; 4], dst: &mut [u8]) {
-        let has_alpha = matches!(encoder.format, Bcn::Bc2 | Bcn::Bc3 | Bcn::Bc7);
+    fn encode(&self, encoder: Encoder, rows: [&[u8]; 4], dst: &mut [u8]) {
+        let has_alpha = !matches!(encoder, Encoder::Bc(it) if !matches!(it.format, Bcn::Bc2 | Bcn::Bc3 | Bcn::Bc7));
+        let (mut filled, mut rows) = (None, rows);
         if self.steps.fills_hidden && has_alpha && rows.into_iter().any(hidden::has_any) {
-            let mut rows = rows.map(Vec::from);
-            hidden::fill(rows.each_mut().map(Vec::as_mut_slice));
-            return encoder.encode(rows.each_ref().map(Vec::as_slice), dst);
+            let filled = filled.insert(rows.map(Vec::from));
+            hidden::fill(filled.each_mut().map(Vec::as_mut_slice));
+            rows = filled.each_ref().map(Vec::as_slice);
         }
+        let Encoder::Bc(encoder) = encoder else {
+            let pitch = rows[0].len().next_multiple_of(16 * GROUP);
+            let mut padded = vec![0; 4 * pitch];
+            padded
+                .chunks_mut(pitch.max(1))
+                .zip(rows)
+                .for_each(|(to, row)| to[..row.len()].copy_from_slice(row));
+            return Packer::Astc.pack(Level::new(), &padded, None, dst);
+        };
         encoder.encode(rows, dst);
         if let (true, Bcn::Bc5 { signed }) = (self.steps.drops_z, encoder.format) {
             Pair::Bc5 { signed }.keep_inside(dst);
@@ -101,12 +134,11 @@ impl<'a> PartWriter<'a> {
     /// Takes all its rows at once, as they lie in an image, if that spares copying them.
     pub fn try_push_all(&mut self, texels: &[u8], rows: usize) -> bool {
         let (pitch, across) = (self.width * self.storage.plain.texel_bytes(), self.width / 4);
-        let suits = |encoder: &BcEncoder| {
+        let suits = |encoder: &Encoder| {
             self.width.is_multiple_of(4) && rows.is_multiple_of(4) && across >= encoder.least_run()
         };
         let Some(encoder) = self.storage.encoder.filter(suits) else { return false };
-        let blocks =
-            std::mem::take(&mut self.dst).chunks_mut(across * encoder.format.block_bytes());
+        let blocks = std::mem::take(&mut self.dst).chunks_mut(across * encoder.block_bytes());
         for (texels, dst) in texels.chunks(4 * pitch).zip(blocks) {
             self.storage.encode(encoder, [0, 1, 2, 3].map(|y| &texels[y * pitch..][..pitch]), dst);
         }
@@ -150,7 +182,7 @@ impl<'a> PartWriter<'a> {
     fn flush(&mut self) {
         let Some(encoder) = self.storage.encoder else { return };
         let blocks = self.waiting[0].len() / (4 * self.storage.plain.texel_bytes());
-        if let Some(dst) = self.dst.split_off_mut(..blocks * encoder.format.block_bytes()) {
+        if let Some(dst) = self.dst.split_off_mut(..blocks * encoder.block_bytes()) {
             self.storage.encode(encoder, self.waiting.each_ref().map(Vec::as_slice), dst);
         }
         self.waiting.iter_mut().for_each(Vec::clear);

@@ -10,8 +10,13 @@ use std::{
 
 const TEMPORARY: [&str; 2] = [".bevy-dds-", ".part"];
 
-pub fn is_temporary(name: &str) -> bool {
-    name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1])
+/// Whether it is a temporary file so old that its writer must have been killed.
+pub fn is_abandoned(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let age = || fs::metadata(path).ok()?.modified().ok()?.elapsed().ok();
+    name.starts_with(TEMPORARY[0])
+        && name.ends_with(TEMPORARY[1])
+        && age().is_some_and(|age| age > Duration::from_secs(3600))
 }
 
 /// Writes a temporary file beside `path`, and then renames it.

@@ -36,20 +36,8 @@ impl Filter<'_> {
         mut jobs: Vec<(&Band, T)>,
         work: impl Fn(&Band, T, &mut dyn FnMut(Sink)) -> Result<(), EncodeError> + Sync,
     ) -> Result<(), EncodeError> {
-        let run = |(band, job): (&Band, T), kept_before: &[Row]| {
-            let mut input = match band.is_last {
-                _ if band.made.is_empty() => None,
-                true => Some(Input::Kept(kept_before)),
-                false => Some(Input::Source(self.source.surface(self.layer, 0)?)),
-            };
-            let mut kept = Vec::new();
-            work(band, job, &mut |sink| {
-                if let Some(input) = &mut input {
-                    kept = self.band(band, input, sink);
-                }
-            })?;
-            Ok::<_, EncodeError>(kept)
-        };
+        let run =
+            |(band, job), kept: &[Row]| self.run_one(band, kept, |rows| work(band, job, rows));
         let last = jobs.pop_if(|(band, _)| band.is_last);
         // One at a time, so that no thread is left with a long run of hard ones.
         let kept: Vec<_> = jobs
@@ -58,6 +46,27 @@ impl Filter<'_> {
             .map(|job| run(job, &[]))
             .collect::<Result<_, _>>()?;
         last.map_or(Ok(()), |job| run(job, &Vec::from_iter(kept.into_iter().flatten())).map(drop))
+    }
+
+    /// Calls `work` for one band, and gives the rows that this keeps. The last band needs those of all the others.
+    pub fn run_one(
+        &self,
+        band: &Band,
+        kept_before: &[Row],
+        work: impl FnOnce(&mut dyn FnMut(Sink)) -> Result<(), EncodeError>,
+    ) -> Result<Vec<Row>, EncodeError> {
+        let mut input = match band.is_last {
+            _ if band.made.is_empty() => None,
+            true => Some(Input::Kept(kept_before)),
+            false => Some(Input::Source(self.source.surface(self.layer, 0)?)),
+        };
+        let mut kept = Vec::new();
+        work(&mut |sink| {
+            if let Some(input) = &mut input {
+                kept = self.band(band, input, sink);
+            }
+        })?;
+        Ok(kept)
     }
 
     /// Gives the rows that the band keeps.

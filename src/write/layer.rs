@@ -8,22 +8,54 @@ use super::{
     bands::{self, Band, Part},
     blocks::{PartWriter, Storage},
     coverage,
-    filter::Filter,
+    filter::{Filter, Sink},
     header,
     plan::Plan,
     source::Source,
 };
-use crate::{kernels::resample::Row, read::pixels::zeroed};
+use crate::{
+    kernels::resample::Row,
+    read::{
+        pixels::{PIECE_BYTES, zeroed},
+        unpack::stream::Pace,
+    },
+};
+
+/// A file with its header, and where its zeroed data starts.
+fn empty_file(plan: &Plan) -> Result<(Vec<u8>, usize), EncodeError> {
+    let (header, len) =
+        (header::write(plan)?, usize::try_from(plan.layout.bytes()).unwrap_or(usize::MAX));
+    let mut bytes = zeroed(len.saturating_add(header.len()))?;
+    bytes[..header.len()].copy_from_slice(&header);
+    Ok((bytes, header.len()))
+}
 
 /// Carries out a plan, on all cores.
 pub fn write_file(source: &Source, plan: &Plan) -> Result<Vec<u8>, EncodeError> {
-    let (header, layout) = (header::write(plan)?, plan.layout);
-    let len = usize::try_from(layout.bytes()).unwrap_or(usize::MAX);
-    let mut bytes = zeroed(len.saturating_add(header.len()))?;
-    bytes[..header.len()].copy_from_slice(&header);
-    let writer = LayerWriter { source, plan, bands: &bands::cut(plan) };
-    let layers = bytes[header.len()..].par_chunks_mut(layout.layer_bytes() as usize);
-    layers.enumerate().try_for_each(|(layer, dst)| writer.write(layer as u32, dst))?;
+    let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
+    let layers = bytes[start..].par_chunks_mut(plan.layout.layer_bytes() as usize);
+    layers.enumerate().try_for_each(|(layer, dst)| {
+        let writer = LayerWriter::new(source, plan, &bands, layer as u32)?;
+        writer.filter.run(writer.share_out(dst), |band, dsts, rows| writer.write(band, dsts, rows))
+    })?;
+    Ok(bytes)
+}
+
+/// Gives the same bytes on one thread, with a pause after each band.
+pub async fn write_file_in_steps(
+    source: &Source<'_>,
+    plan: &Plan,
+    pace: &mut impl Pace,
+) -> Result<Vec<u8>, EncodeError> {
+    pace.pause(PIECE_BYTES).await;
+    let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
+    for (layer, dst) in (0..).zip(bytes[start..].chunks_mut(plan.layout.layer_bytes() as usize)) {
+        let (writer, mut kept) = (LayerWriter::new(source, plan, &bands, layer)?, Vec::new());
+        for (band, dsts) in writer.share_out(dst) {
+            pace.pause(PIECE_BYTES).await;
+            kept.extend(writer.filter.run_one(band, &kept, |rows| writer.write(band, dsts, rows))?);
+        }
+    }
     Ok(bytes)
 }
 
@@ -31,42 +63,54 @@ struct LayerWriter<'a> {
     source: &'a Source<'a>,
     plan: &'a Plan,
     bands: &'a [Band],
+    filter: Filter<'a>,
+    /// What keeps the coverage of each level.
+    remaps: Vec<Vec<[f32; 2]>>,
 }
 
-impl LayerWriter<'_> {
-    fn write(&self, layer: u32, dst: &mut [u8]) -> Result<(), EncodeError> {
-        let layout = self.plan.layout;
-        let filter = Filter { source: self.source, layer, layout, steps: self.plan.steps };
-        let makes_levels = self.bands.iter().any(|band| !band.made.is_empty());
-        let cutoffs = if makes_levels { &self.plan.usage.cutoffs[..] } else { &[] };
-        let remaps = coverage::remaps(&filter, self.bands, cutoffs)?;
-        filter.run(self.share_out(dst), |band, dsts, rows| {
-            let mut dsts = dsts.into_iter();
-            if let Some(((part, source_mip), dst)) =
-                band.carried.as_ref().and_then(|carried| Some((carried, dsts.next()?)))
-            {
-                self.carry([layer, *source_mip, band.slice], part, dst)?;
+impl<'a> LayerWriter<'a> {
+    fn new(
+        source: &'a Source,
+        plan: &'a Plan,
+        bands: &'a [Band],
+        layer: u32,
+    ) -> Result<Self, EncodeError> {
+        let filter = Filter { source, layer, layout: plan.layout, steps: plan.steps };
+        let makes_levels = bands.iter().any(|band| !band.made.is_empty());
+        let cutoffs = if makes_levels { &plan.usage.cutoffs[..] } else { &[] };
+        Ok(Self { source, plan, bands, filter, remaps: coverage::remaps(&filter, bands, cutoffs)? })
+    }
+
+    /// `rows` filters the band into a sink.
+    fn write(
+        &self,
+        band: &Band,
+        dsts: Vec<&mut [u8]>,
+        rows: &mut dyn FnMut(Sink),
+    ) -> Result<(), EncodeError> {
+        let mut dsts = dsts.into_iter();
+        if let Some((part, source_mip)) = &band.carried
+            && let Some(dst) = dsts.next()
+        {
+            self.carry([self.filter.layer, *source_mip, band.slice], part, dst)?;
+        }
+        let mut writers = Vec::new();
+        for (part, dst) in band.made.iter().zip(dsts) {
+            let width = self.plan.layout.level(part.mip).size.x;
+            let row = Row::new(width as usize, Level::new());
+            writers.push((PartWriter::new(self.storage()?, width, dst), row));
+        }
+        rows(&mut |part, filtered| {
+            let (writer, row) = &mut writers[part];
+            row.copy_from(filtered);
+            self.plan.steps.after_filter(row);
+            if let knots @ [_, ..] = &self.remaps[band.made[part].mip as usize][..] {
+                row.remap_alpha(knots);
             }
-            let mut writers = Vec::new();
-            for (part, dst) in band.made.iter().zip(dsts) {
-                let width = layout.level(part.mip).size.x;
-                writers.push((
-                    PartWriter::new(self.storage()?, width, dst),
-                    Row::new(width as usize, Level::new()),
-                ));
-            }
-            rows(&mut |part, filtered| {
-                let (writer, row) = &mut writers[part];
-                row.copy_from(filtered);
-                self.plan.steps.after_filter(row);
-                if let knots @ [_, ..] = &remaps[band.made[part].mip as usize][..] {
-                    row.remap_alpha(knots);
-                }
-                writer.push_row(row);
-            });
-            writers.into_iter().for_each(|(writer, _)| writer.finish());
-            Ok(())
-        })
+            writer.push_row(row);
+        });
+        writers.into_iter().for_each(|(writer, _)| writer.finish());
+        Ok(())
     }
 
     /// Fails for a format that can only be copied.
@@ -75,7 +119,7 @@ impl LayerWriter<'_> {
     }
 
     /// Each band with the bytes of its parts.
-    fn share_out<'a>(&self, mut dst: &'a mut [u8]) -> Vec<(&Band, Vec<&'a mut [u8]>)> {
+    fn share_out<'b>(&self, mut dst: &'b mut [u8]) -> Vec<(&'a Band, Vec<&'b mut [u8]>)> {
         let layout = self.plan.layout;
         let mut levels = Vec::from_iter(
             (0..layout.mips)

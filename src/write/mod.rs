@@ -10,6 +10,7 @@ mod bands;
 mod blocks;
 mod coverage;
 pub mod cube;
+mod device;
 pub mod disk;
 mod error;
 pub mod facts;
@@ -30,6 +31,8 @@ pub mod usage;
 
 use bevy::image::Image;
 
+use crate::read::unpack::stream::Pace;
+pub use device::compress_image;
 pub use error::EncodeError;
 use facts::Picture;
 pub use job::{Job, KnownUse};
@@ -106,6 +109,11 @@ impl<'a> Planned<'a> {
     /// Makes the file, packed if the plan says so.
     pub fn encode(&self) -> Result<Vec<u8>, EncodeError> {
         pack::pack(self.encode_unpacked()?, self.plan.packing)
+    }
+
+    /// The same as [`encode_unpacked`](Self::encode_unpacked) on one thread, with pauses.
+    pub async fn encode_in_steps(&self, pace: &mut impl Pace) -> Result<Vec<u8>, EncodeError> {
+        layer::write_file_in_steps(&Source::new(&self.picture)?, &self.plan, pace).await
     }
 
     /// Makes the DDS file itself, for a caller that adds to its header before it is packed.

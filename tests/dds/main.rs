@@ -9,6 +9,10 @@ mod blocks;
 mod churn;
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(feature = "cli")]
+mod compress;
+#[cfg(feature = "cli")]
+mod compress_cache;
 mod corpus;
 #[cfg(feature = "cli")]
 mod cubes;

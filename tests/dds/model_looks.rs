@@ -15,7 +15,7 @@ use crate::support::{
     *,
 };
 
-fn embedded(material: &Value, kinds: &[&str]) -> Vec<u8> {
+pub fn embedded(material: &Value, kinds: &[&str]) -> Vec<u8> {
     let images = kinds.iter().map(|kind| json!({ "uri": data_uri("image/png", &art(kind)) }));
     lit(material.clone(), images.collect()).to_string().into()
 }
@@ -123,37 +123,28 @@ fn with_its_fallback_a_model_opens_in_a_game_without_this_crate() {
     }
 }
 
-/// The model as Bevy can load it here, where it lacks its feature for JPEG.
-fn with_pngs(folder: &Folder, directory: &str, model: String) -> String {
-    let Ok(mut json) = serde_json::from_slice::<Value>(&folder.read(&model)) else { return model };
-    for image in json["images"].as_array_mut().unwrap() {
-        let uri = image["uri"].as_str().unwrap().to_owned();
-        let picture = image::load_from_memory(&folder.read(&format!("{directory}/{uri}"))).unwrap();
-        folder.write(&format!("{directory}/{uri}.png"), &saved(picture, Png));
-        *image = json!({ "uri": uri + ".png" });
-    }
-    folder.write(&format!("{directory}/pngs.gltf"), json.to_string().as_bytes());
-    format!("{directory}/pngs.gltf")
-}
-
-/// Leaves each model's pictures in `target/screenshots/models`: the original, without mips, and with.
+/// Leaves each model's pictures in `target/screenshots/models`: the original, converted without mips and
+/// with, and compressed at load.
 #[test]
 #[ignore = "needs a folder `models` beside the first in BEVY_DDS_CORPUS"]
 fn real_models_look_as_they_did_in_a_third_of_the_memory() {
     with_swiftshader(|| {
         let folder = Folder::with(&[]);
         folder.copy_in(&crate::corpus::folders()[0].with_file_name("models"), ".");
-        let mut studios = [Gpu::Full, Gpu::Weak, Gpu::Phone]
-            .map(|gpu| (gpu, Studio::in_folder(&folder, gpu, 256)));
+        let mut studios = [Gpu::Full, Gpu::Weak, Gpu::Phone].map(|gpu| {
+            let compressing = Game::compressing(&folder, gpu, default());
+            (gpu, Studio::in_folder(&folder, gpu, 256), Studio::new(compressing, 256))
+        });
         for name in folder.names_in("") {
             let old = folder.names_in(&name).into_iter().find(|file| file.contains(".gl")).unwrap();
             let [old, top, new] =
                 [format!("{name}/{old}"), format!("{name}-top.glb"), format!("{name}.glb")];
             folder.run(&format!("convert {old} {top} --no-mips"), 0, &[]);
             folder.run(&format!("convert {old} {new}"), 0, &[]);
-            let old = with_pngs(&folder, &name, old);
-            for (gpu, studio) in &mut studios {
-                let pictures = [&old, &top, &new].map(|model| studio.draw_whole(model));
+            for (gpu, studio, compressing) in &mut studios {
+                let mut pictures =
+                    Vec::from([&old, &top, &new].map(|model| studio.draw_whole(model)));
+                pictures.push(compressing.draw_whole(&old));
                 let path = format!("target/screenshots/models/{name}-{gpu:?}.png");
                 studio::save(&pictures, &repository().join(path));
 
@@ -162,6 +153,11 @@ fn real_models_look_as_they_did_in_a_third_of_the_memory() {
                 let share = 100.0 * after as f32 / before as f32;
                 println!("{name} on {gpu:?}: {found:.1} dB, in {share:.1}% of {before} bytes");
                 assert!(found > 38.0 && (share <= 36.0 || *gpu == Gpu::Weak), "{name}");
+
+                let found = decibels(&pictures[2], &pictures[3]);
+                let share = 100.0 * compressing.texture_bytes(&old) as f32 / before as f32;
+                println!("  compressed at load: {found:.1} dB from that, in {share:.1}%");
+                assert!(found > 37.0 && (share <= 34.0 || *gpu == Gpu::Weak), "{name}");
             }
         }
     });

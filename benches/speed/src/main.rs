@@ -1,9 +1,10 @@
 //! Tables of this crate beside what it cannot beat or means to, each row measured in one run.
 //!
 //! The first argument is a folder of pictures to encode; without one, it draws a picture. Any others
-//! are the tables to make: `writing`, `live`, `loading`, `packed`, `documents`, and `models`, which are
+//! are the tables to make: `writing`, `live`, `loading`, `packed`, `compress`, `documents`, and `models`, which are
 //! those in the folder of that name beside the pictures.
 
+mod compress;
 #[path = "../../kernels/src/detail.rs"]
 mod detail;
 mod inputs;
@@ -35,6 +36,9 @@ fn main() {
     }
     if is_wanted("packed") {
         packed::run(&pictures, folder);
+    }
+    if is_wanted("compress") {
+        compress::run(&pictures, folder.map(|it| it.with_file_name("models")).as_deref());
     }
     if is_wanted("documents") {
         models::many_pictures();

@@ -2,6 +2,7 @@
 
 use std::{fs, path::Path, process::ExitCode};
 
+use bevy::gltf::Gltf;
 use serde_json::json;
 
 use crate::{
@@ -26,11 +27,15 @@ pub fn run(folder: &Path) {
         packed.store("new.glb", &converted(path, true));
         let name = name_of(path);
         let rounds = Vec::from_iter((0..41).map(|_| {
-            [bevy.load_model(&name), ours.load_model("new.glb"), packed.load_model("new.glb")]
+            [
+                bevy.time_load::<Gltf>(&name),
+                ours.time_load::<Gltf>("new.glb"),
+                packed.time_load::<Gltf>("new.glb"),
+            ]
         }));
         let [before, after, zstd] =
-            [0, 1, 2].map(|i| median(rounds.iter().map(|round| round[i].0).collect()));
-        let [old, new] = [0, 1].map(|i| rounds[0][i].1 as f64 / MIB);
+            [0, 1, 2].map(|i| median(rounds.iter().map(|round| round[i].milliseconds).collect()));
+        let [old, new] = [0, 1].map(|i| rounds[0][i].bytes as f64 / MIB);
         row(&name, &[before, after, before / after, zstd, old, new]);
     }
 }

@@ -13,12 +13,21 @@ use bevy::{
     prelude::*,
     world_serialization::WorldSerializationPlugin,
 };
-use bevy_dds::{DdsConfig, DdsPlugin};
+use bevy_dds::{DdsCompressPlugin, DdsConfig, DdsPlugin};
 use tempfile::TempDir;
 
 pub struct Server {
     pub app: App,
     folder: TempDir,
+    /// Since it was last reset, in milliseconds.
+    longest_frame: f64,
+}
+
+pub struct Load {
+    pub milliseconds: f64,
+    pub longest_frame: f64,
+    /// Of its images.
+    pub bytes: usize,
 }
 
 impl Server {
@@ -43,14 +52,20 @@ impl Server {
 
     /// With Bevy's glTF loader, and this crate's plugin or Bevy's loader for images.
     pub fn for_models(is_ours: bool) -> Self {
+        Self::with_gltf(|app| _ = is_ours.then(|| app.add_plugins(DdsPlugin)))
+    }
+
+    pub fn compressing(plugin: DdsCompressPlugin) -> Self {
+        Self::with_gltf(|app| _ = app.add_plugins((DdsPlugin, plugin)))
+    }
+
+    fn with_gltf(add_plugins: impl FnOnce(&mut App)) -> Self {
         Self::new(|app| {
             let formats = CompressedImageFormats::BC;
             app.insert_resource(CompressedImageFormatSupport(formats));
             app.add_plugins((MeshPlugin, WorldSerializationPlugin, GltfPlugin::default()));
             app.register_asset_loader(ImageLoader::new(formats));
-            if is_ours {
-                app.add_plugins(DdsPlugin);
-            }
+            add_plugins(app);
         })
     }
 
@@ -66,7 +81,7 @@ impl Server {
         app.finish();
         app.cleanup();
         app.update();
-        Self { app, folder }
+        Self { app, folder, longest_frame: 0.0 }
     }
 
     pub fn store(&self, name: &str, bytes: &[u8]) -> PathBuf {
@@ -93,27 +108,32 @@ impl Server {
                 assert!(!state.is_failed(), "{state:?}");
                 // Frames without a pause would take a core from the load.
                 std::thread::sleep(Duration::from_micros(500));
+                let start = Instant::now();
                 self.app.update();
+                self.longest_frame = self.longest_frame.max(start.elapsed().as_secs_f64() * 1e3);
             }
         }
         handles
     }
 
-    /// Loads a model, forgets it again, and returns the milliseconds of the load and its textures' bytes.
-    pub fn load_model(&mut self, name: &str) -> (f64, usize) {
-        let bytes = |app: &App| -> usize {
-            let images = app.world().resource::<Assets<Image>>().iter();
-            images.filter_map(|(_, image)| image.data.as_ref()).map(Vec::len).sum()
-        };
-        let (before, start) = (bytes(&self.app), Instant::now());
-        let model = self.hold::<Gltf>(&[name.into()]);
-        let (time, with_model) = (start.elapsed(), bytes(&self.app));
-        drop(model);
+    pub fn image_bytes(&self) -> usize {
+        let images = self.app.world().resource::<Assets<Image>>().iter();
+        images.filter_map(|(_, image)| image.data.as_ref()).map(Vec::len).sum()
+    }
+
+    /// Loads a model or a picture, and forgets it again.
+    pub fn time_load<A: Asset>(&mut self, name: &str) -> Load {
+        let (before, start) = (self.image_bytes(), Instant::now());
+        self.longest_frame = 0.0;
+        let asset = self.hold::<A>(&[name.into()]);
+        let (milliseconds, bytes) =
+            (start.elapsed().as_secs_f64() * 1e3, self.image_bytes() - before);
+        drop(asset);
         let server = self.app.world().resource::<AssetServer>().clone();
-        while bytes(&self.app) > before || server.get_path_id(name.to_owned()).is_some() {
+        while self.image_bytes() > before || server.get_path_id(name.to_owned()).is_some() {
             self.app.update();
         }
-        (time.as_secs_f64() * 1e3, with_model - before)
+        Load { milliseconds, longest_frame: self.longest_frame, bytes }
     }
 
     /// Loads the files, forgets them again, and returns the pixels of the last.

@@ -1,6 +1,6 @@
 //! Removing the outputs that no longer have a source. Only what this command wrote is ever removed.
 
-use std::{collections::HashSet, fs, path::Path, time::Duration};
+use std::{collections::HashSet, fs, path::Path};
 
 use walkdir::WalkDir;
 
@@ -16,12 +16,8 @@ use crate::{
     model::hashed_names::has_own_hash,
 };
 
-/// A temporary file of this age is from a run that was killed.
-const ABANDONED: Duration = Duration::from_secs(3600);
-
 pub fn is_ours(run: &Run, path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let age = || fs::metadata(path).ok()?.modified().ok()?.elapsed().ok();
     let of_its_kind = || match run.arguments.to.unwrap_or(Kind::Dds) {
         Kind::Png => {
             has_extension(path, &["png"]) && fs::read(path).is_ok_and(|bytes| png::is_ours(&bytes))
@@ -32,7 +28,7 @@ pub fn is_ours(run: &Run, path: &Path) -> bool {
     run.record.has(path)
         || of_its_kind()
         || has_own_hash(&name, || fs::read(path).ok())
-        || files::is_temporary(&name) && age().is_some_and(|age| age > ABANDONED)
+        || files::is_abandoned(path)
 }
 
 /// Gives the number of files that it removed.

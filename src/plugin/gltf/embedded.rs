@@ -43,9 +43,17 @@ impl<'a> Images<'a> {
         is_last_use: bool,
         files: &mut Files<'_, '_>,
     ) -> Result<Image, Error> {
-        let Overrides::Embedded { image, .. } = overrides else {
-            return Err("it is not embedded".into());
-        };
+        let image = overrides.embedded_image().ok_or("it is not embedded")?;
+        #[cfg(feature = "encode")]
+        if let Overrides::Compressed { given, known, .. } = overrides {
+            return super::pictures::reload(
+                self.bytes(image, files).await?,
+                &known,
+                inputs,
+                *given,
+            )
+            .await;
+        }
         let (mut start, mut reader) = (Vec::new(), SliceReader::new(&[]));
         if is_last_use && self.apart.get(&image).is_some_and(|file| file.starts_with(MAGIC)) {
             start = self.apart.remove(&image).unwrap_or(start);

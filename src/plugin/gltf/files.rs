@@ -1,14 +1,12 @@
 //! Reading the files that a glTF document names, inside a load or outside one.
 
-use std::io::SeekFrom;
-
 use bevy::{
-    asset::{AssetPath, AssetServerMode, AsyncSeekExt, LoadContext, io::Reader},
+    asset::{AssetPath, AssetServerMode, LoadContext, io::Reader},
     prelude::*,
 };
 use percent_encoding::percent_decode_str;
 
-use crate::{DdsError, read::pixels};
+use crate::plugin::load::whole::read_all;
 
 /// Any error of reading a document, a file that it names, or an image in it.
 pub type Error = Box<dyn std::error::Error + Send + Sync>;
@@ -30,32 +28,8 @@ impl Files<'_, '_> {
             Self::Context(context) => return Ok(context.read_asset_bytes(path).await?),
             Self::Server(server) => server,
         };
-        let reader = &mut *open(server, path).await?;
-        let len = len_left(reader).await?.unwrap_or(0);
-        Ok(read_rest(Vec::new(), len, reader).await?)
+        Ok(read_all(&mut *open(server, path).await?).await?)
     }
-}
-
-/// How many bytes a reader still has, if it can tell.
-pub async fn len_left(reader: &mut dyn Reader) -> Result<Option<usize>, DdsError> {
-    let Ok(reader) = reader.seekable() else { return Ok(None) };
-    let start = reader.seek(SeekFrom::Current(0)).await?;
-    let len = reader.seek(SeekFrom::End(0)).await?.saturating_sub(start);
-    reader.seek(SeekFrom::Start(start)).await?;
-    Ok(Some(usize::try_from(len).unwrap_or(usize::MAX)))
-}
-
-/// Completes a file of about `len` bytes. `read_to_end` alone would move a large one each time that
-/// it outgrew its buffer.
-pub async fn read_rest(
-    mut bytes: Vec<u8>,
-    len: usize,
-    reader: &mut dyn Reader,
-) -> Result<Vec<u8>, DdsError> {
-    let more = len.saturating_add(1).saturating_sub(bytes.len());
-    pixels::reserve(&mut bytes, more)?;
-    reader.read_to_end(&mut bytes).await?;
-    Ok(bytes)
 }
 
 pub async fn open<'a>(

@@ -3,11 +3,13 @@
 //! Bevy's extension hooks come too late for this: by then, the file has failed validation or its
 //! fallback images are loading. So the document is rewritten first. Each DDS image inside it gives
 //! way to a stand-in, which shows the colour space and sampler that Bevy chose for the texture, and
-//! is then replaced under the same label.
+//! is then replaced under the same label. So does each picture that `DdsCompressPlugin` takes.
 
 mod embedded;
 mod files;
 mod for_bevy;
+#[cfg(feature = "encode")]
+mod pictures;
 mod reload;
 mod rewrite;
 mod split_read;
@@ -34,7 +36,7 @@ use super::{
     },
 };
 use embedded::Images;
-use files::{Error, Files};
+use files::Files;
 pub use reload::EmbeddedReloads;
 use rewrite::{Embedded, Rewritten, Surroundings};
 use split_read::SplitFile;
@@ -115,20 +117,32 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         let inputs = LoadInputs::of(&self.link, context).await;
         let server = inputs.game_server();
         let mut images = Images::new(&original, &inputs.path, apart);
+        #[cfg(feature = "encode")]
+        let mut pictures = match settings.load_materials.is_empty() {
+            true => default(),
+            false => pictures::Pictures::find(&original, &inputs),
+        };
         let around = Surroundings {
+            #[cfg(feature = "encode")]
+            pictures: &pictures.of_texture,
+            #[cfg(not(feature = "encode"))]
+            pictures: &default(),
             path: &inputs.path,
             images: &mut images,
             files: Files::Context(context),
             server: server.as_deref(),
         };
-        let Rewritten { json, mut embedded, normal_maps } =
-            rewrite::rewrite(&original, around).await;
+        let Rewritten { json, mut embedded, files } = rewrite::rewrite(&original, around).await;
 
         // No material uses a repeat, so only a game that has asked for it by name has its handle yet.
         embedded.retain(|embedded| {
             !embedded.is_repeat || context.has_labeled_asset(label_of(embedded.texture))
         });
-        inputs.mark_normal_maps(&normal_maps);
+        #[cfg(feature = "encode")]
+        let files = [files, std::mem::take(&mut pictures.files)].concat();
+        #[cfg(feature = "encode")]
+        pictures.start(&embedded, &mut images, &mut Files::Context(context)).await?;
+        inputs.mark_uses(&files);
         let is_changed = json != original.json || original.is_repaired;
         let rewritten = is_changed.then(|| for_bevy::to_bytes(&original, &json)).transpose()?;
         let gltf = GltfLoader::load_gltf(
@@ -138,17 +152,29 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
             settings,
         )
         .await;
-        inputs.report_normal_maps(normal_maps);
+        inputs.report_uses(files);
         drop(rewritten);
         let gltf = gltf?;
 
         let last_users =
             HashMap::<_, _>::from_iter(embedded.iter().map(|it| (it.image, it.texture)));
         for this in &embedded {
-            let is_last = last_users[&this.image] == this.texture;
-            replace_stand_in(this, is_last, &mut images, &inputs, context)
-                .await
-                .map_err(|error| format!("the DDS image of texture {}: {error}", this.texture))?;
+            let label = label_of(this.texture);
+            let Some(given) = chosen_for_stand_in(this, context) else { continue };
+            let mut inputs = inputs.clone();
+            inputs.path = inputs.path.with_label(label.clone());
+            let image = match this.picture {
+                #[cfg(feature = "encode")]
+                Some(picture) => pictures.load(picture, &original, &inputs, given).await,
+                _ => {
+                    let is_last = last_users[&this.image] == this.texture;
+                    images.load(&inputs, given, is_last, &mut Files::Context(context)).await
+                }
+            };
+            let kind = if this.picture.is_some() { "picture" } else { "DDS image" };
+            let image = image
+                .map_err(|error| format!("the {kind} of texture {}: {error}", this.texture))?;
+            context.add_labeled_asset(label, image);
         }
         Ok(gltf)
     }
@@ -158,29 +184,19 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
     }
 }
 
-async fn replace_stand_in(
+/// What Bevy's loader chose for a texture, as its stand-in shows.
+fn chosen_for_stand_in(
     &Embedded { texture, image, normal, .. }: &Embedded,
-    is_last_use: bool,
-    images: &mut Images<'_>,
-    inputs: &LoadInputs,
-    context: &mut LoadContext<'_>,
-) -> Result<(), Error> {
-    let label = label_of(texture);
-    let Some(stand_in) = context.get_labeled(&label).and_then(|asset| asset.get::<Image>()) else {
-        return Ok(());
-    };
+    context: &LoadContext,
+) -> Option<Overrides> {
+    let stand_in = context.get_labeled(label_of(texture))?.get::<Image>()?;
     let chosen = ImageLoaderSettings {
         is_srgb: stand_in.texture_descriptor.format.is_srgb(),
         sampler: stand_in.sampler.clone(),
         asset_usage: stand_in.asset_usage,
         ..default()
     };
-    let mut inputs = inputs.clone();
-    inputs.path = inputs.path.with_label(label.clone());
-    let overrides = Overrides::Embedded { image, chosen, normal };
-    let image = images.load(&inputs, overrides, is_last_use, &mut Files::Context(context)).await?;
-    context.add_labeled_asset(label, image);
-    Ok(())
+    Some(Overrides::Embedded { image, chosen, normal })
 }
 
 fn label_of(texture: usize) -> String {

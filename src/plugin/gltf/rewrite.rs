@@ -14,11 +14,11 @@ use crate::{
     inspect,
     model::{
         document::{Document, EXTENSION, WEBP, dds_source, says_png_or_jpeg},
-        json::index,
+        json::{index, push},
         uri::{external_uri, with_slashes},
     },
     names,
-    plugin::load,
+    plugin::load::{self, FileUse},
     read::plan::NormalUse,
 };
 
@@ -30,14 +30,18 @@ pub struct Rewritten {
     pub json: Value,
     pub embedded: Vec<Embedded>,
     /// The DDS files of their own that materials use as normal maps.
-    pub normal_maps: Vec<(AssetPath<'static>, NormalUse)>,
+    pub files: Vec<MarkedFile>,
 }
 
-/// A texture whose DDS image is inside the document or one of its buffers.
+pub type MarkedFile = (AssetPath<'static>, FileUse);
+
+/// A texture whose DDS image, or picture to compress, is inside the document or one of its buffers.
 pub struct Embedded {
     pub texture: usize,
     pub image: usize,
     pub normal: NormalUse,
+    /// Its number among the pictures to compress, unless it is DDS.
+    pub picture: Option<usize>,
     /// An earlier texture loads as the same image, and the materials now use that one.
     pub is_repeat: bool,
 }
@@ -47,6 +51,8 @@ pub struct Surroundings<'a, 'b, 'c> {
     pub path: &'a AssetPath<'a>,
     pub images: &'a mut Images<'b>,
     pub files: Files<'a, 'c>,
+    /// The textures whose pictures are to be compressed.
+    pub pictures: &'a HashMap<usize, usize>,
     /// Can look at the start of a file without reading it all. The asset processor has none.
     pub server: Option<&'a AssetServer>,
 }
@@ -61,7 +67,7 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
         required.retain(|name| name != EXTENSION && (name != WEBP || needs_webp));
     }
     let uses = uses::find(&slots, original.list("textures").len());
-    let (mut embedded, mut normal_maps) = (Vec::new(), Vec::new());
+    let (mut embedded, mut normal_maps, mut pictures) = (Vec::new(), Vec::new(), Vec::new());
     let (mut first_alike, mut replacements, mut readable) =
         (HashMap::new(), HashMap::new(), HashMap::new());
 
@@ -90,14 +96,41 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
                 // The asset processor may have made BC5 of it.
                 normal_maps.extend(resolve(around.path, uri).map(|path| (path, normal)));
             }
-        } else if around.images.is_dds(source, &mut around.files).await
-            || preferred.is_some() && !says_png_or_jpeg(image)
-        {
-            json["images"][source] = json!({ "uri": STAND_IN });
+            continue;
+        }
+        let is_dds = around.images.is_dds(source, &mut around.files).await
+            || preferred.is_some() && !says_png_or_jpeg(image);
+        let picture = around.pictures.get(&texture).copied().filter(|_| !is_dds);
+        if is_dds || picture.is_some() {
+            if is_dds {
+                json["images"][source] = json!({ "uri": STAND_IN });
+            } else {
+                pictures.push((texture, source));
+            }
             let sampler = original.item("samplers", &object["sampler"]).map(Value::to_string);
-            let first = *first_alike.entry((source, sampler, uses[texture])).or_insert(texture);
+            let first =
+                *first_alike.entry((source, sampler, uses[texture], picture)).or_insert(texture);
             replacements.insert(texture, first);
-            embedded.push(Embedded { texture, image: source, normal, is_repeat: first != texture });
+            embedded.push(Embedded {
+                texture,
+                image: source,
+                normal,
+                picture,
+                is_repeat: first != texture,
+            });
+        }
+    }
+    // A picture that another texture leaves to Bevy must stay in the document.
+    let mut users = HashMap::<_, usize>::new();
+    for source in original.list("textures").iter().filter_map(|it| index(&it["source"])) {
+        *users.entry(source).or_default() += 1;
+    }
+    pictures.iter().for_each(|(_, source)| *users.entry(*source).or_insert(1) -= 1);
+    for (texture, source) in pictures {
+        let stand_in = json!({ "uri": STAND_IN });
+        match users[&source] {
+            0 => json["images"][source] = stand_in,
+            _ => json["textures"][texture]["source"] = push(&mut json, "images", stand_in).into(),
         }
     }
     for slot in slots {
@@ -107,7 +140,9 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
             *index = first.into();
         }
     }
-    Rewritten { json, embedded, normal_maps }
+    let files =
+        normal_maps.into_iter().map(|(path, normal)| (path, FileUse { normal, ..default() }));
+    Rewritten { json, embedded, files: files.collect() }
 }
 
 impl Surroundings<'_, '_, '_> {

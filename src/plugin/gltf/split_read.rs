@@ -9,7 +9,7 @@ use bevy::{
 };
 use serde_json::Value;
 
-use super::{files, for_bevy};
+use super::for_bevy;
 use crate::{
     DdsError,
     model::{
@@ -17,6 +17,7 @@ use crate::{
         glb,
         json::{count_references, index, range_of},
     },
+    plugin::load::whole,
     read::pixels,
 };
 
@@ -33,7 +34,7 @@ pub struct SplitFile {
 
 /// Any other file, or one from a reader that cannot tell its length, is read whole.
 pub async fn read(reader: &mut dyn Reader) -> Result<SplitFile, DdsError> {
-    let (len, mut start) = (files::len_left(reader).await?.unwrap_or(0), Vec::new());
+    let (len, mut start) = (whole::len_left(reader).await?.unwrap_or(0), Vec::new());
     read_to(glb::HEADER.min(len), &mut start, reader).await?;
     if let Some(text) = glb::text_len(&start) {
         let end = text.saturating_add(glb::HEADER + glb::CHUNK_HEADER);
@@ -46,7 +47,7 @@ pub async fn read(reader: &mut dyn Reader) -> Result<SplitFile, DdsError> {
     let (json, mut apart) = (document.map(|document| document.json), ImageFiles::new());
     let Some(images) = images.filter(|all| all.iter().all(|(_, range)| range.end <= len - origin))
     else {
-        return Ok(SplitFile { bytes: files::read_rest(start, len, reader).await?, json, apart });
+        return Ok(SplitFile { bytes: whole::read_rest(start, len, reader).await?, json, apart });
     };
     let mut position = images[0].1.start;
     read_to(origin + position, &mut start, reader).await?;

@@ -143,6 +143,7 @@ fn follow_images(
         }
     }
     live.forget_unwanted_refusals(&server);
+    live.reload_for_models(&server);
 }
 
 fn follow_settings(

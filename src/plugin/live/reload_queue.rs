@@ -7,9 +7,9 @@ use super::{
     state::{Event, State},
     textures::LiveTextures,
 };
-use crate::plugin::load::{ImagesInUse, Moment};
 #[cfg(feature = "gltf")]
-use crate::plugin::{gltf::EmbeddedReloads, load::Overrides};
+use crate::plugin::gltf::EmbeddedReloads;
+use crate::plugin::load::{ImagesInUse, Moment};
 
 /// Each reload holds a file open, and a process may be allowed as few as 256.
 const MOST_FILES: usize = 32;
@@ -55,7 +55,7 @@ pub fn start_reloads(
         running_bytes += bytes;
         match &texture.record.overrides {
             #[cfg(feature = "gltf")]
-            overrides @ Overrides::Embedded { .. } => {
+            overrides if overrides.embedded_image().is_some() => {
                 embedded.add(id, &texture.record.path, overrides)
             }
             _ => server.reload(texture.record.path.clone()),

@@ -32,7 +32,8 @@ impl LiveTexture {
     pub fn check(&mut self, wanted: Wanted) {
         match self.record.plan(wanted) {
             Ok(plan) => {
-                self.apply(Event::Planned { is_same: self.is_made_by(&plan), bytes: plan.len })
+                let is_same = self.is_made_by(&plan) && !self.record.has_new_use(wanted.shared);
+                self.apply(Event::Planned { is_same, bytes: plan.len })
             }
             Err(error) => {
                 if self.state.after(Event::PlanRefused) != self.state {

@@ -9,14 +9,12 @@ use super::{
     state::{Event, Pixels, State},
     texture::LiveTexture,
 };
-use crate::{
-    plugin::{
-        load::{
-            ImageInUse, ImagesInUse, LoadRecord, LoadReport, Moment, Report, SharedConfig, Wanted,
-        },
-        reshape::Reshape,
+use crate::plugin::{
+    load::{
+        FileUse, ImageInUse, ImagesInUse, LoadRecord, LoadReport, Moment, Report, SharedConfig,
+        Wanted,
     },
-    read::plan::NormalUse,
+    reshape::Reshape,
 };
 
 #[derive(Resource, Default)]
@@ -28,8 +26,10 @@ pub struct LiveTextures {
     arriving: HashMap<AssetId<Image>, Arriving>,
     /// Files that the settings or the device refused, for as long as somebody wants them.
     refused: HashMap<AssetPath<'static>, LoadRecord>,
-    /// The files that are marked as normal maps.
-    normal_maps: HashMap<AssetId<Image>, AssetPath<'static>>,
+    /// The files whose use is marked.
+    marked: HashMap<AssetId<Image>, AssetPath<'static>>,
+    /// Pictures that a model has started to use. One that Bevy's loader got to first is loaded again.
+    to_compress: Vec<AssetId<Image>>,
     /// The images of this frame's reloads whose predecessors the game had reshaped.
     to_reshape: Vec<AssetId<Image>>,
     /// When anything that loads go by last changed.
@@ -59,8 +59,8 @@ impl LiveTextures {
     pub fn receive(&mut self, report: Report, current: &Current) {
         let LoadReport { record, plan, started, finished } = match report {
             Report::Load(report) => *report,
-            Report::NormalMap(path, normal) => {
-                return self.receive_normal_map(path, normal, current);
+            Report::Use(path, usage) => {
+                return self.add_use(path, &usage, current);
             }
         };
         let Some(plan) = plan else {
@@ -84,22 +84,30 @@ impl LiveTextures {
         }
     }
 
-    /// Takes over a mark that a glTF file has made. The file may have been loading or loaded by then.
-    fn receive_normal_map(
-        &mut self,
-        path: AssetPath<'static>,
-        normal: NormalUse,
-        current: &Current,
-    ) {
+    /// Takes over a mark, to remove it with its image. The file may have been loading or loaded by then.
+    pub fn add_use(&mut self, path: AssetPath<'static>, usage: &FileUse, current: &Current) {
         let Some(handle) = current.server.get_handle::<Image>(&path) else {
             return self.shared.forget_use(&path);
         };
-        self.shared.add_use(&path, normal);
-        self.normal_maps.insert(handle.id(), path);
+        #[cfg(feature = "encode")]
+        if usage.comes_late {
+            self.to_compress.push(handle.id());
+        }
+        self.shared.add_use(&path, usage);
+        self.marked.insert(handle.id(), path);
         self.changed_at = Moment::now();
         if let Some(texture) = self.textures.get_mut(&handle.id()) {
             texture.check(current.wanted());
             self.is_busy = true;
+        }
+    }
+
+    /// Reloads the pictures that a model uses, and that were loaded uncompressed before it.
+    pub fn reload_for_models(&mut self, server: &AssetServer) {
+        for id in self.to_compress.extract_if(.., |id| !server.load_state(*id).is_loading()) {
+            if let Some(path) = self.marked.get(&id).filter(|_| !self.textures.contains_key(&id)) {
+                server.reload(path.clone());
+            }
         }
     }
 
@@ -162,7 +170,7 @@ impl LiveTextures {
 
     pub fn forget(&mut self, id: AssetId<Image>) {
         self.arriving.remove(&id);
-        if let Some(path) = self.normal_maps.remove(&id) {
+        if let Some(path) = self.marked.remove(&id) {
             self.shared.forget_use(&path);
         }
         if let Some(texture) = self.textures.remove(&id) {

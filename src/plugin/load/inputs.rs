@@ -8,12 +8,12 @@ use bevy::{
 };
 
 use super::{
-    Client, ImageInUse, LoadRecord, LoadReport, LoaderLink, Moment, Overrides, Report, Wanted,
-    shared_config::Snapshot,
+    Client, FileUse, ImageInUse, LoadRecord, LoadReport, LoaderLink, Moment, Overrides, Report,
+    Wanted, shared_config::Snapshot,
 };
 use crate::{
     DdsError, DdsInfo, DdsSettings, DeviceSupport,
-    read::plan::{NormalUse, Plan, Request},
+    read::plan::{Plan, Request},
 };
 
 #[derive(Clone)]
@@ -45,7 +45,30 @@ impl LoadInputs {
                 Client::Processor => DdsSettings { max_size: None, skip_mips: 0, ..settings },
             }
         };
-        overrides.request(configured, self.link.config.use_of(&self.path))
+        overrides.request(configured, &self.file_use())
+    }
+
+    pub fn file_use(&self) -> FileUse {
+        self.link.config.use_of(&self.path)
+    }
+
+    /// Whether the image is to be uncompressed, whatever the device has.
+    pub fn wants_texels(&self) -> bool {
+        let settings = self.snapshot.config.settings_for(&self.path);
+        settings.always_decode || settings.single_rgba8 || self.file_use().is_picked
+    }
+
+    /// Whether the game has asked for a picture that no model is known to use.
+    #[cfg(feature = "encode")]
+    pub fn is_loose(&self, picture: &AssetPath<'static>) -> bool {
+        let is_asked_for = self.game_server().is_some_and(|it| it.get_path_id(picture).is_some());
+        is_asked_for && self.link.config.use_of(picture).material.is_none()
+    }
+
+    /// Present if the game has `DdsCompressPlugin`, and the load is the game's.
+    #[cfg(feature = "encode")]
+    pub fn compressor(&self) -> Option<&Arc<crate::plugin::compress::Compressor>> {
+        self.link.compressor.as_ref().filter(|_| self.client == Client::Game)
     }
 
     pub fn device(&self) -> &DeviceSupport {
@@ -89,16 +112,16 @@ impl LoadInputs {
         self.send(Report::Load(LoadReport { record, plan, started, finished }.into()));
     }
 
-    /// Tells the loads of these files, which have yet to start, that they are normal maps.
-    pub fn mark_normal_maps(&self, files: &[(AssetPath<'static>, NormalUse)]) {
+    /// Tells the loads of these files, which have yet to start, what they are used for.
+    pub fn mark_uses(&self, files: &[(AssetPath<'static>, FileUse)]) {
         if self.client == Client::Game {
-            files.iter().for_each(|(path, normal)| self.link.config.add_use(path, *normal));
+            files.iter().for_each(|(path, usage)| self.link.config.add_use(path, usage));
         }
     }
 
     /// Once those files have handles, the world takes their marks over, to remove each with its image.
-    pub fn report_normal_maps(&self, files: Vec<(AssetPath<'static>, NormalUse)>) {
-        files.into_iter().for_each(|(path, normal)| self.send(Report::NormalMap(path, normal)));
+    pub fn report_uses(&self, files: Vec<(AssetPath<'static>, FileUse)>) {
+        files.into_iter().for_each(|(path, usage)| self.send(Report::Use(path, usage)));
     }
 
     fn send(&self, report: Report) {

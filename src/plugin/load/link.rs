@@ -5,8 +5,8 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use bevy::{asset::AssetPath, platform::cell::SyncCell, prelude::*};
 
-use super::{ImagesInUse, LoadRecord, Moment, Servers, SharedConfig};
-use crate::read::plan::{NormalUse, Plan};
+use super::{FileUse, ImagesInUse, LoadRecord, Moment, Servers, SharedConfig};
+use crate::read::plan::Plan;
 
 #[derive(Clone)]
 pub struct LoaderLink {
@@ -14,12 +14,14 @@ pub struct LoaderLink {
     pub images_in_use: ImagesInUse,
     pub servers: Servers,
     pub reports: Sender<Report>,
+    #[cfg(feature = "encode")]
+    pub compressor: Option<std::sync::Arc<crate::plugin::compress::Compressor>>,
 }
 
 pub enum Report {
     Load(Box<LoadReport>),
-    /// A glTF file has started to load this file as a normal map.
-    NormalMap(AssetPath<'static>, NormalUse),
+    /// A glTF file has started to load this file, for this use.
+    Use(AssetPath<'static>, FileUse),
 }
 
 /// Sent just before a load returns, if it got as far as a plan.

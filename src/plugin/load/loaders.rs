@@ -52,21 +52,34 @@ impl AssetLoader for DdsLoader {
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
         let inputs = LoadInputs::of(&self.0, context).await;
-        let mut start = read_start(reader).await?;
-        if is_for_bevy(&start, settings, context) {
-            reader.read_to_end(&mut start).await?;
-            let loader =
-                ImageLoader::new(CompressedImageFormats::from_features(inputs.device().features));
-            let loaded = loader.load(&mut VecReader::new(start), settings, context).await;
-            let image = loaded.map_err(|error| DdsError::OtherImage(error.into()))?;
-            return inputs.check_successor(&image).map(|()| image);
-        }
-        load_image(start, reader, &inputs, Overrides::Bevy(settings.clone())).await
+        #[cfg(feature = "encode")]
+        return crate::plugin::compress::loaders::load(inputs, reader, settings, context).await;
+        #[cfg(not(feature = "encode"))]
+        load_any(&inputs, reader, settings, context).await
     }
 
     fn extensions(&self) -> &[&str] {
         extensions()
     }
+}
+
+/// Loads a DDS file, or any other image as Bevy does.
+pub async fn load_any(
+    inputs: &LoadInputs,
+    reader: &mut dyn Reader,
+    settings: &ImageLoaderSettings,
+    context: &mut LoadContext<'_>,
+) -> Result<Image, DdsError> {
+    let mut start = read_start(reader).await?;
+    if is_for_bevy(&start, settings, context) {
+        reader.read_to_end(&mut start).await?;
+        let loader =
+            ImageLoader::new(CompressedImageFormats::from_features(inputs.device().features));
+        let loaded = loader.load(&mut VecReader::new(start), settings, context).await;
+        let image = loaded.map_err(|error| DdsError::OtherImage(error.into()))?;
+        return inputs.check_successor(&image).map(|()| image);
+    }
+    load_image(start, reader, inputs, Overrides::Bevy(settings.clone())).await
 }
 
 /// Bevy sends every image with an extension that no loader claims, such as `a.PNG`, to the last

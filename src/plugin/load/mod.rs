@@ -13,6 +13,8 @@ mod record;
 mod servers;
 mod shared_config;
 mod source;
+#[cfg(any(feature = "gltf", feature = "encode"))]
+pub mod whole;
 
 use bevy::{asset::io::Reader, prelude::*};
 
@@ -25,12 +27,14 @@ pub use clock::Moment;
 pub use images_in_use::{ImageInUse, ImagesInUse};
 pub use inputs::LoadInputs;
 pub use link::{LoadReport, LoaderLink, Report, Reports};
+#[cfg(feature = "encode")]
+pub use loaders::load_any;
 pub use loaders::{DdsLoader, DdsSettingsLoader, extensions};
 use opened::Opened;
 pub use opened::read_start;
 pub use record::{LoadRecord, Overrides, Wanted};
 pub use servers::{Client, Servers};
-pub use shared_config::SharedConfig;
+pub use shared_config::{FileUse, SharedConfig};
 use source::Source;
 
 /// Loads the file that begins with `start` and goes on in `reader`.

@@ -4,6 +4,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*};
 
+#[cfg(feature = "encode")]
+use crate::write::usage::material::MaterialUse;
 use crate::{DdsConfig, DeviceSupport, read::plan::NormalUse};
 
 pub struct Snapshot {
@@ -11,19 +13,32 @@ pub struct Snapshot {
     pub device: DeviceSupport,
 }
 
+/// What a file is used for. Bevy has no setting that could tell its loader.
+#[derive(Clone, Default, PartialEq)]
+pub struct FileUse {
+    pub normal: NormalUse,
+    /// A sprite of it is picked by its alpha, which Bevy reads from uncompressed texels in main memory.
+    pub is_picked: bool,
+    /// For `DdsCompressPlugin`, with the path of the first model that uses it.
+    #[cfg(feature = "encode")]
+    pub material: Option<(MaterialUse, std::path::PathBuf)>,
+    /// That model is the first to use it, but the game had started to load it before.
+    #[cfg(feature = "encode")]
+    pub comes_late: bool,
+}
+
 #[derive(Resource, Clone)]
 pub struct SharedConfig(Arc<Mutex<Shared>>);
 
 struct Shared {
     snapshot: Arc<Snapshot>,
-    /// What glTF materials use files for. Bevy has no setting that could tell their loader.
-    normal_maps: HashMap<AssetPath<'static>, NormalUse>,
+    uses: HashMap<AssetPath<'static>, FileUse>,
 }
 
 impl Default for SharedConfig {
     fn default() -> Self {
         let snapshot = Snapshot { config: default(), device: DeviceSupport::MINIMAL }.into();
-        Self(Arc::new(Mutex::new(Shared { snapshot, normal_maps: default() })))
+        Self(Arc::new(Mutex::new(Shared { snapshot, uses: default() })))
     }
 }
 
@@ -40,17 +55,24 @@ impl SharedConfig {
         self.lock().snapshot = Snapshot { config: config.clone(), device: device.clone() }.into();
     }
 
-    pub fn use_of(&self, path: &AssetPath<'static>) -> NormalUse {
-        self.lock().normal_maps.get(path).copied().unwrap_or_default()
+    pub fn use_of(&self, path: &AssetPath<'static>) -> FileUse {
+        self.lock().uses.get(path).cloned().unwrap_or_default()
     }
 
-    pub fn add_use(&self, path: &AssetPath<'static>, normal: NormalUse) {
+    /// Adds to the uses that are known.
+    pub fn add_use(&self, path: &AssetPath<'static>, new: &FileUse) {
         let mut shared = self.lock();
-        let known = shared.normal_maps.entry(path.clone()).or_default();
-        *known = normal.max(*known);
+        let known = shared.uses.entry(path.clone()).or_default();
+        (known.normal, known.is_picked) =
+            (known.normal.max(new.normal), known.is_picked || new.is_picked);
+        #[cfg(feature = "encode")]
+        if let Some(new) = &new.material {
+            let (material, _) = known.material.get_or_insert_with(|| new.clone());
+            *material = material.clone().and(&new.0);
+        }
     }
 
     pub fn forget_use(&self, path: &AssetPath<'static>) {
-        self.lock().normal_maps.remove(path);
+        self.lock().uses.remove(path);
     }
 }

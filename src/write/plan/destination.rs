@@ -1,5 +1,9 @@
 //! Where a result goes, and everything that differs for that reason. No other code asks who called.
 
+use wgpu_types::Features;
+
+use crate::DeviceSupport;
+
 /// Where the result of a plan goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Destination {
@@ -9,6 +13,31 @@ pub enum Destination {
     StandIn,
     /// A picture of a glTF model, whose materials say how it is loaded.
     Model,
+    /// An image for a device, in place of the one that Bevy would have made.
+    Device(Formats),
+    /// The same for a picture of a glTF model.
+    ModelOnDevice(Formats),
+}
+
+/// The compressed formats that a device samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Formats {
+    Bc,
+    Astc { has_eac: bool },
+    Plain,
+}
+
+impl Formats {
+    pub fn of(device: &DeviceSupport) -> Self {
+        let has = |feature| device.features.contains(feature);
+        match has(Features::TEXTURE_COMPRESSION_BC) {
+            true => Self::Bc,
+            false if has(Features::TEXTURE_COMPRESSION_ASTC) => {
+                Self::Astc { has_eac: has(Features::TEXTURE_COMPRESSION_ETC2) }
+            }
+            false => Self::Plain,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,13 +69,22 @@ pub struct Rules {
 }
 
 impl Destination {
+    /// A file has none, since each device converts what it lacks.
+    pub fn formats(self) -> Option<Formats> {
+        if let Self::Device(formats) | Self::ModelOnDevice(formats) = self {
+            Some(formats)
+        } else {
+            None
+        }
+    }
+
     #[rustfmt::skip]
     pub fn rules(self) -> Rules {
         use When::*;
         let (narrows_grey, marks_data, marks_grey, stretches, may_be_cut, follows_bevy_for_16_bits, copies_dds) = match self {
-            Self::File =>    (Always, Always, true,  false, false, false, true),
-            Self::StandIn => (IfSet,  IfSet,  true,  false, true,  true,  false),
-            Self::Model =>   (Never,  Never,  false, true,  false, false, false),
+            Self::File =>                           (Always, Always, true,  false, false, false, true),
+            Self::StandIn | Self::Device(_) =>      (IfSet,  IfSet,  true,  false, true,  true,  false),
+            Self::Model | Self::ModelOnDevice(_) => (Never,  Never,  false, true,  false, false, false),
         };
         Rules { narrows_grey, marks_data, marks_grey, stretches, may_be_cut, follows_bevy_for_16_bits, copies_dds }
     }

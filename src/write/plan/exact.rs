@@ -36,9 +36,10 @@ pub enum Exact {
     PixelArt,
 }
 
-/// `steps` are those for BC7, and `is_stretched` says whether that would get another size.
+/// `format` is BC7 or ASTC, `steps` are those for it, and `is_stretched` says whether that would get another size.
 pub fn check(
     source: &Source,
+    format: TextureFormat,
     steps: Steps,
     quality: EncodeQuality,
     is_stretched: bool,
@@ -52,7 +53,7 @@ pub fn check(
     if !is_small && !has_few_colors {
         return Ok(None);
     }
-    let storage = Storage::new(TextureFormat::Bc7RgbaUnorm, quality, steps)?;
+    let storage = Storage::new(format, quality, steps)?;
     let is_off = |a: &[u8; 4], b: &[u8; 4]| {
         let compared = match steps.fills_hidden {
             true if a[3] == 0 || b[3] == 0 => 3..4,
@@ -71,7 +72,7 @@ pub fn check(
         is_stretched
             && (any_off(&texels, &texels[width..])
                 || own.chunks(width).any(|row| any_off(row, &row[1..])))
-            || any_off(own, &round_trip(own, width, storage))
+            || any_off(own, &round_trip(own, width, format, storage))
     };
     let kind = if is_small && has_few_colors { Exact::Palette } else { Exact::PixelArt };
     Ok(bands.par_iter().any(shows).then_some(kind))
@@ -118,14 +119,19 @@ fn has_few_colors(
     Ok(true)
 }
 
-fn round_trip(texels: &[[u8; 4]], width: usize, storage: Storage) -> Vec<[u8; 4]> {
+fn round_trip(
+    texels: &[[u8; 4]],
+    width: usize,
+    format: TextureFormat,
+    storage: Storage,
+) -> Vec<[u8; 4]> {
     let strip = Strip { width, height: texels.len() / width, pitch: width.div_ceil(4) * 16 };
     let (mut blocks, mut decoded) =
         (vec![0; strip.pitch * strip.height.div_ceil(4)], texels.to_vec());
     let mut writer = PartWriter::new(storage, width as u32, &mut blocks);
     texels.chunks(width).for_each(|row| writer.push_texels(row.as_flattened()));
     writer.finish();
-    if let Some(encoding) = Encoding::of_compressed(TextureFormat::Bc7RgbaUnorm) {
+    if let Some(encoding) = Encoding::of_compressed(format) {
         encoding.decoder().run(strip, &blocks, decoded.as_flattened_mut());
     }
     decoded

@@ -1,8 +1,8 @@
 //! The format of a new file.
 
-use wgpu_types::TextureFormat as T;
+use wgpu_types::{AstcBlock, AstcChannel, TextureFormat as T};
 
-use super::describe::Warning;
+use super::{describe::Warning, destination::Formats, size};
 use crate::{
     Shape,
     kernels::{
@@ -37,6 +37,10 @@ pub fn choose(
         Some(format) => format,
         None => automatic(source, usage, job, warnings)?,
     };
+    let format = job
+        .destination
+        .formats()
+        .map_or(format, |formats| for_device(format, formats, source, job));
     let ends_at_half = matches!(
         format,
         T::Bc6hRgbUfloat
@@ -56,6 +60,29 @@ pub fn choose(
         warnings.push(Warning::Clipped);
     }
     Ok(format)
+}
+
+pub const ASTC: T = T::Astc { block: AstcBlock::B4x4, channel: AstcChannel::Unorm };
+
+/// What a device gets in place of `format`. Where that has EAC, the loader makes it of BC4 and BC5.
+fn for_device(format: T, formats: Formats, source: &Source, job: Job) -> T {
+    if !format.is_compressed() || source.format.is_compressed() {
+        return format;
+    }
+    let is_hdr = matches!(format, T::Bc6hRgbUfloat | T::Bc6hRgbFloat);
+    let size = size::top_level(source, format, job);
+    let is_whole = size.x.is_multiple_of(4) && size.y.is_multiple_of(4);
+    match formats {
+        Formats::Bc if is_whole => format,
+        Formats::Astc { .. } if is_hdr => T::Rgb9e5Ufloat,
+        Formats::Astc { .. } if is_whole && format.components() == 4 => ASTC,
+        Formats::Astc { has_eac: true } if is_whole => format,
+        _ if is_hdr == source.is_hdr() && (is_hdr || source.decoded.components() < 4) => {
+            source.decoded
+        }
+        _ if is_hdr => T::Rgba16Float,
+        _ => T::Rgba8Unorm,
+    }
 }
 
 fn automatic(

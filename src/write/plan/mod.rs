@@ -26,6 +26,7 @@ use crate::{
 pub use describe::Warning;
 pub use destination::Destination;
 use exact::Exact;
+use format::ASTC;
 pub use kept::Kept;
 pub use size::Levels;
 
@@ -68,14 +69,16 @@ impl Plan {
         let (stored, is_unchanged) =
             (source.format.remove_srgb_suffix(), !flips_green && !premultiplies);
 
-        // There is no encoder for ASTC and ETC2, and integers cannot be filtered.
-        let has_encoder = !format.is_compressed() || bcn_of(format).is_some();
+        // ASTC is encoded only for a device, ETC2 never, and integers cannot be filtered.
+        let has_encoder = !format.is_compressed()
+            || bcn_of(format).is_some()
+            || format == ASTC && format != stored;
         let is_final =
             format == stored && is_unchanged && (!has_encoder || source.plain().is_err());
         let mut size = size::top_level(source, format, job);
         let is_open = settings.format == EncodeFormat::Auto && settings.exact_format.is_none();
         if is_open
-            && format == T::Bc7RgbaUnorm
+            && [T::Bc7RgbaUnorm, ASTC].contains(&format)
             && usage.content == Content::Color
             && !stored.is_compressed()
             && source.shape == Shape::D2
@@ -83,7 +86,9 @@ impl Plan {
             && !size::is_scaled(source, job)
         {
             let (steps, is_stretched) = (steps(source, &usage, format), size != source.layout.size);
-            if let Some(exact) = exact::check(source, steps, settings.quality, is_stretched)? {
+            if let Some(exact) =
+                exact::check(source, format, steps, settings.quality, is_stretched)?
+            {
                 (format, size) = (T::Rgba8Unorm, source.layout.size);
                 warnings.push(Warning::StaysExact(exact));
             }

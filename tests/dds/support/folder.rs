@@ -25,6 +25,13 @@ pub fn brown() -> Vec<u8> {
 }
 
 impl Game {
+    /// One with `plugin`, whose assets are the folder's files.
+    pub fn compressing(folder: &Folder, gpu: Gpu, plugin: bevy_dds::DdsCompressPlugin) -> Self {
+        Self::build(|app, _| {
+            _ = app.add_plugins((gpu.plugins(&folder.path("")), bevy_dds::DdsPlugin, plugin))
+        })
+    }
+
     /// One whose assets are the folder's files. As a phone, it recompresses.
     pub fn in_folder(folder: &Folder, gpu: Gpu) -> Self {
         let mut game = Self::build(|app, _| {

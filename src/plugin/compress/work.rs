@@ -1,0 +1,233 @@
+//! From a picture's bytes to a DDS file for this device, and from that to a live image.
+
+use std::{
+    path::Path,
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
+};
+
+use async_lock::{Semaphore, SemaphoreGuard};
+use bevy::{asset::io::SliceReader, prelude::*};
+use wgpu_types::TextureFormat;
+
+use super::{cache::Cache, savings::Savings};
+use crate::{
+    DdsError, EncodeError, EncodeSettings,
+    hash::Digest,
+    names::Pattern,
+    plugin::{
+        load::{
+            LoadInputs, Overrides,
+            browser_thread::{self, FrameBudget},
+            load_image,
+        },
+        rules::Rules,
+    },
+    write::{
+        self, Decision, Destination, Job, Kept, KnownUse, Planned, plan::destination::Formats,
+    },
+};
+
+pub struct Compressor {
+    includes: Vec<Pattern>,
+    rules: Rules<Option<EncodeSettings>>,
+    cache: Option<Cache>,
+    /// One for each picture that may be in memory.
+    permits: Semaphore,
+    working: AtomicUsize,
+    pub(super) savings: Savings,
+}
+
+/// A job that can go to another thread.
+#[derive(Clone)]
+pub struct Order {
+    /// For the log.
+    name: String,
+    pub known: KnownUse,
+    settings: EncodeSettings,
+    destination: Destination,
+}
+
+#[derive(Clone)]
+pub struct Compressed {
+    file: Vec<u8>,
+    is_linear: bool,
+}
+
+/// The right to have one picture in memory.
+pub struct Permit<'a>(
+    &'a Compressor,
+    #[expect(dead_code, reason = "it is held until dropped")] SemaphoreGuard<'a>,
+);
+
+impl Drop for Permit<'_> {
+    fn drop(&mut self) {
+        self.0.working.fetch_sub(1, Relaxed);
+    }
+}
+
+impl Order {
+    fn job(&self) -> Job<'_> {
+        Job { known: &self.known, settings: &self.settings, destination: self.destination }
+    }
+
+    /// There is no plan for a picture that stays as it is.
+    fn plan(&self, picture: &[u8]) -> Result<Option<Box<Planned<'static>>>, EncodeError> {
+        let name = &self.name;
+        Ok(match write::decide(picture, self.job())? {
+            Decision::Keep(reason) => {
+                debug!("{name} is left as it is: {reason}");
+                None
+            }
+            Decision::Encode(planned) => {
+                debug!("{name}: {}", planned.plan);
+                planned.plan.log_warnings(name);
+                Some(planned)
+            }
+        })
+    }
+
+    fn warn(&self, error: &dyn std::fmt::Display) {
+        warn!(
+            "{} is not compressed, and loads as it would without DdsCompressPlugin: {error}",
+            self.name
+        );
+    }
+}
+
+impl Compressor {
+    pub(super) fn new(
+        includes: Vec<Pattern>,
+        rules: Rules<Option<EncodeSettings>>,
+        cache: Option<Cache>,
+    ) -> Self {
+        // Decoding a picture takes one core. One more keeps them all busy while a file is read.
+        let count =
+            if browser_thread::IS_SHARED { 1 } else { rayon::current_num_threads().min(8) + 1 };
+        Self {
+            includes,
+            rules,
+            cache,
+            permits: Semaphore::new(count),
+            working: default(),
+            savings: default(),
+        }
+    }
+
+    pub fn includes(&self, path: &Path) -> bool {
+        self.includes.iter().any(|pattern| pattern.matches(path))
+    }
+
+    /// `model` is the path of a model that uses the picture. There is no order for one that is exempt,
+    /// or that is known to stay as it is.
+    pub fn order(
+        &self,
+        inputs: &LoadInputs,
+        model: Option<&Path>,
+        known: KnownUse,
+    ) -> Option<Order> {
+        let paths = Vec::from_iter(model.into_iter().chain([inputs.path.path()]));
+        let settings = self.rules.apply_to_any(&paths, Some(default()))?;
+        let formats =
+            if inputs.wants_texels() { Formats::Plain } else { Formats::of(inputs.device()) };
+        let destination = match known {
+            KnownUse::Material(_) => Destination::ModelOnDevice(formats),
+            _ => Destination::Device(formats),
+        };
+        let order = Order { name: inputs.path.to_string(), known, settings, destination };
+        Kept::before_decoding(&[], order.job()).is_none().then_some(order)
+    }
+
+    /// Whether `except` names a model.
+    pub fn exempts(&self, model: &Path) -> bool {
+        self.rules.apply_to_any(&[model], Some(default())).is_none()
+    }
+
+    pub async fn permit(&self) -> Permit<'_> {
+        let guard = self.permits.acquire().await;
+        self.working.fetch_add(1, Relaxed);
+        Permit(self, guard)
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.working.load(Relaxed) == 0
+    }
+
+    /// Gives nothing for a picture that is to load as Bevy would have it.
+    pub async fn compress(
+        self: &Arc<Self>,
+        picture: &Arc<Vec<u8>>,
+        order: &Order,
+    ) -> Option<Compressed> {
+        let result = if browser_thread::IS_SHARED {
+            over_frames(picture, order).await
+        } else {
+            let (this, picture, order) = (self.clone(), picture.clone(), order.clone());
+            blocking::unblock(move || this.on_all_cores(&picture, &order)).await
+        };
+        result.inspect_err(|error| order.warn(error)).ok().flatten()
+    }
+
+    fn on_all_cores(
+        &self,
+        picture: &[u8],
+        order: &Order,
+    ) -> Result<Option<Compressed>, EncodeError> {
+        let key = || {
+            Digest::of(&[&Digest::of_large(picture).bytes(), order.job().fingerprint().as_bytes()])
+        };
+        let cache = self.cache.as_ref().map(|cache| (cache, key()));
+        if let Some((file, is_linear)) = cache.and_then(|(cache, key)| cache.get(key)) {
+            debug!("{} is from the cache", order.name);
+            return Ok(Some(Compressed { file, is_linear }));
+        }
+        let Some(planned) = order.plan(picture)? else { return Ok(None) };
+        let (mut file, is_linear) = (planned.encode_unpacked()?, planned.plan.loads_as_linear);
+        drop(planned);
+        if let Some((cache, key)) = cache {
+            cache.put(key, &mut file, is_linear);
+        }
+        Ok(Some(Compressed { file, is_linear }))
+    }
+
+    /// `given` is what the picture's own load was given. There is no image if it is to load as Bevy would have it.
+    pub async fn load(
+        &self,
+        compressed: Compressed,
+        order: &Order,
+        inputs: &LoadInputs,
+        given: Overrides,
+    ) -> Result<Option<Image>, DdsError> {
+        let Compressed { file, is_linear } = compressed;
+        let texels =
+            crate::inspect(&file).map_or(0, |info| info.size().as_usizevec3().element_product());
+        let overrides =
+            Overrides::Compressed { given: given.into(), known: order.known.clone(), is_linear };
+        let image = match load_image(file, &mut SliceReader::new(&[]), inputs, overrides).await {
+            Ok(image) => image,
+            Err(error @ DdsError::NeedsRestart { .. }) => return Err(error),
+            Err(error) => {
+                order.warn(&error);
+                return Ok(None);
+            }
+        };
+        use TextureFormat::{Bc6hRgbUfloat, Rgb9e5Ufloat, Rgba16Float, Rgba32Float};
+        let is_hdr = matches!(
+            image.texture_descriptor.format,
+            Bc6hRgbUfloat | Rgb9e5Ufloat | Rgba16Float | Rgba32Float
+        );
+        self.savings
+            .add(texels * if is_hdr { 16 } else { 4 }, image.data.as_ref().map_or(0, Vec::len));
+        Ok(Some(image))
+    }
+}
+
+/// Decoding is one step, as it is for Bevy. Each band of rows then waits for a frame with time left.
+async fn over_frames(picture: &[u8], order: &Order) -> Result<Option<Compressed>, EncodeError> {
+    let mut budget = FrameBudget::wait().await;
+    let Some(planned) = order.plan(picture)? else { return Ok(None) };
+    let file = planned.encode_in_steps(&mut budget).await?;
+    Ok(Some(Compressed { file, is_linear: planned.plan.loads_as_linear }))
+}

@@ -1,0 +1,163 @@
+//! The PNGs and JPEGs of a model that `DdsCompressPlugin` takes.
+
+use std::{collections::HashMap, sync::Arc};
+
+use bevy::{
+    image::{CompressedImageFormats, ImageType},
+    prelude::*,
+    tasks::{IoTaskPool, Task},
+};
+
+use super::{
+    embedded::Images,
+    files::{Error, Files, resolve},
+    rewrite::{Embedded, MarkedFile},
+};
+use crate::{
+    model::{
+        document::{Document, media_type, says_png_or_jpeg},
+        uri::external_uri,
+    },
+    names::{PICTURES, has_extension},
+    plugin::{
+        compress::{Compressed, Compressor, Order},
+        load::{FileUse, LoadInputs, Overrides},
+    },
+    write::KnownUse,
+};
+
+/// An embedded picture for one use.
+struct Picture {
+    image: usize,
+    order: Order,
+    bytes: Arc<Vec<u8>>,
+    /// How many textures still need it.
+    users: usize,
+    work: Option<Task<Option<Compressed>>>,
+    result: Option<Compressed>,
+}
+
+#[derive(Default)]
+pub struct Pictures {
+    compressor: Option<Arc<Compressor>>,
+    all: Vec<Picture>,
+    /// The place in `all` of each texture's picture.
+    pub of_texture: HashMap<usize, usize>,
+    /// Those that are files of their own, and are compressed by their own loads.
+    pub files: Vec<MarkedFile>,
+}
+
+impl Pictures {
+    pub fn find(document: &Document, inputs: &LoadInputs) -> Self {
+        let model = inputs.path.path();
+        let Some(compressor) = inputs.compressor().filter(|it| !it.exempts(model)) else {
+            return default();
+        };
+        let mut this = Self { compressor: Some(compressor.clone()), ..default() };
+        for mut group in document.groups() {
+            // Bevy reads no other source.
+            group.textures.retain(|&it| document.json["textures"][it]["source"] == group.image);
+            let (Some(material), object) = (group.usage, &document.json["images"][group.image])
+            else {
+                continue;
+            };
+            if let Some(uri) = external_uri(object) {
+                let path =
+                    resolve(&inputs.path, uri).ok().filter(|it| has_extension(it.path(), PICTURES));
+                if let Some(path) = path {
+                    let (material, comes_late) =
+                        (Some((material, model.into())), inputs.is_loose(&path));
+                    this.files.push((path, FileUse { material, comes_late, ..default() }));
+                }
+            } else if says_png_or_jpeg(object)
+                && let Some(order) = compressor.order(inputs, None, KnownUse::Material(material))
+            {
+                this.of_texture.extend(group.textures.iter().map(|&it| (it, this.all.len())));
+                this.all.push(Picture {
+                    image: group.image,
+                    order,
+                    bytes: default(),
+                    users: 0,
+                    work: None,
+                    result: None,
+                });
+            }
+        }
+        this
+    }
+
+    /// Starts on them all, so that they are encoded while Bevy builds the meshes.
+    pub async fn start(
+        &mut self,
+        embedded: &[Embedded],
+        images: &mut Images<'_>,
+        files: &mut Files<'_, '_>,
+    ) -> Result<(), Error> {
+        let Some(compressor) = &self.compressor else { return Ok(()) };
+        embedded.iter().filter_map(|it| it.picture).for_each(|number| self.all[number].users += 1);
+        for picture in self.all.iter_mut().filter(|picture| picture.users > 0) {
+            picture.bytes = Arc::new(images.bytes(picture.image, files).await?.into());
+            let (compressor, bytes, order) =
+                (compressor.clone(), picture.bytes.clone(), picture.order.clone());
+            picture.work = Some(IoTaskPool::get().spawn(async move {
+                let _permit = compressor.permit().await;
+                compressor.compress(&bytes, &order).await
+            }));
+        }
+        Ok(())
+    }
+
+    /// The compressed image, or else the one that Bevy would have made.
+    pub async fn load(
+        &mut self,
+        number: usize,
+        document: &Document<'_>,
+        inputs: &LoadInputs,
+        given: Overrides,
+    ) -> Result<Image, Error> {
+        let picture = &mut self.all[number];
+        if let Some(work) = picture.work.take() {
+            picture.result = work.await;
+        }
+        picture.users -= 1;
+        let (result, bytes) = match picture.users {
+            0 => (picture.result.take(), std::mem::take(&mut picture.bytes)),
+            _ => (picture.result.clone(), picture.bytes.clone()),
+        };
+        if let Some((compressor, compressed)) = self.compressor.as_ref().zip(result)
+            && let Some(image) =
+                compressor.load(compressed, &picture.order, inputs, given.clone()).await?
+        {
+            return Ok(image);
+        }
+        let Overrides::Embedded { chosen, .. } = given else {
+            return Err("it is not embedded".into());
+        };
+        let kind = ImageType::MimeType(media_type(&document.json["images"][picture.image]));
+        Ok(Image::from_buffer(
+            &bytes,
+            kind,
+            CompressedImageFormats::NONE,
+            chosen.is_srgb,
+            chosen.sampler,
+            chosen.asset_usage,
+        )?)
+    }
+}
+
+/// Compresses an embedded picture anew, after a change of settings or of the device.
+pub async fn reload(
+    bytes: &[u8],
+    known: &KnownUse,
+    inputs: &LoadInputs,
+    given: Overrides,
+) -> Result<Image, Error> {
+    let again = async {
+        let compressor = inputs.compressor()?;
+        let (order, _permit) =
+            (compressor.order(inputs, None, known.clone())?, compressor.permit().await);
+        let compressed = compressor.compress(&Arc::new(bytes.into()), &order).await?;
+        compressor.load(compressed, &order, inputs, given).await.transpose()
+    };
+    Ok(again.await.ok_or("it cannot be compressed any more, so the old image stays")??)
+}
