@@ -1,7 +1,7 @@
-//! A scene made only of DDS textures: a BC6H sky, BC7 bricks with a BC5 normal map, a BC1 floor,
+//! A scene made only of DDS textures: a BC6H sky that lights it, BC7 bricks with a BC5 normal map, a BC1 floor,
 //! and a carpet whose mips each have their own colour.
 //!
-//! `cargo run --example gallery -- [--no-bc] [--recompress] [--screenshot FILE]`
+//! `cargo run --example gallery --features encode -- [--no-bc] [--recompress] [--screenshot FILE]`
 //!
 //! `--no-bc` turns the device's BC support off, so that everything is decoded on the CPU.
 //! `--recompress` then packs it into ASTC and EAC, where the device has those.
@@ -13,7 +13,6 @@ use bevy::{
     asset::AssetMetaCheck,
     camera::Hdr,
     image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor},
-    light::Skybox,
     math::Affine2,
     prelude::*,
     render::{
@@ -22,7 +21,7 @@ use bevy::{
         view::screenshot::{Screenshot, ScreenshotCaptured},
     },
 };
-use bevy_dds::{DdsConfig, DdsPlugin, NormalMap};
+use bevy_dds::{BakedEnvironmentMapLight, DdsConfig, DdsPlugin, NormalMap};
 
 #[derive(Resource)]
 struct ScreenshotPath(PathBuf);
@@ -96,26 +95,16 @@ fn setup(
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
-    let textures = [
-        "sky",
-        "sky_diffuse",
-        "sky_specular",
-        "bricks",
-        "bricks_normal",
-        "marble",
-        "mips",
-        "rosette",
-    ]
-    .map(|name| asset_server.load(format!("{name}.dds")));
+    let textures = ["sky", "bricks", "bricks_normal", "marble", "mips", "rosette"]
+        .map(|name| asset_server.load(format!("{name}.dds")));
     commands.insert_resource(Textures(textures.to_vec()));
-    let [sky, diffuse_map, specular_map, bricks, bricks_normal, marble, mips, rosette] = textures;
+    let [sky, bricks, bricks_normal, marble, mips, rosette] = textures;
 
     commands.spawn((
         Camera3d::default(),
         Hdr,
         Transform::from_xyz(1.2, 1.9, 7.5).looking_at(vec3(-0.5, 1.5, 0.0), Vec3::Y),
-        Skybox { image: Some(sky), brightness: 1000.0, ..default() },
-        EnvironmentMapLight { diffuse_map, specular_map, intensity: 1100.0, ..default() },
+        BakedEnvironmentMapLight::new(sky).with_skybox(),
     ));
     commands.spawn((
         DirectionalLight {
@@ -191,6 +180,7 @@ fn report_when_complete(
     textures: Res<Textures>,
     asset_server: Res<AssetServer>,
     images: Res<Assets<Image>>,
+    lights: Query<&EnvironmentMapLight>,
     screenshot: Option<Res<ScreenshotPath>>,
     mut frames: Local<u32>,
     mut exit: MessageWriter<AppExit>,
@@ -198,7 +188,8 @@ fn report_when_complete(
     if textures.0.iter().any(|texture| asset_server.load_state(texture).is_failed()) {
         exit.write(AppExit::error());
     }
-    *frames += u32::from(textures.0.iter().all(|texture| asset_server.is_loaded(texture)));
+    let is_loaded = textures.0.iter().all(|texture| asset_server.is_loaded(texture));
+    *frames += u32::from(is_loaded && !lights.is_empty());
     // Materials and their shaders follow their textures by a few frames.
     if *frames != 8 {
         return;

@@ -1,4 +1,5 @@
-//! BC6H cube maps as a sky and as the light that it casts. They arrive with a cube view already.
+//! A sky and its light from three cube maps that were baked ahead, as `bevy-dds environment` does.
+//! They arrive with a cube view already.
 
 use bevy::{camera::Hdr, light::Skybox, prelude::*};
 use bevy_dds::DdsPlugin;

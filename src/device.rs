@@ -1,7 +1,7 @@
 //! What a GPU can hold.
 
-use bevy::{ecs::resource::Resource, image::CompressedImageFormats};
-use wgpu_types::{Backend, Features, Limits, TextureFormat};
+use bevy::{image::CompressedImageFormats, prelude::*};
+use wgpu_types::{Backend, Features, Limits, TextureDimension, TextureFormat};
 
 /// The features, limits and backend of a GPU that decide what a file becomes.
 ///
@@ -15,8 +15,10 @@ use wgpu_types::{Backend, Features, Limits, TextureFormat};
 ///
 /// let desktop = DeviceSupport::MINIMAL.with_features(WgpuFeatures::TEXTURE_COMPRESSION_BC);
 /// ```
-#[derive(Resource, Clone, Debug, PartialEq, Eq)]
+#[derive(Resource, Clone, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Resource, Clone, Debug, PartialEq)]
 pub struct DeviceSupport {
+    #[reflect(ignore)]
     pub(crate) features: Features,
     pub(crate) max_side_1d: u32,
     pub(crate) max_side_2d: u32,
@@ -26,6 +28,7 @@ pub struct DeviceSupport {
     pub(crate) has_cube_arrays: bool,
     /// On any GL, wgpu claims compressed volumes that the driver refuses, and makes a cube of every
     /// square texture with a multiple of six layers.
+    #[reflect(ignore)]
     pub(crate) gl: Option<Gl>,
 }
 
@@ -82,8 +85,46 @@ impl DeviceSupport {
 }
 
 impl DeviceSupport {
+    /// The optional features that the device has.
+    pub const fn features(&self) -> Features {
+        self.features
+    }
+
+    /// Whether the device can hold a 2D texture of this format.
+    ///
+    /// ```
+    /// use bevy::{image::CompressedImageFormats, render::render_resource::TextureFormat};
+    /// use bevy_dds::DeviceSupport;
+    ///
+    /// assert!(DeviceSupport::from(CompressedImageFormats::BC).supports(TextureFormat::Bc7RgbaUnorm));
+    /// assert!(!DeviceSupport::MINIMAL.supports(TextureFormat::Bc7RgbaUnorm));
+    /// ```
+    pub fn supports(&self, format: TextureFormat) -> bool {
+        let is_bgra = format.remove_srgb_suffix() == TextureFormat::Bgra8Unorm;
+        self.features.contains(format.required_features()) && !(is_bgra && self.gl == Some(Gl::Es))
+    }
+
+    /// The longest side of a texture of this dimension, in texels.
+    pub const fn max_side(&self, dimension: TextureDimension) -> u32 {
+        match dimension {
+            TextureDimension::D1 => self.max_side_1d,
+            TextureDimension::D2 => self.max_side_2d,
+            TextureDimension::D3 => self.max_side_3d,
+        }
+    }
+
+    /// The most layers that an array may have.
+    pub const fn max_layers(&self) -> u32 {
+        self.max_layers
+    }
+
+    /// Whether the device has arrays of cubes, which WebGL2 has not.
+    pub const fn has_cube_arrays(&self) -> bool {
+        self.has_cube_arrays
+    }
+
     /// Whether a volume can stay in a compressed format that the device has.
-    pub(crate) fn has_volumes_of(&self, format: TextureFormat) -> bool {
+    pub fn has_volumes_of(&self, format: TextureFormat) -> bool {
         let needed = match format {
             TextureFormat::Astc { .. } => Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D,
             _ if format.is_bcn() => Features::TEXTURE_COMPRESSION_BC_SLICED_3D,

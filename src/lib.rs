@@ -19,6 +19,9 @@
 //! [`DdsConfig`] holds the [`DdsSettings`] of a whole game. [`decode_image`] and [`inspect`] work
 //! without an app.
 //!
+//! With the feature `encode`, `DdsCompressPlugin` gives a game's PNGs and models mips and compression
+//! while they load, and `BakedEnvironmentMapLight` lights a scene from one panorama.
+//!
 //! # Features
 //!
 //! The first six are on by default.
@@ -30,10 +33,12 @@
 //! | `sprite` | The same for `ColorMaterial` and Bevy's other 2D materials |
 //! | `gltf` | `MSFT_texture_dds`, and DDS images inside glTF files |
 //! | `zstd`, `gzip` | DDS inside Zstandard or gzip, as in `rock.dds.zst` and `rock.dds.gz` |
-//! | `encode` | Writing DDS: `encode_image`, `DdsSaver`, and `DdsProcessorPlugin` for Bevy's processed mode |
+//! | `encode` | `DdsCompressPlugin`, environment maps, `encode_image`, `DdsSaver` and `DdsProcessorPlugin` |
+//! | `exr`, `tiff` | `encode`, and reading those kinds of picture |
 //! | `cli` | The command `bevy-dds` |
 
 #![forbid(unsafe_code)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 // Shared code does not ask which of its users are built. With all features, dead code is an error.
 #![cfg_attr(not(all(feature = "cli", feature = "gltf", feature = "pbr")), allow(dead_code))]
 
@@ -72,17 +77,23 @@ pub use cli::run_command;
 pub use device::DeviceSupport;
 pub use error::DdsError;
 pub use info::{DdsInfo, DdsOutcome, Shape};
+#[cfg(all(feature = "encode", feature = "pbr"))]
+pub use plugin::BakedEnvironmentMapLight;
 #[cfg(feature = "encode")]
-pub use plugin::{DdsCompressPlugin, DdsProcessorPlugin, DdsSaver};
+pub use plugin::{
+    DdsCompressPlugin, DdsProcessor, DdsProcessorPlugin, DdsRulesProcessor, DdsSaver, RulesSettings,
+};
 pub use plugin::{
     DdsConfig, DdsLoader, DdsPlugin, DdsReloads, DdsSettingsLoader, refresh_materials,
 };
+#[cfg(all(feature = "encode", feature = "gltf"))]
+pub use plugin::{DdsModelProcessor, DdsModelRulesProcessor};
 pub use read::{header::Repair, plan::Conversion};
 pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
 #[cfg(feature = "encode")]
 pub use write::{
-    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, compress_image,
-    encode_image, read_picture,
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, EnvironmentMaps,
+    EnvironmentSettings, bake_environment, compress_image, encode_image, read_picture,
 };
 
 /// Turns the bytes of a DDS file, packed or not, into an [`Image`] that `device` accepts, on the
@@ -141,7 +152,14 @@ pub fn inspect(bytes: &[u8]) -> Result<DdsInfo, DdsError> {
 
 /// Compiles the code in the manual along with the doctests.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../README.md"), include_str!("../docs/settings.md"))]
-#[doc = include_str!("../docs/phones.md")]
-#[cfg_attr(feature = "encode", doc = include_str!("../docs/processor.md"))]
+#[doc = concat!(include_str!("../docs/settings.md"), include_str!("../docs/phones.md"))]
+#[cfg_attr(
+    all(feature = "encode", feature = "pbr"),
+    doc = concat!(
+        include_str!("../README.md"),
+        include_str!("../docs/compress.md"),
+        include_str!("../docs/processor.md"),
+        include_str!("../docs/skies.md"),
+    )
+)]
 struct Manual;

@@ -1,6 +1,6 @@
 //! What a game can choose about a load.
 
-use bevy::{asset::RenderAssetUsages, image::ImageSampler};
+use bevy::{asset::RenderAssetUsages, image::ImageSampler, reflect::prelude::*};
 use serde::{Deserialize, Serialize};
 
 /// How to load a DDS file.
@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 /// settings.color_space = ColorSpace::Linear;
 /// settings.max_size = Some(1024);
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DdsSettings {
@@ -81,7 +82,8 @@ pub struct DdsSettings {
 }
 
 /// Whether 8-bit colour is sRGB or linear. Formats without an sRGB twin in wgpu are always linear.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum ColorSpace {
     /// sRGB, as for a PNG, because most tools tag sRGB colour as plain `UNORM`. Files that are
@@ -97,7 +99,8 @@ pub enum ColorSpace {
 }
 
 /// Whether a file is a normal map, and where it keeps X.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum NormalMap {
     /// The channels stay as they are stored.
@@ -116,7 +119,8 @@ pub enum NormalMap {
 /// let mut settings = bevy_dds::DdsSettings::default();
 /// settings.limits.max_bytes = 64 << 20;
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DdsLimits {

@@ -13,7 +13,10 @@ use bevy::{
     prelude::*,
     render::render_resource::{TextureFormat::*, *},
 };
-use bevy_dds::{EncodeFormat, EncodeSettings, encode_image};
+use bevy_dds::{
+    EncodeFormat, EncodeSettings, EnvironmentMaps, EnvironmentSettings, bake_environment,
+    encode_image,
+};
 
 use picture::{Picture, image};
 
@@ -27,13 +30,9 @@ fn main() -> Result {
         ("mips.dds", mip_chart),
         ("terrain.dds", terrain),
         ("lattice.dds", lattice),
-        ("sky.dds", || cube(512, 1, |direction, _| paint::sky(direction))),
-        ("sky_diffuse.dds", || cube(16, 1, |direction, _| paint::blurred_sky(direction, 1.5))),
-        ("sky_specular.dds", || {
-            cube(64, 7, |direction, mip| {
-                paint::blurred_sky(direction, 0.02 + 1.4 * (mip as f32 / 6.0).powi(2))
-            })
-        }),
+        ("sky.dds", || dds(sky(), EncodeFormat::Bc6h, false)),
+        ("sky_diffuse.dds", || dds(light()?.diffuse, EncodeFormat::Auto, false)),
+        ("sky_specular.dds", || dds(light()?.specular, EncodeFormat::Bc6h, true)),
         ("block.gltf", || Ok(models::with_dds("bricks.dds"))),
         ("art/block.glb", || Ok(models::with_png(&png(flat(256, paint::bricks))?))),
         ("art/bricks.png", || png(flat(256, paint::bricks))),
@@ -84,12 +83,15 @@ fn lattice() -> Result<Vec<u8>> {
     dds(volume, EncodeFormat::Bc7, false)
 }
 
-fn cube(side: u32, mips: u32, light: fn(Vec3, u32) -> Vec3) -> Result<Vec<u8>> {
-    let surface = |face, mip| {
-        Picture::new(side >> mip, |place| light(paint::direction(face, place), mip).extend(1.0))
-    };
-    let surfaces = (0..6).flat_map(|face| (0..mips).map(move |mip| surface(face, mip)));
+fn sky() -> Image {
+    let face =
+        |face| Picture::new(512, |place| paint::sky(paint::direction(face, place)).extend(1.0));
     let view = TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() };
-    let cube = Image { texture_view_descriptor: Some(view), ..image(Rgba32Float, mips, surfaces) };
-    dds(cube, EncodeFormat::Bc6h, mips > 1)
+    Image { texture_view_descriptor: Some(view), ..image(Rgba32Float, 1, (0..6).map(face)) }
+}
+
+fn light() -> Result<EnvironmentMaps> {
+    let mut settings = EnvironmentSettings::default();
+    (settings.specular_size, settings.skybox_size) = (64, Some(4));
+    Ok(bake_environment(&sky(), &settings)?)
 }

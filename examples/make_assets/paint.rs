@@ -115,23 +115,6 @@ pub fn sky(direction: Vec3) -> Vec3 {
     color
 }
 
-/// The sky as a surface sees it that gathers light from within `spread` radians, at most a right angle.
-pub fn blurred_sky(direction: Vec3, spread: f32) -> Vec3 {
-    const SAMPLES: u32 = 64;
-    let (across, along) = direction.any_orthonormal_pair();
-    let sample = |i| {
-        let offset = Vec2::from_angle(i as f32 * 2.399_963)
-            * ((i as f32 + 0.5) / SAMPLES as f32).sqrt()
-            * spread.sin();
-        let ray = across * offset.x
-            + along * offset.y
-            + direction * (1.0 - offset.length_squared()).sqrt();
-        // So few samples would turn the sun into speckles.
-        sky(ray).min(Vec3::splat(4.0))
-    };
-    (0..SAMPLES).map(sample).sum::<Vec3>() / SAMPLES as f32
-}
-
 /// The direction in Bevy's world of a place on a cube face. Cube maps have Z the other way.
 pub fn direction(face: usize, place: Vec2) -> Vec3 {
     let Vec2 { x: u, y: v } = place * 2.0 - 1.0;

@@ -96,7 +96,16 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
             let (picture, known) =
                 (assemble(inputs, arguments.cube, &options)?, options.known_use(first));
             let planned = Planned::new(picture, options.job(&known));
-            planned.and_then(|it| Made::encoded(&it, arguments.dry_run)).map_err(about(&output))?
+            let planned = planned.map_err(about(&output))?;
+            let side = planned.plan.layout.size.x;
+            if arguments.cube && (!side.is_power_of_two() || side > 8192) {
+                say(format!(
+                    "warning: {}: Bevy's GeneratedEnvironmentMapLight panics on faces of {side} texels, since it needs a power of two up to 8192; --max-size {} gives that, and `bevy-dds environment` needs none",
+                    output.display(),
+                    1 << side.min(8192).ilog2()
+                ));
+            }
+            Made::encoded(&planned, arguments.dry_run).map_err(about(&output))?
         }
     };
     let count = tally(made.class.as_slice()).filter(|_| !is_verbose);

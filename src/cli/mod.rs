@@ -2,6 +2,7 @@
 
 mod assemble;
 mod convert;
+mod environment;
 mod files;
 mod folder;
 mod info;
@@ -34,6 +35,7 @@ const EXAMPLES: &str = "Examples:
   bevy-dds convert --cube sky.hdr sky.dds            a panorama, a cross or a strip
   bevy-dds convert --cube faces/*.png sky.dds        six faces, by their names
   bevy-dds convert --array tiles tiles.dds           a layer for each picture in a folder
+  bevy-dds environment sky.hdr assets                the three cubes that light a scene
   bevy-dds info assets                               every DDS file and model in a folder
 
 The exit status is 1 if any file failed, and 2 if the arguments are wrong.";
@@ -50,6 +52,10 @@ enum Command {
     /// never overwritten. A PNG has the top level of each layer, face or slice, one below another.
     #[command(after_help = EXAMPLES, override_usage = "bevy-dds convert [OPTIONS] <IN>... [OUT]")]
     Convert(Box<Convert>),
+    /// Makes the skybox, the diffuse map and the specular map that light a scene, from one sky
+    ///
+    /// It writes STEM_skybox.dds, STEM_diffuse.dds and STEM_specular.dds, and prints the lines that use them.
+    Environment(environment::Environment),
     /// Lists the format, shape, repairs, size and memory of DDS files and of models' pictures; fails if any would not load
     Info {
         /// Files, or folders to search
@@ -137,6 +143,7 @@ pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString> + Clo
     };
     let all_went_well = match command {
         Command::Info { paths, json } => info::run(&paths, json),
+        Command::Environment(arguments) => environment::run(&arguments).map(|()| true),
         Command::Convert(arguments) => match &arguments.paths[..] {
             [input, output] if input.is_dir() && !arguments.cube && !arguments.array => {
                 folder::run(input, output, &arguments)

@@ -14,6 +14,8 @@ mod fit;
 mod lanes;
 #[cfg(feature = "encode")]
 pub mod resample;
+#[cfg(feature = "encode")]
+pub mod sky;
 #[cfg(test)]
 mod tests;
 

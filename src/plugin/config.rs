@@ -23,10 +23,13 @@ use crate::DdsSettings;
 ///     config.settings.skip_mips = 1;
 /// }
 /// ```
-#[derive(Resource, Clone, Default, Debug)]
+#[derive(Resource, Clone, Default, Debug, Reflect)]
+#[reflect(Resource, Clone, Debug, Default)]
 pub struct DdsConfig {
     /// The settings that every file starts from.
     pub settings: DdsSettings,
+    /// Closures cannot be reflected, so an inspector changes `settings` and leaves these.
+    #[reflect(ignore)]
     rules: Rules<DdsSettings>,
 }
 

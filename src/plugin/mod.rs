@@ -5,6 +5,8 @@ mod binding;
 mod compress;
 mod config;
 mod device_detection;
+#[cfg(all(feature = "encode", feature = "pbr"))]
+mod environment;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod live;
@@ -20,11 +22,15 @@ use bevy::prelude::*;
 #[cfg(feature = "encode")]
 pub use compress::DdsCompressPlugin;
 pub use config::DdsConfig;
+#[cfg(all(feature = "encode", feature = "pbr"))]
+pub use environment::BakedEnvironmentMapLight;
 pub use live::{DdsReloads, refresh_materials};
 pub use load::{DdsLoader, DdsSettingsLoader};
 use load::{LoaderLink, Servers};
+#[cfg(all(feature = "encode", feature = "gltf"))]
+pub use save::{DdsModelProcessor, DdsModelRulesProcessor};
 #[cfg(feature = "encode")]
-pub use save::{DdsProcessorPlugin, DdsSaver};
+pub use save::{DdsProcessor, DdsProcessorPlugin, DdsRulesProcessor, DdsSaver, RulesSettings};
 use workarounds::extensions::{claim_once_added, without_warnings};
 
 /// Loads `.dds` files as [`Image`]s, however the extension is capitalised, and keeps them up to date.
@@ -53,6 +59,13 @@ impl Plugin for DdsPlugin {
         });
         device_detection::build(app);
         live::build(app);
+        #[cfg(all(feature = "encode", feature = "pbr"))]
+        environment::build(app);
+        app.register_type::<DdsConfig>()
+            .register_type::<DdsReloads>()
+            .register_type::<crate::DeviceSupport>();
+        #[cfg(feature = "encode")]
+        app.register_type::<crate::EncodeSettings>().register_type::<crate::EnvironmentSettings>();
         #[cfg(feature = "gltf")]
         gltf::build(app);
     }

@@ -1,15 +1,12 @@
 //! A cube from one picture: a panorama, a cross or a strip.
 
-use bevy::prelude::*;
-use fearless_simd::Level;
-use rayon::prelude::*;
+use std::borrow::Cow;
 
-use super::{EncodeError, Job, facts::Picture, source::Source, steps::Steps, usage::Usage};
-use crate::{
-    Shape,
-    kernels::resample::{Row, panorama},
-    read::pixels::zeroed,
-};
+use bevy::{prelude::*, tasks::futures_lite::future::block_on};
+use fearless_simd::Level;
+
+use super::{EncodeError, Job, facts::Picture, sky, source::Source, steps::Steps, usage::Usage};
+use crate::{Shape, kernels::resample::Row, read::pixels::zeroed};
 
 /// The columns and rows of a picture, and the place of each face: +X, -X, +Y, -Y, +Z, -Z.
 type Net = ([u32; 2], [[u32; 2]; 6]);
@@ -26,33 +23,43 @@ const NETS: [Net; 4] = [
 impl Picture<'_> {
     /// One that is a cube already stays as it is.
     pub fn into_cube(mut self, job: Job) -> Result<Self, EncodeError> {
-        let source = Source::new(&self)?;
-        let UVec3 { x: width, y: height, .. } = source.layout.size;
-        if source.shape == Shape::Cube || source.layout.layers == 6 && width == height {
-            self.view_as_cubes();
-            return Ok(self);
+        if !cut_into_faces(&mut self)? {
+            let source = Source::new(&self)?;
+            let (side, steps) = (
+                (source.layout.size.x / 4).next_multiple_of(4).max(4),
+                Steps::within(&source, &Usage::new(&source, job)?),
+            );
+            let faces = block_on(sky::project(&source, steps, side as usize))?;
+            self.image = Cow::Owned(source.image_of(uvec3(side, side, 6), faces));
         }
-        let is_single = self.image.texture_descriptor.size.depth_or_array_layers == 1;
-        let fits = |&&([columns, rows], _): &&Net| {
-            width % columns == 0 && width / columns * rows == height
-        };
-        let (side, faces) = match NETS.iter().find(fits) {
-            Some(net) if is_single => (width / net.0[0], cut(&source, net)?),
-            None if is_single && width.abs_diff(2 * height) <= 2 => {
-                let side = (width / 4).next_multiple_of(4).max(4);
-                let steps = Steps::within(&source, &Usage::new(&source, job)?);
-                (side, project(&source, steps, side as usize)?)
-            }
-            _ => {
-                let reason = format!(
-                    "{width}x{height} is no panorama (2:1), cross (4:3 or 3:4) or strip (6:1 or 1:6); give six pictures instead"
-                );
-                return Err(EncodeError::NoCube { reason });
-            }
-        };
-        *self.image.to_mut() = source.image_of(uvec3(side, side, 6), faces);
         self.view_as_cubes();
         Ok(self)
+    }
+}
+
+/// Makes six layers of a cross or a strip. Says whether the picture now has the faces of a cube, or else
+/// is a panorama.
+pub fn cut_into_faces(picture: &mut Picture) -> Result<bool, EncodeError> {
+    let source = Source::new(picture)?;
+    let UVec3 { x: width, y: height, .. } = source.layout.size;
+    if source.shape == Shape::Cube || source.layout.layers == 6 && width == height {
+        return Ok(true);
+    }
+    let is_single = picture.image.texture_descriptor.size.depth_or_array_layers == 1;
+    let fits =
+        |&&([columns, rows], _): &&Net| width % columns == 0 && width / columns * rows == height;
+    match NETS.iter().find(fits) {
+        Some(net) if is_single => {
+            let side = width / net.0[0];
+            picture.image = Cow::Owned(source.image_of(uvec3(side, side, 6), cut(&source, net)?));
+            Ok(true)
+        }
+        None if is_single && width.abs_diff(2 * height) <= 2 && width > height => Ok(false),
+        _ => Err(EncodeError::NoCube {
+            reason: format!(
+                "{width}x{height} is no panorama (2:1), cross (4:3 or 3:4), strip (6:1 or 1:6) or cube of six square faces"
+            ),
+        }),
     }
 }
 
@@ -115,23 +122,4 @@ fn odd_one_out(source: &Source, side: u32, cells: [[u32; 2]; 4]) -> Option<u32> 
         let among_others = distance(a, b).max(distance(b, c));
         among_others < 0.02 && distance(odd as usize, a) > 4.0 * among_others + 0.004
     })
-}
-
-fn project(source: &Source, steps: Steps, side: usize) -> Result<Vec<u8>, EncodeError> {
-    let mut surface = source.surface(0, 0)?;
-    let (size, plain) = (surface.size, surface.plain);
-    let rows = Vec::from_iter((0..size.y).map(|y| {
-        let mut row = Row::new(size.x as usize, Level::new());
-        surface.read(y, 0, &mut row);
-        steps.before_filter(&mut row);
-        row
-    }));
-    let mut faces = zeroed(6 * side * side * plain.texel_bytes())?;
-    faces.par_chunks_mut(side * plain.texel_bytes()).enumerate().for_each(|(number, dst)| {
-        let mut row = Row::new(side, Level::new());
-        panorama::face_row(&rows, number / side, number % side, &mut row);
-        steps.after_filter(&mut row);
-        plain.write(&row, dst);
-    });
-    Ok(faces)
 }

@@ -35,6 +35,8 @@ pub enum Kind {
     Dds,
     /// The blocks of a DDS file whose header does not say sRGB.
     UntaggedBlocks,
+    /// The diffuse or the specular map of an environment.
+    FilteredSky,
 }
 
 /// What the alpha channel holds.

@@ -12,6 +12,7 @@ mod coverage;
 pub mod cube;
 mod device;
 pub mod disk;
+pub mod environment;
 mod error;
 pub mod facts;
 mod filter;
@@ -24,6 +25,7 @@ pub mod plan;
 pub mod revision;
 mod samples;
 mod settings;
+mod sky;
 pub mod source;
 pub mod steps;
 pub mod threads;
@@ -33,6 +35,7 @@ use bevy::image::Image;
 
 use crate::read::unpack::stream::Pace;
 pub use device::compress_image;
+pub use environment::{EnvironmentMaps, EnvironmentSettings, bake_environment};
 pub use error::EncodeError;
 use facts::Picture;
 pub use job::{Job, KnownUse};
@@ -111,8 +114,11 @@ impl<'a> Planned<'a> {
         pack::pack(self.encode_unpacked()?, self.plan.packing)
     }
 
-    /// The same as [`encode_unpacked`](Self::encode_unpacked) on one thread, with pauses.
-    pub async fn encode_in_steps(&self, pace: &mut impl Pace) -> Result<Vec<u8>, EncodeError> {
+    /// The same as [`encode_unpacked`](Self::encode_unpacked), with pauses where `pace` needs them.
+    pub async fn encode_in_steps<P: Pace>(&self, pace: &mut P) -> Result<Vec<u8>, EncodeError> {
+        if !P::IS_STEPWISE {
+            return self.encode_unpacked();
+        }
         layer::write_file_in_steps(&Source::new(&self.picture)?, &self.plan, pace).await
     }
 

@@ -1,5 +1,6 @@
 //! What a game can choose about the files that it writes.
 
+use bevy::reflect::prelude::*;
 use serde::{Deserialize, Serialize};
 use wgpu_types::TextureFormat as T;
 
@@ -15,7 +16,8 @@ use crate::DdsLimits;
 /// settings.format = EncodeFormat::Bc1;
 /// settings.max_size = Some(2048);
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EncodeSettings {
@@ -47,6 +49,7 @@ pub struct EncodeSettings {
     pub limits: DdsLimits,
     /// One of texconv's formats, with its colour space, which only the command can name.
     #[serde(skip)]
+    #[reflect(ignore)]
     pub(crate) exact_format: Option<T>,
 }
 
@@ -97,7 +100,8 @@ impl EncodeSettings {
 }
 
 /// How the texels of a new file are stored.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum EncodeFormat {
     /// BC7 for colour, BC5 for normal maps, BC4 for one channel, BC6H for HDR. Blocks stay as they are,
@@ -121,7 +125,8 @@ pub enum EncodeFormat {
 }
 
 /// How long to search for the best blocks. The size of the file is the same, unless it is packed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum EncodeQuality {
     /// Several times as fast, for work in progress.
@@ -134,7 +139,8 @@ pub enum EncodeQuality {
 }
 
 /// What the texels of a picture stand for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Content {
     /// What a word of its name says. Else a normal map if it looks like one, colour if it is a

@@ -1,6 +1,26 @@
-//! Working on a few whole files at a time.
+//! Sharing work among threads, or among frames where there is only one.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use crate::read::{pixels::PIECE_BYTES, unpack::stream::Pace};
+
+/// Calls `work` with each chunk of `dst` and its number: on all cores, or with a pause before each.
+pub async fn for_each_chunk<T: Send, P: Pace>(
+    dst: &mut [T],
+    len: usize,
+    pace: &mut P,
+    work: impl Fn(usize, &mut [T]) + Sync,
+) {
+    if !P::IS_STEPWISE {
+        return dst.par_chunks_mut(len).enumerate().for_each(|(number, chunk)| work(number, chunk));
+    }
+    for (number, chunk) in dst.chunks_mut(len).enumerate() {
+        pace.pause(PIECE_BYTES).await;
+        work(number, chunk);
+    }
+}
 
 /// The results of `work`, in the order of `items`.
 ///

@@ -314,12 +314,8 @@ fn an_image_that_the_game_made_is_compressed_for_each_device() {
             (format, 5, image.texture_descriptor.size)
         );
         assert_eq!(new.sampler, image.sampler);
-        let texels = mip(&encode_image(&new, &default()).unwrap(), 0).concat();
-        assert!(
-            texels
-                .iter()
-                .zip(data(&image))
-                .all(|(a, b)| a.abs_diff(*b) <= 2 * u8::from(format != COLOR))
-        );
+        let texels = mip(&plain(&new, |_| ()), 0).concat();
+        let worst = texels.iter().zip(data(&image)).map(|(a, b)| a.abs_diff(*b)).max().unwrap();
+        assert!(worst <= 2 * u8::from(format != COLOR), "{format:?} is off by {worst}");
     }
 }

@@ -288,3 +288,20 @@ fn a_recovered_device_gets_no_image_that_is_too_much_for_it() {
         game.until_shown(&texture, color);
     }
 }
+
+#[test]
+fn a_texture_follows_a_config_that_is_changed_through_reflection() {
+    let mut game = Game::new(Gpu::None);
+    let image = game.load(&File::bc1().size(16, 16).mips(5).solid(RED));
+    let world = game.app.world_mut();
+    let types = world.resource::<AppTypeRegistry>().clone();
+    let types = types.read();
+    let config = types.get_with_short_type_path("DdsConfig").unwrap();
+    assert!(config.contains::<ReflectResource>());
+    let id = world.components().get_id(config.type_id()).unwrap();
+    let holder = world.resource_entities().get(id).unwrap();
+    let mut value =
+        config.data::<ReflectComponent>().unwrap().reflect_mut(world.entity_mut(holder)).unwrap();
+    *value.path_mut::<u32>("settings.skip_mips").unwrap() = 2;
+    game.until("a smaller texture", |game| game.asset(&image).width() == 4);
+}

@@ -18,6 +18,10 @@ mod corpus;
 mod cubes;
 #[cfg(feature = "encode")]
 mod encode;
+#[cfg(feature = "cli")]
+mod environment;
+#[cfg(feature = "cli")]
+mod environment_light;
 mod errors;
 #[cfg(feature = "cli")]
 mod exactness;
@@ -46,6 +50,8 @@ mod packages;
 mod packed;
 #[cfg(feature = "cli")]
 mod packed_writing;
+#[cfg(feature = "cli")]
+mod picking;
 #[cfg(feature = "cli")]
 mod picture_files;
 mod plugin;

@@ -168,34 +168,6 @@ fn a_grey_picture_keeps_to_its_channels_where_the_load_asks_for_that() {
     }
 }
 
-/// Bevy's picking reads a sprite's alpha with `get_color_at`, which knows no compressed format.
-#[test]
-fn a_processed_sprite_is_picked_once_a_rule_has_it_decoded() {
-    use bevy::picking::{
-        hover::HoverMap,
-        pointer::{Location, PointerId, PointerLocation},
-    };
-    let half_clear = RgbaImage::from_fn(16, 16, |x, _| if x < 8 { RED } else { [0; 4] }.into());
-    let root = sources(&[("button.png", saved(half_clear, Png))]);
-    let mut game = processing(Gpu::Full, &root);
-    let image = game.load_path("button.png").unwrap();
-    let shown = game.film(Camera2d, (Sprite::from_image(image.clone()), Pickable::default()));
-    let window = game.app.world_mut().spawn((Window::default(), bevy::window::PrimaryWindow)).id();
-    let target = bevy::camera::RenderTarget::Image(shown.into()).normalize(Some(window)).unwrap();
-    let pointer = PointerId::Touch(7);
-    let entity = game.app.world_mut().spawn(pointer).id();
-    let is_picked = |game: &mut Game, x| {
-        let location = Location { target: target.clone(), position: vec2(x, 8.0) };
-        game.app.world_mut().entity_mut(entity).insert(PointerLocation::new(location));
-        (0..3).for_each(|_| game.update());
-        game.app.world().resource::<HoverMap>().get(&pointer).is_some_and(|hits| !hits.is_empty())
-    };
-    assert!(!is_picked(&mut game, 4.0), "Bevy now reads compressed pixels, so the manual is wrong");
-    game.config().add_rule("button.png", |settings| settings.always_decode = true);
-    game.until("plain pixels", |game| !game.asset(&image).is_compressed());
-    assert_eq!([4.0, 12.0].map(|x| is_picked(&mut game, x)), [true, false]);
-}
-
 #[test]
 fn pictures_that_bevy_does_not_hand_to_the_processor_are_named_with_the_remedy() {
     let meta = r#"(meta_format_version: "1.0", asset: Load(loader: "bevy_image::image_loader::ImageLoader",

@@ -3,6 +3,8 @@
 
 #[path = "../../tests/dds/support/expected.rs"]
 mod expected;
+#[cfg(feature = "gallery")]
+mod model;
 #[path = "../../tests/dds/support/texels.rs"]
 mod texels;
 
@@ -20,7 +22,7 @@ use bevy::{
     prelude::*,
     tasks::IoTaskPool,
 };
-use bevy_dds::{DdsConfig, DdsPlugin};
+use bevy_dds::{DdsCompressPlugin, DdsConfig, DdsPlugin};
 use serde::{Deserialize, Serialize};
 use web_sys::js_sys::Reflect;
 
@@ -33,7 +35,16 @@ enum Job {
     Check(String),
     /// Copies of one file to load together, while the frames are timed. If it is `fetched` ahead,
     /// no download falls into those frames.
-    Load { path: String, copies: usize, fetched: bool },
+    Load {
+        path: String,
+        copies: usize,
+        fetched: bool,
+        #[serde(default)]
+        compress: bool,
+    },
+    /// The path of a model to show.
+    #[cfg(feature = "gallery")]
+    Draw(String),
 }
 
 #[derive(Resource, Default)]
@@ -56,19 +67,26 @@ fn main() -> Result {
     let reader = move || Box::new(MemoryAssetReader { root: root.clone() }) as _;
     app.register_asset_source("memory", AssetSourceBuilder::new(reader));
     let assets = AssetPlugin { meta_check: AssetMetaCheck::Never, ..default() };
-    let primary_window = Some(Window { resolution: (64, 64).into(), ..default() });
+    let job = serde_json::from_str(&job.ok_or("there is no job")?)?;
+    let side = if matches!(job, Job::Check(_) | Job::Load { .. }) { 64 } else { 256 };
+    let primary_window = Some(Window { resolution: (side, side).into(), ..default() });
     app.add_plugins((
         DefaultPlugins.set(assets).set(WindowPlugin { primary_window, ..default() }),
         DdsPlugin,
     ));
-    match serde_json::from_str(&job.ok_or("there is no job")?)? {
+    match job {
         Job::Check(lines) => {
             app.world_mut().spawn(Camera2d);
             expected::check_lines(&mut app, &lines);
             let announce = |verdict: Res<Verdict>| report(&*verdict);
             app.add_systems(Update, announce.run_if(resource_added::<Verdict>));
         }
-        Job::Load { path, copies, fetched } => {
+        #[cfg(feature = "gallery")]
+        Job::Draw(path) => model::draw(&mut app, path),
+        Job::Load { path, copies, fetched, compress } => {
+            if compress {
+                app.add_plugins(DdsCompressPlugin::default().include("*"));
+            }
             // Leaves the upload out of the measurement.
             let mut config = app.world_mut().resource_mut::<DdsConfig>();
             config.settings.asset_usage = RenderAssetUsages::MAIN_WORLD;

@@ -1,11 +1,10 @@
-//! Mips, scaling, and a panorama to faces, on rows of floats.
+//! Mips and scaling, on rows of floats.
 //!
 //! The loops are plain, and the compiler makes vectors of them for each SIMD level. They use no
 //! function of a maths library and no fused multiply-add, so every level gives the same result.
 
 mod area;
 mod linear;
-pub mod panorama;
 mod plain;
 #[cfg(test)]
 mod tests;
@@ -44,6 +43,17 @@ impl Row {
 
     pub fn texel(&self, x: usize) -> [f32; 4] {
         self.channels.each_ref().map(|channel| channel[x])
+    }
+
+    pub fn set_texels(&mut self, texels: &[[f32; 4]]) {
+        let [reds, greens, blues, alphas] = &mut self.channels;
+        in_vectors!(self, {
+            for ((((r, g), b), a), texel) in
+                reds.iter_mut().zip(greens).zip(blues).zip(alphas).zip(texels)
+            {
+                [*r, *g, *b, *a] = *texel;
+            }
+        });
     }
 
     pub fn alpha(&self) -> &[f32] {

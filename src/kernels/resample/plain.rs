@@ -114,6 +114,10 @@ impl Plain {
         if self == Self::RGBA_HALF {
             return in_vectors!(row, write_halves(&row.channels, dst));
         }
+        if (self.number, self.bits) == (Number::Float, &[32; 4]) {
+            let texels = dst.as_chunks_mut::<16>().0.iter_mut().enumerate();
+            return texels.for_each(|(x, stored)| *stored = bytemuck::cast(row.texel(x)));
+        }
         for (x, stored) in dst.chunks_exact_mut(self.texel_bytes()).enumerate() {
             let mut texel = row.texel(x);
             if self.is_bgra {
@@ -157,7 +161,9 @@ fn with_shared_exponent([r, g, b, _]: [f32; 4]) -> [u32; 4] {
     let mantissas = |exponent: u32| {
         color.map(|value| (value * f32::from_bits((127 + 24 - exponent) << 23) + 0.5) as u32)
     };
-    let exponent = (0..31)
+    // The largest channel's own exponent is right, or one too low once it is rounded.
+    let least = (color[0].max(color[1]).max(color[2]).to_bits() >> 23).saturating_sub(111);
+    let exponent = (least..31)
         .find(|&exponent| mantissas(exponent).iter().all(|&mantissa| mantissa < 512))
         .unwrap_or(31);
     let [r, g, b] = mantissas(exponent);

@@ -1,64 +1,119 @@
-//! The faces of a cube from a panorama, whose columns are longitudes and whose rows are latitudes.
+//! The faces of a cube from a panorama or from another cube.
 //!
-//! The middle of the panorama becomes the face +Z, with +X to its right and +Y above it.
+//! Each new texel is the mean of a rectangle of the source with its own solid angle, and of at least one
+//! texel. So a small sun keeps its energy, and a source that is too small is interpolated.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
-use super::Row;
+use super::{Texel, add_scaled, angles, atan2, direction, floor, middle};
 
-/// Each texel of a face is the mean of this many samples across, and as many down.
-const SAMPLES: usize = 3;
-
-/// The direction of a point on a face, which goes from -1 to 1 rightwards and downwards.
-fn direction(face: usize, right: f32, down: f32) -> [f32; 3] {
-    match face {
-        0 => [1.0, -down, -right],
-        1 => [-1.0, -down, right],
-        2 => [right, 1.0, down],
-        3 => [right, -1.0, -down],
-        4 => [right, -down, 1.0],
-        _ => [-right, -down, -1.0],
-    }
+/// A panorama, or the six faces of a cube one below another.
+#[derive(Clone, Copy)]
+pub struct Sky<'a> {
+    pub texels: &'a [Texel],
+    pub width: usize,
+    pub is_cube: bool,
 }
 
-/// Fills `row` with row `y` of a face that is as wide as that.
-pub fn face_row(panorama: &[Row], face: usize, y: usize, row: &mut Row) {
-    let (side, width, height) = (row.width(), panorama[0].width() as f32, panorama.len() as f32);
-    let place = |texel: usize, sample: usize| {
-        ((texel * SAMPLES + sample) as f32 + 0.5) * 2.0 / (side * SAMPLES) as f32 - 1.0
-    };
-    for x in 0..side {
-        let mut sum = [0.0; 4];
-        for sample in 0..SAMPLES * SAMPLES {
-            let [east, up, ahead] =
-                direction(face, place(x, sample % SAMPLES), place(y, sample / SAMPLES));
-            let level = east.hypot(ahead);
-            let (column, line) =
-                ((east.atan2(ahead) / TAU + 0.5) * width, level.atan2(up) / PI * height - 0.5);
-            // Towards a pole, a sample stands for ever more columns.
-            let columns = (width / (PI * level * (side * SAMPLES) as f32)).clamp(1.0, width);
-            let (above, share) = (line.floor(), line - line.floor());
-            for (line, share) in [(above, 1.0 - share), (above + 1.0, share)] {
-                let from = &panorama[(line as usize).min(panorama.len() - 1)];
-                add_mean(
-                    from,
-                    column - columns / 2.0,
-                    columns,
-                    share / (SAMPLES * SAMPLES) as f32,
-                    &mut sum,
-                );
+impl Sky<'_> {
+    /// Fills `dst` with row `y` of a face that is as wide as that. The sky is turned by `turn` radians
+    /// about the vertical, against the clock as seen from above.
+    pub fn face_row(&self, face: usize, y: usize, turn: f32, dst: &mut [Texel]) {
+        let (side, width) = (dst.len(), self.width as f32);
+        let (down, step) = (middle(y, side), 2.0 / side as f32);
+        if self.is_cube {
+            let (sin, cos) = turn.sin_cos();
+            for (x, dst) in dst.iter_mut().enumerate() {
+                let [east, up, ahead] = direction(face, middle(x, side), down);
+                let (face, place) =
+                    place_of([east * cos + ahead * sin, up, ahead * cos - east * sin]);
+                let texels =
+                    &self.texels[face * self.width * self.width..][..self.width * self.width];
+                let size = (width / side as f32).max(1.0);
+                let middle = place
+                    .map(|it| ((it + 1.0) * 0.5 * width).min(width - size / 2.0).max(size / 2.0));
+                *dst = mean(texels, [self.width; 2], middle, [size; 2]);
             }
+            return;
         }
-        row.channels.iter_mut().zip(sum).for_each(|(channel, sum)| channel[x] = sum);
+        let height = self.texels.len() / self.width;
+        let (across, downwards) = (width / TAU, height as f32 / PI);
+        // The rectangles come first, in a loop of their own that becomes vectors.
+        let offset = (turn + PI).rem_euclid(TAU);
+        let place = |longitude: f32, latitude: f32, wide: f32, tall: f32| {
+            [(longitude + offset) * across, latitude * downwards, wide * across, tall * downwards]
+        };
+        for (x, dst) in dst.iter_mut().enumerate() {
+            let right = middle(x, side);
+            *dst = if face / 2 == 1 {
+                let ((longitude, latitude), square) =
+                    (angles(direction(face, right, down)), right * right + down * down);
+                place(longitude, latitude, step / (square.sqrt() + 1e-9), step / (1.0 + square))
+            } else {
+                let (square, first) =
+                    (1.0 + right * right, [FRAC_PI_2, -FRAC_PI_2, 0.0, 0.0, 0.0, PI][face]);
+                let level = square.sqrt();
+                place(
+                    first + atan2(right, 1.0),
+                    FRAC_PI_2 + atan2(down, level),
+                    step / square,
+                    step * level / (square + down * down),
+                )
+            };
+        }
+        for dst in dst {
+            let [x, y, wide, tall] = *dst;
+            let (wide, tall) = (wide.clamp(1.0, width), tall.clamp(1.0, height as f32));
+            *dst = mean(
+                self.texels,
+                [self.width, height],
+                [x, y.min(height as f32 - tall / 2.0).max(tall / 2.0)],
+                [wide, tall],
+            );
+        }
     }
 }
 
-/// Adds `share` of the mean of `len` columns from `start` on. The row's two ends meet.
-fn add_mean(row: &Row, start: f32, len: f32, share: f32, sum: &mut [f32; 4]) {
-    let (first, start) = (start.floor() as isize, start - start.floor());
-    for step in 0..(start + len).ceil() as isize {
-        let covered = (start + len).min(step as f32 + 1.0) - start.max(step as f32);
-        let texel = row.texel((first + step).rem_euclid(row.width() as isize) as usize);
-        sum.iter_mut().zip(texel).for_each(|(sum, value)| *sum += value * (covered * share / len));
+/// The face that a direction meets, and where.
+fn place_of([x, y, z]: [f32; 3]) -> (usize, [f32; 2]) {
+    if x.abs() >= y.abs() && x.abs() >= z.abs() {
+        (usize::from(x < 0.0), [-z / x, -y / x.abs()])
+    } else if y.abs() >= z.abs() {
+        (2 + usize::from(y < 0.0), [x / y.abs(), z / y])
+    } else {
+        (4 + usize::from(z < 0.0), [x / z, -y / z.abs()])
     }
+}
+
+/// The mean of a rectangle, given by its middle and size in texels. The two ends of a row meet.
+#[inline(always)]
+fn mean(
+    texels: &[Texel],
+    [width, height]: [usize; 2],
+    [x, y]: [f32; 2],
+    [wide, tall]: [f32; 2],
+) -> Texel {
+    let (left, top) = (x - wide / 2.0, y - tall / 2.0);
+    let (column, row) = (floor(left), floor(top).max(0));
+    // From here on, the first texel is at 0.
+    let (left, top) = (left - column as f32, top - row as f32);
+    let (right, bottom) = (left + wide, top + tall);
+    let covered = |step: usize, start: f32, end: f32| {
+        let (from, to) = (step as f32, step as f32 + 1.0);
+        (if end < to { end } else { to }) - (if start > from { start } else { from })
+    };
+    let first =
+        if (0..width as i32).contains(&column) { column } else { column.rem_euclid(width as i32) }
+            as usize;
+    let mut sum = [0.0; 4];
+    for down in 0..=bottom as usize {
+        let line = &texels[(row as usize + down).min(height - 1) * width..][..width];
+        let (mut of_line, mut at) = ([0.0; 4], first);
+        for across in 0..=right as usize {
+            add_scaled(&mut of_line, &line[at], covered(across, left, right));
+            at = if at + 1 == width { 0 } else { at + 1 };
+        }
+        add_scaled(&mut sum, &of_line, covered(down, top, bottom));
+    }
+    sum.map(|value| value * (1.0 / (wide * tall)))
 }

@@ -5,6 +5,8 @@ mod generated_light;
 #[cfg(feature = "pbr")]
 mod lightmaps;
 mod materials;
+#[cfg(feature = "sprite")]
+mod picking;
 mod progress;
 mod reload_queue;
 mod replacements;
@@ -100,6 +102,8 @@ pub fn build(app: &mut App) {
         );
     #[cfg(any(feature = "pbr", feature = "sprite"))]
     materials::build(app);
+    #[cfg(feature = "sprite")]
+    picking::build(app);
     #[cfg(feature = "pbr")]
     {
         lightmaps::build(app);

@@ -13,7 +13,8 @@ use bevy::prelude::*;
 ///     bar.width = percent(100.0 * reloads.progress());
 /// }
 /// ```
-#[derive(Resource, Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Resource, Clone, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Resource, Clone, Debug, Default, PartialEq)]
 pub struct DdsReloads {
     remaining: usize,
     total: usize,

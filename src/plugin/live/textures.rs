@@ -102,6 +102,16 @@ impl LiveTextures {
         }
     }
 
+    /// Whether it is live and Bevy cannot read its alpha, and nothing has been done about that yet.
+    pub fn needs_picking_mark(&self, id: AssetId<Image>) -> bool {
+        self.textures.get(&id).is_some_and(|texture| {
+            let image = texture.plan.image();
+            (image.is_compressed()
+                || !image.asset_usage.contains(bevy::asset::RenderAssetUsages::MAIN_WORLD))
+                && !self.shared.use_of(&texture.record.path).is_picked
+        })
+    }
+
     /// Reloads the pictures that a model uses, and that were loaded uncompressed before it.
     pub fn reload_for_models(&mut self, server: &AssetServer) {
         for id in self.to_compress.extract_if(.., |id| !server.load_state(*id).is_loading()) {

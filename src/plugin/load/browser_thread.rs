@@ -68,6 +68,8 @@ impl FrameBudget {
 }
 
 impl Pace for FrameBudget {
+    const IS_STEPWISE: bool = IS_SHARED;
+
     async fn pause(&mut self, bytes: usize) {
         self.unpacked += bytes;
         if self.unpacked >= PIECE_BYTES && !IS_SHARED {

@@ -15,7 +15,10 @@ use bevy::{
 
 use super::{DdsPlugin, rules::Rules};
 use crate::{EncodeSettings, hash::Digest, names};
-use processors::{DdsProcessor, DdsRulesProcessor, Setup};
+use processors::Setup;
+#[cfg(feature = "gltf")]
+pub use processors::{DdsModelProcessor, DdsModelRulesProcessor};
+pub use processors::{DdsProcessor, DdsRulesProcessor, RulesSettings};
 pub use saver::DdsSaver;
 use survey::Surveys;
 
@@ -122,10 +125,10 @@ impl Plugin for DdsProcessorPlugin {
         }
         #[cfg(feature = "gltf")]
         {
-            processor.register_processor(processors::DdsModelProcessor(setup.clone()));
-            processor.register_processor(processors::DdsModelRulesProcessor(setup.clone()));
+            processor.register_processor(DdsModelProcessor(setup.clone()));
+            processor.register_processor(DdsModelRulesProcessor(setup.clone()));
             for extension in names::spellings(names::MODELS).filter(|_| self.has_models) {
-                processor.set_default_processor::<processors::DdsModelRulesProcessor>(&extension);
+                processor.set_default_processor::<DdsModelRulesProcessor>(&extension);
             }
         }
         for source in processor.sources().iter_processed() {

@@ -23,9 +23,10 @@ use crate::{
     write::{Decision, Destination, Job, KnownUse, decide},
 };
 
-/// Stored `.meta` files may have fields here, which are ignored.
-#[derive(Serialize, Deserialize, Default)]
-pub struct NoSettings {}
+/// The settings of a processor that follows the rules. Fields that a stored `.meta` has are ignored.
+#[derive(Clone, Debug, Serialize, Deserialize, Default)]
+#[non_exhaustive]
+pub struct RulesSettings {}
 
 #[derive(Clone)]
 pub struct Setup {
@@ -35,7 +36,8 @@ pub struct Setup {
 
 /// `$choose` gives a file's settings from the rules, its `.meta` and its path.
 macro_rules! processor {
-    ($name:ident, $settings:ty, $choose:expr, $convert:expr, $loader:ty) => {
+    ($(#[$doc:meta])* $name:ident, $settings:ty, $choose:expr, $convert:expr, $loader:ty) => {
+        $(#[$doc])*
         #[derive(TypePath)]
         // `.meta` files store this name.
         #[type_path = "bevy_dds"]
@@ -62,12 +64,36 @@ macro_rules! processor {
     };
 }
 
-processor!(DdsProcessor, EncodeSettings, by_meta, convert_picture, DdsLoader);
-processor!(DdsRulesProcessor, NoSettings, by_rules, convert_picture, DdsLoader);
+processor!(
+    /// The asset processor for a picture whose `.meta` holds [`EncodeSettings`].
+    ///
+    /// [`DdsProcessorPlugin`] registers it, and the three others. Name one in order to make it the
+    /// default for another extension, in a system or a plugin's `finish` that comes after that plugin's:
+    ///
+    /// ```
+    /// use bevy::{asset::processor::AssetProcessor, prelude::*};
+    ///
+    /// fn convert_webp_too(processor: Res<AssetProcessor>) {
+    ///     processor.set_default_processor::<bevy_dds::DdsRulesProcessor>("webp");
+    /// }
+    /// # App::new().add_systems(PreStartup, convert_webp_too);
+    /// ```
+    DdsProcessor, EncodeSettings, by_meta, convert_picture, DdsLoader
+);
+processor!(
+    /// The asset processor for pictures without a `.meta`. It follows the rules of [`DdsProcessorPlugin`].
+    DdsRulesProcessor, RulesSettings, by_rules, convert_picture, DdsLoader
+);
 #[cfg(feature = "gltf")]
-processor!(DdsModelProcessor, EncodeSettings, by_meta, convert_model, GltfLoader);
+processor!(
+    /// The asset processor for a model whose `.meta` holds [`EncodeSettings`].
+    DdsModelProcessor, EncodeSettings, by_meta, convert_model, GltfLoader
+);
 #[cfg(feature = "gltf")]
-processor!(DdsModelRulesProcessor, NoSettings, by_rules, convert_model, GltfLoader);
+processor!(
+    /// The asset processor for models without a `.meta`. It follows the rules of [`DdsProcessorPlugin`].
+    DdsModelRulesProcessor, RulesSettings, by_rules, convert_model, GltfLoader
+);
 
 fn by_meta(_: &DdsProcessorPlugin, meta: &EncodeSettings, _: &AssetPath) -> Option<EncodeSettings> {
     Some(meta.clone())
@@ -75,7 +101,7 @@ fn by_meta(_: &DdsProcessorPlugin, meta: &EncodeSettings, _: &AssetPath) -> Opti
 
 fn by_rules(
     rules: &DdsProcessorPlugin,
-    _: &NoSettings,
+    _: &RulesSettings,
     path: &AssetPath,
 ) -> Option<EncodeSettings> {
     rules.settings_for(path)

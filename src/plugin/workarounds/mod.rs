@@ -4,4 +4,6 @@
 pub mod borrowed_name;
 pub mod debug_label;
 pub mod extensions;
+#[cfg(feature = "sprite")]
+pub mod pickable;
 pub mod processor_probe;

@@ -21,6 +21,8 @@ pub enum Holds {
     Normals,
     /// Colour, in a format that could be taken for sRGB.
     LinearColor,
+    /// A filtered sky. A shader picks its level by roughness, so none may be dropped.
+    Environment,
 }
 
 /// The picture that the file was made from had no colour channels.
@@ -30,8 +32,12 @@ pub enum Grey {
     WithAlpha,
 }
 
-const HOLDS: [(Holds, u8); 3] =
-    [(Holds::Data, b'd'), (Holds::Normals, b'n'), (Holds::LinearColor, b'l')];
+const HOLDS: [(Holds, u8); 4] = [
+    (Holds::Data, b'd'),
+    (Holds::Normals, b'n'),
+    (Holds::LinearColor, b'l'),
+    (Holds::Environment, b'e'),
+];
 const GREYS: [(Grey, u8); 2] = [(Grey::Opaque, b'1'), (Grey::WithAlpha, b'2')];
 
 impl Grey {

@@ -31,11 +31,7 @@ impl Levels {
         settings: &DdsSettings,
         device: &DeviceSupport,
     ) -> Result<Self, DdsError> {
-        let device_limit = match dimension {
-            TextureDimension::D1 => device.max_side_1d,
-            TextureDimension::D2 => device.max_side_2d,
-            TextureDimension::D3 => device.max_side_3d,
-        };
+        let device_limit = device.max_side(dimension);
         let last = grid.last_whole_mip(source, 0, TEXEL);
         let side = |mip| grid.tile(source.level(mip).size).max_element();
         let first_within = |limit| (0..last).find(|&mip| side(mip) <= limit).unwrap_or(last);

@@ -44,6 +44,8 @@ impl Plan {
         request: &Request,
         device: &DeviceSupport,
     ) -> Result<Self, DdsError> {
+        let for_environment = request.for_environment_map(info);
+        let request = for_environment.as_ref().unwrap_or(request);
         let (settings, source) = (&request.settings, info.layout);
         settings.limits.check_side(source.size)?;
         let grid = Grid::new(request.array_layout, info)?;

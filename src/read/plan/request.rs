@@ -9,9 +9,10 @@ use wgpu_types::{Features, TextureFormat};
 use crate::{
     ColorSpace, DdsError, DdsInfo, DdsSettings, NormalMap, compat,
     format::{Encoding, texel_bytes},
-    read::header::Grey,
+    read::header::{Grey, mark::Holds},
 };
 
+#[derive(Clone)]
 pub struct Request {
     pub settings: DdsSettings,
     pub texture_format: Option<TextureFormat>,
@@ -62,6 +63,20 @@ impl Request {
             self.settings.normal_map = NormalMap::Standard;
         }
         Self { needs_z: normal == NormalUse::Clearcoat, ..self }
+    }
+
+    /// Dropping a level of such a map would shift every roughness, and Bevy reads both maps of a light
+    /// with the diffuse one's sampler. So the game's quality and sampler do not apply.
+    pub(super) fn for_environment_map(&self, info: &DdsInfo) -> Option<Self> {
+        (info.mark.holds == Some(Holds::Environment) && !self.settings.single_rgba8).then(|| {
+            let settings = DdsSettings {
+                max_size: None,
+                skip_mips: 0,
+                sampler: ImageSampler::linear(),
+                ..self.settings.clone()
+            };
+            Self { settings, ..self.clone() }
+        })
     }
 
     pub(super) fn is_srgb(&self, info: &DdsInfo) -> bool {

@@ -36,7 +36,7 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     let marked = match info.mark.holds {
         Some(Holds::Data) => Some(Content::Data),
         Some(Holds::Normals) => Some(Content::NormalMap),
-        Some(Holds::LinearColor) => Some(Content::Color),
+        Some(Holds::LinearColor | Holds::Environment) => Some(Content::Color),
         None => (info.format.is_normal_map() || has_x_in_alpha).then_some(Content::NormalMap),
     };
     let facts = Facts { kind: Kind::Dds, grey: info.mark.grey, marked, ..default() };

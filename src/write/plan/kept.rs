@@ -6,6 +6,7 @@ use wgpu_types::{Features, TextureFormat};
 use super::{Plan, describe::Warning};
 use crate::{
     Conversion, DdsSettings, DeviceSupport, inspect,
+    read::header::mark::Holds,
     write::{
         Content, EncodeFormat, Job,
         facts::Picture,
@@ -69,6 +70,13 @@ impl Kept {
             true => info.mips() > 1 || !is_bc || size == UVec3::ONE,
             false => info.mips() == 1,
         };
+        // Its levels are roughnesses, which no option for pictures is meant to change.
+        if info.mark.holds == Some(Holds::Environment)
+            && settings.named_format().is_none()
+            && settings.format == EncodeFormat::Auto
+        {
+            return Some(Self::Dds("an environment map".into(), None));
+        }
         let stays = (outcome.format.is_compressed() || is_partial && !settings.resize_to_blocks)
             && info.repairs().is_empty()
             && has_right_mips

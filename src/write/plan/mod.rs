@@ -116,6 +116,7 @@ impl Plan {
         let is_set = matches!(usage.reason, Reason::Setting | Reason::LoadedAsLinear);
         let holds = match usage.content {
             _ if facts.alpha == StoredAlpha::NormalX => None,
+            _ if facts.kind == Kind::FilteredSky => Some(Holds::Environment),
             Content::NormalMap => Some(Holds::Normals),
             Content::Data if rules.marks_data.applies(is_set) => Some(Holds::Data),
             Content::Color if !is_srgb && format.components() > 2 => Some(Holds::LinearColor),

@@ -15,7 +15,7 @@ pub mod painted_model;
 #[cfg(feature = "encode")]
 pub mod pictures;
 pub mod processing;
-mod readback;
+pub mod readback;
 mod scene;
 pub mod source;
 #[cfg(feature = "cli")]
