@@ -11,7 +11,7 @@ use crate::{
         encode::{
             BATCH, GROUP,
             bc::{BcEncoder, Effort},
-            hidden,
+            hidden, normals,
             unit_circle::Pair,
         },
         resample::{Plain, Row},
@@ -129,6 +129,14 @@ impl<'a> PartWriter<'a> {
     /// Takes a row in the layout of [`Storage::plain`].
     pub fn push_texels(&mut self, texels: &[u8]) {
         self.push(|dst| dst.copy_from_slice(texels));
+    }
+
+    /// Takes a row of RGBA8, and normalises it.
+    pub fn push_normals(&mut self, texels: &[u8]) {
+        self.push(|dst| {
+            dst.copy_from_slice(texels);
+            normals::normalize(Level::new(), dst);
+        });
     }
 
     /// Takes all its rows at once, as they lie in an image, if that spares copying them.

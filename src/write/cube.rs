@@ -57,7 +57,7 @@ pub fn cut_into_faces(picture: &mut Picture) -> Result<bool, EncodeError> {
         None if is_single && width.abs_diff(2 * height) <= 2 && width > height => Ok(false),
         _ => Err(EncodeError::NoCube {
             reason: format!(
-                "{width}x{height} is no panorama (2:1), cross (4:3 or 3:4), strip (6:1 or 1:6) or cube of six square faces"
+                "{width}x{height} is not a panorama (2:1), cross (4:3 or 3:4), strip (6:1 or 1:6) or cube of six square faces"
             ),
         }),
     }

@@ -12,9 +12,10 @@ use super::{
     header,
     plan::Plan,
     source::Source,
+    steps::Steps,
 };
 use crate::{
-    kernels::resample::Row,
+    kernels::resample::{Plain, Row},
     read::{
         pixels::{PIECE_BYTES, zeroed},
         unpack::stream::Pace,
@@ -146,7 +147,11 @@ impl<'a> LayerWriter<'a> {
         }
         let (mut surface, storage) = (self.source.surface(layer, mip)?, self.storage()?);
         let mut writer = PartWriter::new(storage, surface.size.x, dst);
-        if surface.plain != storage.plain || !self.plan.steps.keeps_numbers() {
+        let only_normalizes =
+            self.plan.steps.drops_z && Steps { drops_z: false, ..self.plan.steps }.keeps_numbers();
+        if only_normalizes && [surface.plain, storage.plain] == [Plain::RGBA8; 2] {
+            part.rows.clone().for_each(|y| writer.push_normals(surface.texels(y, slice)));
+        } else if surface.plain != storage.plain || !self.plan.steps.keeps_numbers() {
             let mut row = Row::new(surface.size.x as usize, Level::new());
             for y in part.rows.clone() {
                 surface.read(y, slice, &mut row);

@@ -220,7 +220,7 @@ fn loose_pictures_are_taken_only_if_they_are_included_and_their_loads_settings_h
 }
 
 #[test]
-fn they_follow_texture_quality_and_edits_and_the_saving_is_logged() {
+fn they_follow_texture_quality_and_edits() {
     let folder = Folder::with(&[
         ("loose.png", picture(RED)),
         ("inside.gltf", embedded(&colored(), &["holes"])),
@@ -230,11 +230,6 @@ fn they_follow_texture_quality_and_edits_and_the_saving_is_logged() {
         game.load_path("loose.png").unwrap(),
         material(&mut game, "inside.gltf").base_color_texture.unwrap(),
     );
-    game.until("the line", |_| {
-        logs::about("2 picture(s) were compressed as they loaded")
-            .iter()
-            .any(|it| it.contains("MiB with mips"))
-    });
     // This one describes DDS files alone.
     game.config().settings.flip_vertically = true;
     for (skipped, widths) in [(2, [4, 16]), (0, [16, 64])] {
@@ -250,6 +245,16 @@ fn they_follow_texture_quality_and_edits_and_the_saving_is_logged() {
     game.server().reload("loose.png");
     game.until_shown(&shown, GREEN);
     assert_eq!(game.format_and_mips("loose.png"), (T::Bc7RgbaUnormSrgb, 6));
+}
+
+#[test]
+fn the_memory_saved_is_logged() {
+    let folder = Folder::with(&[("large.png", saved(flat(400, BROWN), Png))]);
+    let mut game = Game::compressing(&folder, Gpu::Full, DdsCompressPlugin::default().include("*"));
+    game.load_path::<Image>("large.png").unwrap();
+    let line =
+        "1 picture(s) were compressed as they loaded: 0.2 MiB with mips, in place of 0.6 MiB";
+    game.until("the line", |_| !logs::about(line).is_empty());
 }
 
 #[test]

@@ -124,5 +124,5 @@ fn crosses_strips_and_faces_in_any_order_give_the_same_cube() {
         names.sort();
         assert_cube(&names.join(" "));
     }
-    folder.run("convert --cube sky_px.png x.dds", 1, &["4x4 is no panorama"]);
+    folder.run("convert --cube sky_px.png x.dds", 1, &["4x4 is not a panorama"]);
 }

@@ -70,6 +70,8 @@ mod support;
 mod two_d;
 #[cfg(feature = "cli")]
 mod ways_in;
+#[cfg(feature = "cli")]
+mod windows;
 mod workarounds;
 
 /// Makes the allocation fail if a header's huge claim is believed, which the tests then notice.

@@ -61,7 +61,7 @@ fn a_packed_folder_is_redone_only_where_something_changed() {
     let blocks = File::bc1().size(8, 8).mips(4).solid(RED).bytes();
     let folder = Folder::with(&[("in/a.png", brown()), ("in/b.dds.gz", gzip(&blocks))]);
     folder.run("convert in out --zstd", 0, &["2 converted"]);
-    assert_eq!(folder.names_in("out"), ["a.dds.zst", "b.dds.zst"]);
+    assert_eq!(folder.names_in("out"), [".bevy-dds-outputs", "a.dds.zst", "b.dds.zst"]);
     folder.run("convert in out --zstd", 0, &["2 up to date"]);
     folder.write("out/a.dds.zst", &folder.read("out/a.dds.zst")[..40]);
     folder.run("convert in out --zstd", 0, &["1 converted, 1 up to date"]);

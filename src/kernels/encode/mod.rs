@@ -9,6 +9,8 @@ pub mod bc;
 mod eac;
 #[cfg(feature = "encode")]
 pub mod hidden;
+#[cfg(feature = "encode")]
+pub mod normals;
 pub mod shared_exponent;
 mod sorting;
 pub mod unit_circle;

@@ -27,6 +27,9 @@ struct Palette {
 impl Pair {
     pub fn keep_inside(self, blocks: &mut [u8]) {
         for block in blocks.as_chunks_mut::<8>().0.as_chunks_mut::<2>().0 {
+            if self == (Self::Bc5 { signed: false }) && is_gentle(block[0]) & is_gentle(block[1]) {
+                continue;
+            }
             let (x, y) = (self.reach(block[0]), self.reach(block[1]));
             if x * x + y * y > 1.0 {
                 self.repair(block);
@@ -129,6 +132,14 @@ impl Pair {
             Self::Eac => [byte, 0x1d, 0x92, 0x49, 0x24, 0x92, 0x49, 0x24],
         }
     }
+}
+
+/// Whether unsigned BC4 stays so near the middle that any two such values are inside, as most do.
+#[inline(always)]
+fn is_gentle(half: [u8; 8]) -> bool {
+    let is_near = |end: u8| (41..=214).contains(&end);
+    let has_no_extreme = (half[0] > half[1]) | (u64::from_le_bytes(half) >> 16 == 0);
+    is_near(half[0]) & is_near(half[1]) & has_no_extreme
 }
 
 #[inline(always)]

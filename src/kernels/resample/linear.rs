@@ -3,13 +3,11 @@
 use std::sync::LazyLock;
 
 use super::{LARGEST_HALF, Row, clamp};
+use crate::kernels::encode::normals::LARGEST_RADIUS;
 
 /// The weight of a transparent texel. Where nothing else is near, its colour so survives, and bilinear
 /// filtering finds no black beside an edge.
 const LEAST_WEIGHT: f32 = 1e-6;
-
-/// How far from the middle the X and Y of a normal may be, so that rounding leaves them inside the unit circle.
-const LARGEST_RADIUS: f32 = 0.99;
 
 /// Larger floats could overflow when they are summed.
 const LARGEST: f32 = 1e30;

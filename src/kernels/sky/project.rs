@@ -32,7 +32,7 @@ impl Sky<'_> {
                 let size = (width / side as f32).max(1.0);
                 let middle = place
                     .map(|it| ((it + 1.0) * 0.5 * width).min(width - size / 2.0).max(size / 2.0));
-                *dst = mean(texels, [self.width; 2], middle, [size; 2]);
+                *dst = mean(texels, [self.width; 2], middle, [size; 2], 0.0);
             }
             return;
         }
@@ -69,6 +69,8 @@ impl Sky<'_> {
                 [self.width, height],
                 [x, y.min(height as f32 - tall / 2.0).max(tall / 2.0)],
                 [wide, tall],
+                // Near a pole a rectangle spans many texels, and hard edges would alias.
+                (wide - 2.0).clamp(0.0, 1.0),
             );
         }
     }
@@ -86,14 +88,16 @@ fn place_of([x, y, z]: [f32; 3]) -> (usize, [f32; 2]) {
 }
 
 /// The mean of a rectangle, given by its middle and size in texels. The two ends of a row meet.
+/// It is the mean of two such rectangles that lie `soft` texels apart.
 #[inline(always)]
 fn mean(
     texels: &[Texel],
     [width, height]: [usize; 2],
     [x, y]: [f32; 2],
     [wide, tall]: [f32; 2],
+    soft: f32,
 ) -> Texel {
-    let (left, top) = (x - wide / 2.0, y - tall / 2.0);
+    let (left, top) = (x - (wide + soft) / 2.0, y - tall / 2.0);
     let (column, row) = (floor(left), floor(top).max(0));
     // From here on, the first texel is at 0.
     let (left, top) = (left - column as f32, top - row as f32);
@@ -109,11 +113,13 @@ fn mean(
     for down in 0..=bottom as usize {
         let line = &texels[(row as usize + down).min(height - 1) * width..][..width];
         let (mut of_line, mut at) = ([0.0; 4], first);
-        for across in 0..=right as usize {
-            add_scaled(&mut of_line, &line[at], covered(across, left, right));
+        for across in 0..=(right + soft) as usize {
+            let weight = covered(across, left, right).max(0.0)
+                + covered(across, left + soft, right + soft).max(0.0);
+            add_scaled(&mut of_line, &line[at], weight);
             at = if at + 1 == width { 0 } else { at + 1 };
         }
         add_scaled(&mut sum, &of_line, covered(down, top, bottom));
     }
-    sum.map(|value| value * (1.0 / (wide * tall)))
+    sum.map(|value| value * (0.5 / (wide * tall)))
 }

@@ -61,7 +61,15 @@ pub fn encode<S: Simd, const N: usize>(
                 *value = (*value ^ 0x80).max(1);
             }
             let values = Values::<S>::new(Texels([values]), channel);
+            // Flat areas, and unused parts of an atlas.
+            let [low, high] = values.extent;
+            if low.simd_eq(high).all_true() {
+                let ends = (low * 257.0).to_int::<S::i32s>() ^ sign;
+                dst.store::<S>([ends, S::i32s::splat(simd, 0)], &places, half);
+                continue;
+            }
             let mut found = match effort {
+                _ if values.is_small().all_true() => values.on_line(values.extent),
                 Effort::Quick => values.quick(),
                 Effort::Default => values.search(FEW_GUESSES, ONE_GUESS),
                 Effort::Best => values.search(&ALL_GUESSES, &ALL_GUESSES),
@@ -136,22 +144,34 @@ impl<S: Simd> Values<S> {
         self.whole([low, low + slope * f32::from(points.top)])
     }
 
+    /// Up to a span of seven, the extent itself is exact.
+    #[inline(always)]
+    fn is_small(&self) -> S::mask32s {
+        (self.extent[1] - self.extent[0]).simd_le(7.0)
+    }
+
+    /// In the first form, and with no measure of its error.
+    #[inline(always)]
+    fn on_line(&self, ends: [S::f32s; 2]) -> Found<S> {
+        let zero = ends[0] * 0.0;
+        Found {
+            ends,
+            ranks: self.ranks(ends, EIGHT),
+            is_second_form: zero.simd_gt(0.0),
+            error: zero,
+        }
+    }
+
     #[inline(always)]
     fn quick(&self) -> Found<S> {
-        let ([low, high], zero) = (self.extent, self.extent[0] * 0.0);
-        // Up to a span of seven, the extent itself is exact. An extreme stays too.
-        let is_small = (high - low).simd_le(7.0);
+        let ([low, high], is_small) = (self.extent, self.is_small());
+        // An extreme stays too.
         let stays = [is_small | low.simd_eq(self.floor), is_small | high.simd_eq(255.0)];
         let inset = (high - low) * 0.027;
         let guess = [stays[0].select(low, low + inset), stays[1].select(high, high - inset)];
         let fitted = self.refit(&self.ranks(guess, EIGHT), None, EIGHT);
         let ends = [stays[0].select(low, fitted[0]), stays[1].select(high, fitted[1])];
-        let mut found = Found {
-            ends,
-            ranks: self.ranks(ends, EIGHT),
-            is_second_form: zero.simd_gt(0.0),
-            error: zero,
-        };
+        let mut found = self.on_line(ends);
         // The second form serves these best, and they are few.
         let has_extreme = (stays[0] | stays[1]) & (high - low).simd_gt(96.0);
         if has_extreme.any_true() {
