@@ -22,7 +22,7 @@ use super::{
 use crate::{
     read::unpack::slice::unpacked,
     write::{
-        Decision, Planned, decide,
+        Decision, Planned, decide, decide_and_start,
         usage::names::{Sibling, Siblings, doubtful_word},
     },
 };
@@ -105,7 +105,7 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
                     1 << side.min(8192).ilog2()
                 ));
             }
-            Made::encoded(&planned, arguments.dry_run).map_err(about(&output))?
+            Made::encoded(planned, arguments.dry_run).map_err(about(&output))?
         }
     };
     let count = tally(made.class.as_slice()).filter(|_| !is_verbose);
@@ -184,8 +184,9 @@ pub fn convert(
     if kind == Kind::Png {
         return Ok(Made::png(png::export(bytes, options.job(&known))?));
     }
+    let decide = if is_dry { decide } else { decide_and_start };
     Ok(match decide(bytes, options.job(&known))? {
         Decision::Keep(reason) => Made::copied(bytes.to_vec(), &reason),
-        Decision::Encode(planned) => Made::encoded(&planned, is_dry)?,
+        Decision::Encode(planned) => Made::encoded(*planned, is_dry)?,
     })
 }

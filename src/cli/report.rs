@@ -43,9 +43,9 @@ impl Made {
         Self { bytes: Vec::new(), class: Some(plan.class()), description, warnings }
     }
 
-    pub fn encoded(planned: &Planned, is_dry: bool) -> Result<Self, EncodeError> {
-        let bytes = if is_dry { Vec::new() } else { planned.encode_unpacked()? };
-        Ok(Self { bytes, ..Self::planned(&planned.plan) })
+    pub fn encoded(planned: Planned, is_dry: bool) -> Result<Self, EncodeError> {
+        let made = Self::planned(&planned.plan);
+        Ok(if is_dry { made } else { Self { bytes: planned.into_unpacked()?, ..made } })
     }
 
     pub fn copied(bytes: Vec<u8>, reason: &Kept) -> Self {

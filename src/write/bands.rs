@@ -11,8 +11,8 @@ use crate::layout::Layout;
 
 /// The level that is kept for the last band. It has a thousandth of the top's texels.
 pub const KEPT_MIP: u32 = 5;
-/// So that the level before the kept one still has a row of blocks.
-const ROWS: u32 = 4 << (KEPT_MIP - 1);
+/// The rows of the top level in a band, so that the level before the kept one still has a row of blocks.
+pub const ROWS: u32 = 4 << (KEPT_MIP - 1);
 
 /// Whole rows of blocks, of one slice of one level.
 #[derive(Clone)]

@@ -25,6 +25,7 @@ pub struct Storage {
     pub plain: Plain,
     encoder: Option<Encoder>,
     steps: Steps,
+    yields: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -53,11 +54,16 @@ impl Storage {
     ) -> Result<Self, EncodeError> {
         let format = format.remove_srgb_suffix();
         if let TextureFormat::Astc { block: AstcBlock::B4x4, .. } = format {
-            return Ok(Self { plain: Plain::RGBA8, encoder: Some(Encoder::Astc), steps });
+            return Ok(Self {
+                plain: Plain::RGBA8,
+                encoder: Some(Encoder::Astc),
+                steps,
+                yields: false,
+            });
         }
         let Some(format) = bcn_of(format) else {
             return plain_of(format)
-                .map(|plain| Self { plain, encoder: None, steps })
+                .map(|plain| Self { plain, encoder: None, steps, yields: false })
                 .ok_or(EncodeError::UnsupportedFormat { format });
         };
         let effort = match quality {
@@ -76,14 +82,23 @@ impl Storage {
         Ok(Self {
             plain,
             steps,
+            yields: false,
             encoder: Some(Encoder::Bc(BcEncoder { least_alpha, ..BcEncoder::new(format, effort) })),
         })
     }
 
+    /// Whether other threads get the core before each row of blocks, if they wait for it.
+    pub fn yielding(self, yields: bool) -> Self {
+        Self { yields, ..self }
+    }
+
     fn encode(&self, encoder: Encoder, rows: [&[u8]; 4], dst: &mut [u8]) {
+        if self.yields {
+            std::thread::yield_now();
+        }
         let has_alpha = !matches!(encoder, Encoder::Bc(it) if !matches!(it.format, Bcn::Bc2 | Bcn::Bc3 | Bcn::Bc7));
         let (mut filled, mut rows) = (None, rows);
-        if self.steps.fills_hidden && has_alpha && rows.into_iter().any(hidden::has_any) {
+        if self.steps.fills_hidden && has_alpha && hidden::has_any(rows) {
             let filled = filled.insert(rows.map(Vec::from));
             hidden::fill(filled.each_mut().map(Vec::as_mut_slice));
             rows = filled.each_ref().map(Vec::as_slice);

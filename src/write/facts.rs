@@ -25,6 +25,14 @@ pub struct Facts {
     pub lacks_alpha: bool,
 }
 
+impl Facts {
+    /// Of a PNG or the like with straight alpha: grey, grey and alpha, RGB or RGBA.
+    pub fn of_picture_file(channels: usize) -> Self {
+        let grey = [Grey::Opaque, Grey::WithAlpha].get(channels - 1).copied();
+        Self { kind: Kind::PictureFile, grey, lacks_alpha: channels % 2 == 1, ..default() }
+    }
+}
+
 /// What the texels were read from.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Kind {

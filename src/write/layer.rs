@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// A file with its header, and where its zeroed data starts.
-fn empty_file(plan: &Plan) -> Result<(Vec<u8>, usize), EncodeError> {
+pub fn empty_file(plan: &Plan) -> Result<(Vec<u8>, usize), EncodeError> {
     let (header, len) =
         (header::write(plan)?, usize::try_from(plan.layout.bytes()).unwrap_or(usize::MAX));
     let mut bytes = zeroed(len.saturating_add(header.len()))?;
@@ -37,7 +37,9 @@ pub fn write_file(source: &Source, plan: &Plan) -> Result<Vec<u8>, EncodeError> 
     let layers = bytes[start..].par_chunks_mut(plan.layout.layer_bytes() as usize);
     layers.enumerate().try_for_each(|(layer, dst)| {
         let writer = LayerWriter::new(source, plan, &bands, layer as u32)?;
-        writer.filter.run(writer.share_out(dst), |band, dsts, rows| writer.write(band, dsts, rows))
+        writer
+            .filter
+            .run(share_out(plan, &bands, dst), |band, dsts, rows| writer.write(band, dsts, rows))
     })?;
     Ok(bytes)
 }
@@ -52,34 +54,60 @@ pub async fn write_file_in_steps(
     let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
     for (layer, dst) in (0..).zip(bytes[start..].chunks_mut(plan.layout.layer_bytes() as usize)) {
         let (writer, mut kept) = (LayerWriter::new(source, plan, &bands, layer)?, Vec::new());
-        for (band, dsts) in writer.share_out(dst) {
+        for (band, dsts) in share_out(plan, &bands, dst) {
             pace.pause(PIECE_BYTES).await;
-            kept.extend(writer.filter.run_one(band, &kept, |rows| writer.write(band, dsts, rows))?);
+            kept.extend(writer.write_alone(band, dsts, &kept)?);
         }
     }
     Ok(bytes)
 }
 
-struct LayerWriter<'a> {
+/// Each band with the bytes of its parts in `dst`, which is one layer.
+pub fn share_out<'a, 'b>(
+    &Plan { layout, .. }: &Plan,
+    bands: &'a [Band],
+    mut dst: &'b mut [u8],
+) -> Vec<(&'a Band, Vec<&'b mut [u8]>)> {
+    let mut levels = Vec::from_iter(
+        (0..layout.mips).filter_map(|mip| dst.split_off_mut(..layout.level(mip).bytes as usize)),
+    );
+    let mut take = |part: &Part| {
+        let len = part.rows.len().div_ceil(layout.block.height as usize)
+            * layout.level(part.mip).pitch as usize;
+        levels[part.mip as usize].split_off_mut(..len)
+    };
+    bands.iter().map(|band| (band, band.parts().filter_map(&mut take).collect())).collect()
+}
+
+pub struct LayerWriter<'a> {
     source: &'a Source<'a>,
     plan: &'a Plan,
-    bands: &'a [Band],
     filter: Filter<'a>,
     /// What keeps the coverage of each level.
     remaps: Vec<Vec<[f32; 2]>>,
 }
 
 impl<'a> LayerWriter<'a> {
-    fn new(
+    pub fn new(
         source: &'a Source,
         plan: &'a Plan,
-        bands: &'a [Band],
+        bands: &[Band],
         layer: u32,
     ) -> Result<Self, EncodeError> {
         let filter = Filter { source, layer, layout: plan.layout, steps: plan.steps };
         let makes_levels = bands.iter().any(|band| !band.made.is_empty());
         let cutoffs = if makes_levels { &plan.usage.cutoffs[..] } else { &[] };
-        Ok(Self { source, plan, bands, filter, remaps: coverage::remaps(&filter, bands, cutoffs)? })
+        Ok(Self { source, plan, filter, remaps: coverage::remaps(&filter, bands, cutoffs)? })
+    }
+
+    /// Writes a band on this thread, and gives the rows that it keeps for the last band.
+    pub fn write_alone(
+        &self,
+        band: &Band,
+        dsts: Vec<&mut [u8]>,
+        kept: &[Row],
+    ) -> Result<Vec<Row>, EncodeError> {
+        self.filter.run_one(band, kept, |rows| self.write(band, dsts, rows))
     }
 
     /// `rows` filters the band into a sink.
@@ -116,22 +144,8 @@ impl<'a> LayerWriter<'a> {
 
     /// Fails for a format that can only be copied.
     fn storage(&self) -> Result<Storage, EncodeError> {
-        Storage::new(self.plan.format, self.plan.quality, self.plan.steps)
-    }
-
-    /// Each band with the bytes of its parts.
-    fn share_out<'b>(&self, mut dst: &'b mut [u8]) -> Vec<(&'a Band, Vec<&'b mut [u8]>)> {
-        let layout = self.plan.layout;
-        let mut levels = Vec::from_iter(
-            (0..layout.mips)
-                .filter_map(|mip| dst.split_off_mut(..layout.level(mip).bytes as usize)),
-        );
-        let mut take = |part: &Part| {
-            let len = part.rows.len().div_ceil(layout.block.height as usize)
-                * layout.level(part.mip).pitch as usize;
-            levels[part.mip as usize].split_off_mut(..len)
-        };
-        self.bands.iter().map(|band| (band, band.parts().filter_map(&mut take).collect())).collect()
+        let storage = Storage::new(self.plan.format, self.plan.quality, self.plan.steps)?;
+        Ok(storage.yielding(self.plan.yields))
     }
 
     fn carry(

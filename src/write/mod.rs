@@ -12,6 +12,7 @@ mod coverage;
 pub mod cube;
 mod device;
 pub mod disk;
+mod draft;
 pub mod environment;
 mod error;
 pub mod facts;
@@ -31,10 +32,13 @@ pub mod steps;
 pub mod threads;
 pub mod usage;
 
+use std::panic::catch_unwind;
+
 use bevy::image::Image;
 
 use crate::read::unpack::stream::Pace;
 pub use device::compress_image;
+use draft::Draft;
 pub use environment::{EnvironmentMaps, EnvironmentSettings, bake_environment};
 pub use error::EncodeError;
 use facts::Picture;
@@ -83,25 +87,42 @@ pub enum Decision {
 
 /// Reads a picture or a DDS file as far as it takes to decide what it becomes.
 pub fn decide(bytes: &[u8], job: Job) -> Result<Decision, EncodeError> {
+    decide_with(bytes, job, || None)
+}
+
+/// The same, but it starts to encode while it reads, for a caller that will call [`Planned::into_unpacked`].
+pub fn decide_and_start(bytes: &[u8], job: Job) -> Result<Decision, EncodeError> {
+    // One damaged file must not end a game, whatever another crate's decoder makes of it.
+    decide_with(bytes, job, || catch_unwind(|| draft::read(bytes, job)).ok().flatten())
+}
+
+fn decide_with(
+    bytes: &[u8],
+    job: Job,
+    start: impl FnOnce() -> Option<(Picture<'static>, Draft)>,
+) -> Result<Decision, EncodeError> {
     if let Some(kept) = Kept::before_decoding(bytes, job) {
         return Ok(Decision::Keep(kept));
     }
-    let planned = Planned::new(picture::read(bytes, job)?, job)?;
+    let (picture, draft) = start().unzip();
+    let picture = picture.map_or_else(|| picture::read(bytes, job), Ok)?;
+    let planned = Planned { draft, ..Planned::new(picture, job)? };
     Ok(match Kept::after_planning(bytes, &planned.picture, &planned.plan, job) {
         Some(kept) => Decision::Keep(kept),
         None => Decision::Encode(planned.into()),
     })
 }
 
-/// A picture and its plan, before any texel is encoded.
+/// A picture and its plan.
 pub struct Planned<'a> {
     picture: Picture<'a>,
     pub plan: Plan,
+    draft: Option<Draft>,
 }
 
 impl<'a> Planned<'a> {
     pub fn new(picture: Picture<'a>, job: Job) -> Result<Self, EncodeError> {
-        Ok(Self { plan: Plan::new(&Source::new(&picture)?, job)?, picture })
+        Ok(Self { plan: Plan::new(&Source::new(&picture)?, job)?, picture, draft: None })
     }
 
     /// The plan that another job would have for the same picture.
@@ -120,6 +141,13 @@ impl<'a> Planned<'a> {
             return self.encode_unpacked();
         }
         layer::write_file_in_steps(&Source::new(&self.picture)?, &self.plan, pace).await
+    }
+
+    /// The same as [`encode_unpacked`](Self::encode_unpacked), with what is encoded already.
+    pub fn into_unpacked(mut self) -> Result<Vec<u8>, EncodeError> {
+        let source = Source::new(&self.picture)?;
+        let finished = self.draft.take().and_then(|draft| draft.finish(&source, &self.plan));
+        finished.map_or_else(|| self.encode_unpacked(), Ok)
     }
 
     /// Makes the DDS file itself, for a caller that adds to its header before it is packed.

@@ -14,7 +14,7 @@ use crate::{
     Shape,
     format::{Encoding, block_of, plain_of},
     kernels::{
-        Converter, Strip,
+        Block, Converter, Strip,
         resample::{Plain, Row},
     },
     layout::Layout,
@@ -72,6 +72,22 @@ impl<'a> Source<'a> {
         let decoded = encoding.map_or(format.remove_srgb_suffix(), |encoding| encoding.plain);
         let decoder = encoding.as_ref().map(Encoding::decoder);
         Ok(Self { data, order: image.data_order, facts, format, shape, layout, decoder, decoded })
+    }
+
+    /// One level of sRGB texels.
+    pub fn of_rgba8(data: &'a [u8], size: UVec2, facts: Facts) -> Self {
+        let (format, decoded) = (TextureFormat::Rgba8UnormSrgb, TextureFormat::Rgba8Unorm);
+        let layout = Layout::single(Block::row(1, 4), size.extend(1));
+        Self {
+            data,
+            order: default(),
+            facts,
+            format,
+            shape: Shape::D2,
+            layout,
+            decoder: None,
+            decoded,
+        }
     }
 
     pub fn bytes(&self, layer: u32, mip: u32) -> &'a [u8] {

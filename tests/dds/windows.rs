@@ -2,9 +2,11 @@
 
 use std::{fs, path::MAIN_SEPARATOR};
 
-use bevy_dds::DdsCompressPlugin;
+use bevy::prelude::*;
+use bevy_dds::{DdsCompressPlugin, DdsProcessorPlugin, inspect};
+use serde_json::{Value, json};
 
-use crate::support::{folder::*, *};
+use crate::support::{folder::*, painted_model::*, processing::*, *};
 
 #[test]
 fn rules_with_backslashes_and_crlf_match_below_an_absolute_path() {
@@ -64,4 +66,44 @@ fn paths_of_more_than_260_characters_are_converted_loaded_and_cached() {
         .map(|name| game.format_and_mips(&name).1);
     assert!(mips[0] > 1 && mips[0] == mips[1]);
     assert_eq!(folder.names_in(&deep).len(), 1);
+}
+
+/// Under Wine, the temporary folder is on `C:` and the build on `Z:`.
+#[test]
+fn a_model_with_backslashes_is_converted_onto_another_drive() {
+    let material = json!({ "pbrMetallicRoughness": { "baseColorTexture": slot(0) } });
+    let model = lit(material, vec![json!({ "uri": "..\\textures\\rock.png" })]);
+    let text = format!("{model:#}").replace('\n', "\r\n");
+    let folder = Folder::with(&[
+        ("art/models/rock.gltf", text.into()),
+        ("art/textures/rock.png", art("color")),
+    ]);
+    let elsewhere = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let out = std::path::absolute(elsewhere.path()).unwrap();
+    for _ in 0..2 {
+        assert!(folder.command("convert --prune art").arg(&out).status().unwrap().success());
+        let model: Value =
+            serde_json::from_slice(&fs::read(out.join("models/rock.gltf")).unwrap()).unwrap();
+        let uri = model["images"][0]["uri"].as_str().unwrap();
+        assert!(uri.starts_with("../textures/rock") && !uri.contains('\\'), "{uri}");
+        assert!(inspect(&fs::read(out.join("models").join(uri)).unwrap()).unwrap().mips() > 1);
+    }
+}
+
+#[test]
+fn the_processor_and_the_loader_follow_rules_and_metas_in_nested_folders() {
+    let meta = "(\r\nmeta_format_version: \"1.0\",\r\nasset: Process(processor: \"bevy_dds::DdsProcessor\",\r\nsettings: (max_size: Some(4))),\r\n)\r\n";
+    let names = ["ui/icons/a.png", "world/rocks/b.png", "world/rocks/c.png", "world/d.png"];
+    let mut files = Vec::from(names.map(|name| (name, picture(BROWN))));
+    files.push(("world/d.png.meta", meta.into()));
+    let root = sources(&files);
+    let plugin = DdsProcessorPlugin::default().with_rule("UI\\icons\\", |it| it.mips = false);
+    let mut game = Game::processing(Gpu::None, root.path(), plugin);
+    game.config().add_rule("world/rocks/c*", |it| it.skip_mips = 1);
+    game.update();
+    assert_eq!(names.map(|name| game.format_and_mips(name).1), [1, 5, 4, 3]);
+
+    let image: Handle<Image> = game.load_path(names[1]).unwrap();
+    game.save_source(root.path(), names[1], picture(GREEN));
+    game.until("the edit", |game| data(game.asset(&image))[1] > 150);
 }

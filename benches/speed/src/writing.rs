@@ -41,6 +41,10 @@ pub fn run(kinds: &Kinds) {
 fn top_only(format: EncodeFormat, quality: EncodeQuality) -> EncodeSettings {
     let mut settings = EncodeSettings::default();
     (settings.format, settings.quality, settings.mips) = (format, quality, false);
+    // The peer does not normalise, and quality is against the source as it is.
+    if format == Bc5 {
+        settings.content = Content::Data;
+    }
     settings
 }
 
@@ -124,8 +128,8 @@ fn chains(kinds: &Kinds, [one, other, two]: &[ThreadPool; 3]) {
     });
     for (format, kind, pictures, rounds) in cases.flatten() {
         let pictures = &pictures;
-        let (top, mut chain) = (top_only(format, Default), top_only(format, Default));
-        chain.mips = true;
+        let (mut top, mut chain) = (top_only(format, Default), top_only(format, Default));
+        (top.content, chain.content, chain.mips) = (Content::Auto, Content::Auto, true);
         let on = |pool: &ThreadPool, settings| pool.install(|| encode_all(pictures, settings));
         let mut twice = || {
             other.in_place_scope(|scope| {

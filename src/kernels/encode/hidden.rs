@@ -1,12 +1,23 @@
 //! Letting the colours that alpha hides give way to the visible ones in their block.
 
-/// Whether a row of RGBA8 has a wholly transparent texel.
-pub fn has_any(row: &[u8]) -> bool {
+/// For each texel of a block, the texels at each distance from it as bits, the nearest first.
+const RINGS: [[u16; 9]; 16] = {
+    const SQUARES: [usize; 9] = [1, 2, 4, 5, 8, 9, 10, 13, 18];
+    let (mut rings, mut i) = ([[0; 9]; 16], 0);
+    while i < 16 * 16 * 9 {
+        let (texel, other, ring) = (i / 9 / 16, i / 9 % 16, i % 9);
+        let (x, y) = (usize::abs_diff(texel % 4, other % 4), usize::abs_diff(texel / 4, other / 4));
+        rings[texel][ring] |= ((x * x + y * y == SQUARES[ring]) as u16) << other;
+        i += 1;
+    }
+    rings
+};
+
+/// Whether four rows of RGBA8 have a wholly transparent texel.
+pub fn has_any(rows: [&[u8]; 4]) -> bool {
+    let is_hidden = |found, texel: &[u8; 4]| found | (u32::from_le_bytes(*texel) >> 24 == 0);
     // No early exit, so that it becomes vectors.
-    row.as_chunks()
-        .0
-        .iter()
-        .fold(false, |found, &texel| found | (u32::from_le_bytes(texel) >> 24 == 0))
+    rows.iter().any(|row| row.as_chunks().0.iter().fold(false, is_hidden))
 }
 
 /// In each block of four rows of RGBA8 that has both kinds, a transparent texel gets the colour of the
@@ -14,17 +25,19 @@ pub fn has_any(row: &[u8]) -> bool {
 pub fn fill(rows: [&mut [u8]; 4]) {
     let rows = rows.map(|row| row.as_chunks_mut::<4>().0.as_chunks_mut::<4>().0);
     for block in 0..rows[0].len() {
-        let texels: [[u8; 4]; 16] = std::array::from_fn(|i| rows[i / 4][block][i % 4]);
-        if texels.iter().all(|texel| texel[3] == 0) {
+        let texels: [u32; 16] = bytemuck::cast([0, 1, 2, 3].map(|y| rows[y][block]));
+        let shows = |i: usize| u32::from_le(texels[i]) >> 24 != 0;
+        if (0..16).fold(0, |count, i| count + u32::from(shows(i))) % 16 == 0 {
             continue;
         }
-        for hidden in (0..16).filter(|&i| texels[i][3] == 0) {
-            let distance = |i: &usize| {
-                (i / 4).abs_diff(hidden / 4).pow(2) + (i % 4).abs_diff(hidden % 4).pow(2)
-            };
-            if let Some(nearest) = (0..16).filter(|&i| texels[i][3] > 0).min_by_key(distance) {
-                rows[hidden / 4][block][hidden % 4][..3].copy_from_slice(&texels[nearest][..3]);
-            }
+        let visible = (0..16).fold(0, |bits, i| bits | u16::from(shows(i)) << i);
+        let mut hidden = !visible;
+        while hidden != 0 {
+            let texel = hidden.trailing_zeros() as usize;
+            let ring = RINGS[texel].iter().map(|ring| ring & visible).find(|&ring| ring != 0);
+            let [r, g, b, _] = texels[ring.unwrap_or(1).trailing_zeros() as usize].to_ne_bytes();
+            rows[texel / 4][block][texel % 4] = [r, g, b, 0];
+            hidden &= hidden - 1;
         }
     }
 }

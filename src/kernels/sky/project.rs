@@ -102,24 +102,37 @@ fn mean(
     // From here on, the first texel is at 0.
     let (left, top) = (left - column as f32, top - row as f32);
     let (right, bottom) = (left + wide, top + tall);
-    let covered = |step: usize, start: f32, end: f32| {
+    let covered = |step: i32, start: f32, end: f32| {
         let (from, to) = (step as f32, step as f32 + 1.0);
-        (if end < to { end } else { to }) - (if start > from { start } else { from })
+        let length = (if end < to { end } else { to }) - (if start > from { start } else { from });
+        if length > 0.0 { length } else { 0.0 }
     };
     let first =
         if (0..width as i32).contains(&column) { column } else { column.rem_euclid(width as i32) }
             as usize;
+    let line = |down: i32| &texels[((row + down) as usize).min(height - 1) * width..][..width];
     let mut sum = [0.0; 4];
-    for down in 0..=bottom as usize {
-        let line = &texels[(row as usize + down).min(height - 1) * width..][..width];
-        let (mut of_line, mut at) = ([0.0; 4], first);
-        for across in 0..=(right + soft) as usize {
-            let weight = covered(across, left, right).max(0.0)
-                + covered(across, left + soft, right + soft).max(0.0);
-            add_scaled(&mut of_line, &line[at], weight);
+    // Most are this small, and loops of a fixed length spare them the mispredicted branches.
+    if wide <= 2.0 && tall <= 2.0 && first + 3 <= width {
+        let weights = [0, 1, 2].map(|across| 2.0 * covered(across, left, right));
+        for down in 0..3 {
+            let mut of_line = [0.0; 4];
+            for (texel, weight) in line(down)[first..first + 3].iter().zip(weights) {
+                add_scaled(&mut of_line, texel, weight);
+            }
+            add_scaled(&mut sum, &of_line, covered(down, top, bottom));
+        }
+    } else {
+        let mut at = first;
+        for across in 0..(right + soft) as i32 + 1 {
+            let mut of_column = [0.0; 4];
+            for down in 0..bottom as i32 + 1 {
+                add_scaled(&mut of_column, &line(down)[at], covered(down, top, bottom));
+            }
+            let weight = covered(across, left, right) + covered(across, left + soft, right + soft);
+            add_scaled(&mut sum, &of_column, weight);
             at = if at + 1 == width { 0 } else { at + 1 };
         }
-        add_scaled(&mut sum, &of_line, covered(down, top, bottom));
     }
     sum.map(|value| value * (0.5 / (wide * tall)))
 }

@@ -76,7 +76,9 @@ impl Order {
     /// There is no plan for a picture that stays as it is.
     fn plan(&self, picture: &[u8]) -> Result<Option<Box<Planned<'static>>>, EncodeError> {
         let name = &self.name;
-        Ok(match write::decide(picture, self.job())? {
+        let decide =
+            if browser_thread::IS_SHARED { write::decide } else { write::decide_and_start };
+        Ok(match decide(picture, self.job())? {
             Decision::Keep(reason) => {
                 debug!("{name} is left as it is: {reason}");
                 None
@@ -184,8 +186,7 @@ impl Compressor {
             return Ok(Some(Compressed { file, is_linear }));
         }
         let Some(planned) = order.plan(picture)? else { return Ok(None) };
-        let (mut file, is_linear) = (planned.encode_unpacked()?, planned.plan.loads_as_linear);
-        drop(planned);
+        let (is_linear, mut file) = (planned.plan.loads_as_linear, planned.into_unpacked()?);
         if let Some((cache, key)) = cache {
             cache.put(key, &mut file, is_linear);
         }

@@ -65,7 +65,7 @@ pub fn decode(
 }
 
 /// The shortest file that could hold a picture of this size.
-fn least_bytes(file: &[u8], format: ImageFormat, size: UVec2) -> u64 {
+pub fn least_bytes(file: &[u8], format: ImageFormat, size: UVec2) -> u64 {
     let texels = size.as_u64vec2().element_product();
     match (format, file) {
         // Deflate packs no more than 1,032 bytes into one.

@@ -149,11 +149,7 @@ impl Decoded {
         let len = self.bytes_mut().len();
         self.buffer.truncate(len);
         self.buffer.shrink_to_fit();
-        let size = Extent3d { width: self.size.x, height: self.size.y, depth_or_array_layers: 1 };
-        Image {
-            data: Some(self.buffer),
-            ..Image::new_uninit(size, TextureDimension::D2, format, default())
-        }
+        image_of(self.size, format, self.buffer)
     }
 
     /// Makes RGBA, from the last texels to the first so that none is overwritten before it is read.
@@ -161,15 +157,8 @@ impl Decoded {
         const RUN: usize = 2048;
         let (size, from, mut opaque) = (self.sample as usize, self.texel_bytes(), [0; 4]);
         self.sample.write(1.0, &mut opaque[..size]);
-        let source_of = |channel| match (self.channels, channel) {
-            (1 | 3, 3) => None,
-            (2, 3) => Some(1),
-            (1 | 2, _) => Some(0),
-            _ => Some(channel),
-        };
-        let sources = [0, 1, 2, 3].map(source_of);
-        let bytes = sources.map(|source| source.map_or(Is(0xff), |channel| At(channel as u8)));
-        let (shuffle, mut run) = (Shuffle::new(self.channels, &bytes), Vec::new());
+        let (sources, shuffle, mut run) =
+            (sources(self.channels), to_rgba8(self.channels), Vec::new());
         let count = self.buffer.len() / (4 * size);
         for start in (0..count).step_by(RUN).rev() {
             let end = count.min(start + RUN);
@@ -183,6 +172,28 @@ impl Decoded {
         }
         self.channels = 4;
     }
+}
+
+pub fn image_of(size: UVec2, format: T, texels: Vec<u8>) -> Image {
+    let size = Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
+    Image { data: Some(texels), ..Image::new_uninit(size, TextureDimension::D2, format, default()) }
+}
+
+/// Which of a texel's channels each channel of RGBA is. Alpha that has none is opaque.
+fn sources(channels: usize) -> [Option<usize>; 4] {
+    [0, 1, 2, 3].map(|channel| match (channels, channel) {
+        (1 | 3, 3) => None,
+        (2, 3) => Some(1),
+        (1 | 2, _) => Some(0),
+        _ => Some(channel),
+    })
+}
+
+pub fn to_rgba8(channels: usize) -> Shuffle {
+    Shuffle::new(
+        channels,
+        &sources(channels).map(|it| it.map_or(Is(0xff), |channel| At(channel as u8))),
+    )
 }
 
 fn spread<const SIZE: usize>(

@@ -6,6 +6,7 @@ mod decoded;
 #[cfg(feature = "exr")]
 mod exr;
 mod jpeg;
+pub mod png_rows;
 mod tga;
 #[cfg(feature = "tiff")]
 mod tiff;
@@ -16,16 +17,14 @@ use wgpu_types::TextureFormat as T;
 
 use super::{
     Content, EncodeError, EncodeFormat, EncodeSettings, Job,
-    facts::{Facts, Kind, Picture, StoredAlpha},
+    facts::{Facts, Picture, StoredAlpha},
 };
 use crate::{
     DdsError, DdsLimits,
     names::{DDS, has_extension},
-    read::{
-        header::{Grey, magic},
-        unpack::starts_as_dds,
-    },
+    read::{header::magic, unpack::starts_as_dds},
 };
+pub use decoded::image_of;
 use decoded::{Decoded, Sample, unreadable};
 
 /// Reads a PNG, JPEG, TGA or HDR file as the [`Image`] that [`encode_image`](crate::encode_image)
@@ -80,13 +79,9 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     if !stays_premultiplied && job.expected_content().is_none_or(|it| it == Content::Color) {
         picture.straighten_alpha();
     }
-    let facts = Facts {
-        kind: Kind::PictureFile,
-        grey: [Grey::Opaque, Grey::WithAlpha].get(picture.channels - 1).copied(),
-        marked: None,
-        alpha: if stays_premultiplied { StoredAlpha::Premultiplied } else { StoredAlpha::Straight },
-        lacks_alpha: picture.channels % 2 == 1,
-    };
+    let alpha =
+        if stays_premultiplied { StoredAlpha::Premultiplied } else { StoredAlpha::Straight };
+    let facts = Facts { alpha, ..Facts::of_picture_file(picture.channels) };
     Ok(Picture::new(picture.into_rgba(), facts))
 }
 

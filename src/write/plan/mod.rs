@@ -48,6 +48,8 @@ pub struct Plan {
     pub alpha: StoredAlpha,
     /// A load must not take it for sRGB, whatever its format.
     pub loads_as_linear: bool,
+    /// A game is running, whose frame must not wait for the end of an encoder's time slice.
+    pub yields: bool,
     pub warnings: Vec<Warning>,
 }
 
@@ -98,11 +100,8 @@ impl Plan {
             format = T::Bc7RgbaUnorm;
         }
         let block = block_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
-        let mut layout =
-            Layout { layers: source.layout.layers, mips, ..Layout::single(block, size) };
-        if rules.may_be_cut {
-            layout.mips = mips.min(size::mips_of_stacked_squares(&layout));
-        }
+        let layout = Layout { layers: source.layout.layers, mips, ..Layout::single(block, size) };
+        let layout = size::without_mixed_mips(layout, job);
         if size.x % block.width != 0 || size.y % block.height != 0 {
             warnings.push(Warning::PartialBlocks(size.truncate()));
         }
@@ -144,8 +143,16 @@ impl Plan {
             alpha: if premultiplies { StoredAlpha::Premultiplied } else { facts.alpha },
             loads_as_linear: holds.is_some()
                 || rules.follows_bevy_for_16_bits && is_auto && stored == T::Rgba16Unorm,
+            yields: job.destination.formats().is_some(),
             warnings,
         })
+    }
+
+    /// A guess at the plan for a taller picture with the same kind of texels.
+    pub fn at_height(&self, height: u32, job: Job) -> Self {
+        let size = self.layout.size.with_y(height);
+        let layout = Layout { size, mips: Layout::full_chain(size), ..self.layout };
+        Self { layout: size::without_mixed_mips(layout, job), ..self.clone() }
     }
 
     /// Whether both make the same texture of a picture, whatever their reasons and marks.

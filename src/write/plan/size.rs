@@ -55,10 +55,14 @@ pub fn levels(source: &Source, size: UVec3, is_final: bool, job: Job) -> (u32, L
 }
 
 /// The mips of a stack of squares are also those of each square, for as long as every square halves
-/// exactly and is whole blocks.
-pub fn mips_of_stacked_squares(&Layout { size, block, .. }: &Layout) -> u32 {
+/// exactly and is whole blocks. A picture that a game may cut into layers gets no others.
+pub fn without_mixed_mips(layout: Layout, job: Job) -> Layout {
+    let Layout { size, block, mips, .. } = layout;
     // Partial blocks are decoded on every device.
     let unit = if size.x.is_multiple_of(block.width) { block.width } else { 1 };
     let is_stack = size.y > size.x && size.y.is_multiple_of(size.x);
-    if is_stack { (size.x / unit).trailing_zeros() + 1 } else { u32::MAX }
+    match is_stack && job.destination.rules().may_be_cut {
+        true => Layout { mips: mips.min((size.x / unit).trailing_zeros() + 1), ..layout },
+        false => layout,
+    }
 }
