@@ -44,7 +44,10 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
     }
     let mut texels = zeroed(usize::try_from(4 * area).ok()?).ok()?;
     let mut sources = texels.chunks_mut(4 * (size.x * ROWS) as usize).map(|rows| {
-        png.read(rows)?;
+        for part in rows.chunks_mut(4 * 8 * size.x as usize) {
+            job.destination.is_in_a_game().then(std::thread::yield_now);
+            png.read(part)?;
+        }
         Some(Source::of_rgba8(rows, UVec2::new(size.x, ROWS), facts))
     });
 
@@ -61,7 +64,8 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
     let ((mut file, header_len), bands) = (empty_file(&plan).ok()?, bands::cut(&plan));
     let mut kept = vec![None; (size.y / ROWS) as usize];
 
-    rayon::in_place_scope(|scope| {
+    // One of the pool's threads decodes, since another beside them would wait for a core.
+    rayon::scope(|scope| {
         let (band_plan, band) = (&band_plan, &bands[0]);
         let parts = share_out(&plan, &bands, &mut file[header_len..]).into_iter().zip(&mut kept);
         for (source, ((_, dsts), kept)) in once(Some(first)).chain(sources).zip(parts) {

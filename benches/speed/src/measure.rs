@@ -61,7 +61,9 @@ pub fn table(title: &str, columns: &[&str]) {
 }
 
 pub fn row(case: &str, cells: &[f64]) {
-    let cells =
-        cells.iter().map(|&value| format!(" {value:.*} |", if value < 100.0 { 2 } else { 0 }));
+    let cells = cells.iter().map(|&value| match value.is_nan() {
+        true => " |".into(),
+        false => format!(" {value:.*} |", if value < 100.0 { 2 } else { 0 }),
+    });
     println!("| {case} |{}", cells.collect::<String>());
 }

@@ -12,7 +12,7 @@ use std::{
         Mutex, PoisonError,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
-    time::SystemTime,
+    time::{Duration, SystemTime},
 };
 
 use bevy::log::warn;
@@ -54,11 +54,12 @@ impl Cache {
         let file = fs::read(&path)
             .ok()
             .filter(|file| checksum(key, file).is_some_and(|sum| sum == file[CHECKSUM]))?;
-        // It then counts as new.
-        _ = fs::File::options()
-            .append(true)
-            .open(path)
-            .and_then(|it| it.set_modified(SystemTime::now()));
+        // It then counts as new. That is a write to the disk, and so is not done for every use.
+        let age = fs::metadata(&path).ok()?.modified().ok().and_then(|time| time.elapsed().ok());
+        if age.is_none_or(|age| age > Duration::from_secs(60)) {
+            let opened = fs::File::options().write(true).open(path);
+            _ = opened.and_then(|it| it.set_modified(SystemTime::now()));
+        }
         let is_linear = file[SIGNATURE.end - 1] == b'L';
         Some((file, is_linear))
     }

@@ -14,7 +14,7 @@ use crate::{
         resample::{Plain, Row},
     },
     write::{
-        EncodeError, EncodeQuality,
+        EncodeError, Job,
         blocks::{PartWriter, Storage},
         source::Source,
         steps::Steps,
@@ -41,7 +41,7 @@ pub fn check(
     source: &Source,
     format: TextureFormat,
     steps: Steps,
-    quality: EncodeQuality,
+    job: Job,
     is_stretched: bool,
 ) -> Result<Option<Exact>, EncodeError> {
     let size = source.layout.size;
@@ -53,7 +53,8 @@ pub fn check(
     if !is_small && !has_few_colors {
         return Ok(None);
     }
-    let storage = Storage::new(format, quality, steps)?;
+    let storage =
+        Storage::new(format, job.settings.quality, steps)?.yielding(job.destination.is_in_a_game());
     let is_off = |a: &[u8; 4], b: &[u8; 4]| {
         let compared = match steps.fills_hidden {
             true if a[3] == 0 || b[3] == 0 => 3..4,
@@ -101,11 +102,14 @@ fn has_few_colors(
     steps: Steps,
 ) -> Result<bool, EncodeError> {
     // A hash table with linear probing, since a picture of grey is read to its end.
-    let (mut table, mut count) = ([None; 4 * FEW_COLORS], 0);
+    let (mut table, mut count, mut previous) = ([None; 4 * FEW_COLORS], 0, None);
     for &(layer, top) in bands {
         for texel in read(source, layer, top, BAND)? {
             let color =
                 if steps.fills_hidden && texel[3] == 0 { 0 } else { u32::from_le_bytes(texel) };
+            if previous.replace(color) == Some(color) {
+                continue;
+            }
             let mut slot = (color.wrapping_mul(0x9e37_79b9) >> 22) as usize;
             while table[slot].is_some_and(|known| known != color) {
                 slot = (slot + 1) % table.len();

@@ -88,9 +88,7 @@ impl Plan {
             && !size::is_scaled(source, job)
         {
             let (steps, is_stretched) = (steps(source, &usage, format), size != source.layout.size);
-            if let Some(exact) =
-                exact::check(source, format, steps, settings.quality, is_stretched)?
-            {
+            if let Some(exact) = exact::check(source, format, steps, job, is_stretched)? {
                 (format, size) = (T::Rgba8Unorm, source.layout.size);
                 warnings.push(Warning::StaysExact(exact));
             }
@@ -143,7 +141,7 @@ impl Plan {
             alpha: if premultiplies { StoredAlpha::Premultiplied } else { facts.alpha },
             loads_as_linear: holds.is_some()
                 || rules.follows_bevy_for_16_bits && is_auto && stored == T::Rgba16Unorm,
-            yields: job.destination.formats().is_some(),
+            yields: job.destination.is_in_a_game(),
             warnings,
         })
     }
