@@ -54,12 +54,12 @@ fn generated_sky() -> Image {
         let around = ((index % size.width) as f32 + 0.5) / size.width as f32 * TAU - PI;
         let down = ((index / size.width) as f32 + 0.5) / size.height as f32 * PI;
         let to = vec3(around.sin() * down.sin(), down.cos(), -around.cos() * down.sin());
-        let light = match to {
-            _ if to.angle_between(vec3(0.5, 0.33, -1.0)) < 0.02 => vec3(900.0, 700.0, 450.0),
-            _ if to.angle_between(vec3(-1.0, 1.0, 1.0)) < 0.03 => vec3(500.0, 450.0, 400.0),
-            _ if to.y > 0.0 => vec3(0.6, 0.7, 0.9).lerp(vec3(0.08, 0.2, 0.7), to.y.sqrt()),
-            _ => vec3(0.2, 0.12, 0.06),
-        };
+        let glow = |place: Vec3, width: f32| (-(to.angle_between(place) / width).powi(2)).exp();
+        let light = match to.y > 0.0 {
+            true => vec3(0.6, 0.7, 0.9).lerp(vec3(0.08, 0.2, 0.7), to.y.sqrt()),
+            false => vec3(0.2, 0.12, 0.06),
+        } + vec3(2000.0, 1500.0, 1000.0) * glow(vec3(0.5, 0.3, -1.0), 0.014)
+            + vec3(1100.0, 1000.0, 900.0) * glow(vec3(-1.0, 1.0, 1.0), 0.02);
         light.extend(1.0).to_array().map(f32::to_le_bytes)
     });
     let data = texels.flatten().collect();
