@@ -1,11 +1,30 @@
 //! Drawing one model, as large as fits, with `DdsCompressPlugin`.
 
-use bevy::{camera::primitives::Aabb, core_pipeline::tonemapping::Tonemapping, prelude::*};
+use bevy::{
+    camera::{
+        primitives::Aabb,
+        visibility::{DynamicSkinnedMeshBounds, VisibilityClass},
+    },
+    core_pipeline::tonemapping::Tonemapping,
+    gltf::{
+        GltfMaterialExtras, GltfMaterialName, GltfMeshExtras, GltfMeshName, GltfSceneExtras,
+        GltfSceneName,
+    },
+    mesh::skinning::SkinnedMesh,
+    prelude::*,
+    transform::components::TransformTreeChanged,
+};
 use bevy_dds::{DdsCompressPlugin, DdsConfig};
 
 pub fn draw(app: &mut App, path: String) {
     app.add_plugins(DdsCompressPlugin::default()).insert_resource(ClearColor(Color::BLACK));
     app.world_mut().resource_mut::<DdsConfig>().settings.recompress = true;
+    // The components of a scene. This page is built without `reflect_auto_register`.
+    app.register_type::<(Transform, GlobalTransform, TransformTreeChanged, ChildOf, Children, Name)>()
+        .register_type::<(Visibility, InheritedVisibility, ViewVisibility, VisibilityClass, Aabb)>()
+        .register_type::<(Mesh3d, MeshMaterial3d<StandardMaterial>, SkinnedMesh, DynamicSkinnedMeshBounds)>()
+        .register_type::<(GltfExtras, GltfSceneExtras, GltfMeshExtras, GltfMaterialExtras)>()
+        .register_type::<(GltfSceneName, GltfMeshName, GltfMaterialName)>();
     let spawn = move |mut commands: Commands, server: Res<AssetServer>| {
         let eye = Transform::from_xyz(0.0, 0.0, 1.0);
         commands.spawn((Camera3d::default(), Tonemapping::None, Msaa::Off, eye));

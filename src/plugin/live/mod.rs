@@ -224,6 +224,7 @@ fn reshape_reloads(mut live: ResMut<LiveTextures>, mut images: ResMut<Assets<Ima
 fn renew_allowances(
     in_use: Res<ImagesInUse>,
     mut live: ResMut<LiveTextures>,
+    mut frames: Local<browser_thread::FrameLengths>,
     #[cfg(feature = "render")] limit: Option<Res<RenderAssetBytesPerFrame>>,
     #[cfg(feature = "render")] redraws: Option<MessageWriter<bevy::window::RequestRedraw>>,
 ) {
@@ -233,7 +234,7 @@ fn renew_allowances(
     let uploaded = std::mem::take(&mut live.replaced_bytes);
     let for_uploads =
         in_use.uploads.renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
-    if browser_thread::renew() || for_uploads || live.is_busy {
+    if browser_thread::renew(&mut frames) || for_uploads || live.is_busy {
         // An app that only draws on demand would keep the loads waiting for its next event.
         #[cfg(feature = "render")]
         redraws.map(|mut redraws| redraws.write(bevy::window::RequestRedraw));

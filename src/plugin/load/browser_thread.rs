@@ -12,7 +12,7 @@ use crate::read::{pixels::PIECE_BYTES, unpack::stream::Pace};
 /// Whether loads and frames run on the same thread.
 pub const IS_SHARED: bool = cfg!(target_family = "wasm");
 
-/// What all loads may take in a frame. The last step goes over it, and must end within 8 ms.
+/// What all loads may take in a quick frame. The last step goes over it, and must end within 8 ms.
 const MICROSECONDS: u64 = 6000;
 
 /// Reading the clock is a call into JavaScript, so it waits until this much has been written.
@@ -21,9 +21,22 @@ const BYTES_PER_LOOK: usize = 4 << 10;
 /// Like the thread that it stands for, it is one for the whole page.
 static TIME: FrameAllowance = FrameAllowance::new(MICROSECONDS);
 
+/// When the last frame began, and the microseconds of the two before it.
+#[derive(Default)]
+pub struct FrameLengths(Option<Instant>, [u64; 2]);
+
 /// Gives the loads their share of a new frame, and says whether any was waiting for it.
-pub fn renew() -> bool {
-    IS_SHARED && TIME.renew(MICROSECONDS, u64::MAX)
+pub fn renew(FrameLengths(start, lengths): &mut FrameLengths) -> bool {
+    IS_SHARED && {
+        let length = start.replace(Instant::now()).map_or(0, |it| it.elapsed().as_micros() as u64);
+        *lengths = [lengths[1], length];
+        TIME.renew(share(*lengths), u64::MAX)
+    }
+}
+
+/// Where frames are slow anyway, a fixed share would make a load take minutes. One long frame changes nothing.
+fn share([before, last]: [u64; 2]) -> u64 {
+    (before.min(last) / 6).clamp(MICROSECONDS, 100_000)
 }
 
 /// One load's use of the thread. Where loads have threads of their own, it does nothing.
@@ -83,5 +96,14 @@ impl Pace for FrameBudget {
 impl Drop for FrameBudget {
     fn drop(&mut self) {
         self.count_time();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn loads_get_more_only_of_frames_that_stay_slow() {
+        let frames = [[16_667; 2], [33_333; 2], [16_667, 900_000], [120_000; 2], [5_000_000; 2]];
+        assert_eq!(frames.map(super::share), [6000, 6000, 6000, 20_000, 100_000]);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    path::{Path, PathBuf},
+    path::{MAIN_SEPARATOR, Path, PathBuf},
     process::{Command, Output},
 };
 
@@ -101,10 +101,11 @@ impl Folder {
     #[track_caller]
     pub fn run(&self, arguments: &str, status: i32, words: &[&str]) -> String {
         let output = self.output(arguments);
-        let messages = String::from_utf8(output.stderr).unwrap();
+        let with_slashes = |text| String::from_utf8(text).unwrap().replace(MAIN_SEPARATOR, "/");
+        let messages = with_slashes(output.stderr);
         assert_eq!(output.status.code(), Some(status), "{messages}");
         assert_mentions(&messages, words);
-        String::from_utf8(output.stdout).unwrap()
+        with_slashes(output.stdout)
     }
 
     /// The first layer of a mip, as RGBA8.

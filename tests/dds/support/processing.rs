@@ -36,7 +36,8 @@ pub fn picture(color: [u8; 4]) -> Vec<u8> {
 
 /// A folder with these files in its `source`.
 pub fn sources(files: &[(&str, Vec<u8>)]) -> TempDir {
-    let root = tempfile::tempdir().unwrap();
+    // Bevy never closes the processor's log, and under Wine, removing an open file's folder never ends.
+    let root = tempfile::Builder::new().disable_cleanup(cfg!(windows)).tempdir().unwrap();
     for (name, bytes) in files {
         let path = root.path().join("source").join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
