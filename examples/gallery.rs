@@ -175,6 +175,7 @@ fn setup(
     place(Rectangle::from_length(2.4).into(), emblem, Transform::from_xyz(-0.6, 2.9, -4.0));
 }
 
+#[expect(clippy::too_many_arguments, reason = "it is a system")]
 fn report_when_complete(
     mut commands: Commands,
     textures: Res<Textures>,

@@ -145,8 +145,8 @@ fn describe_picture(bytes: &[u8]) -> Result<Entry, Error> {
     if bytes.starts_with(b"\xabKTX") {
         return Ok(Entry::note("KTX, whose memory is not counted"));
     }
-    let mut settings = crate::EncodeSettings::default();
-    settings.format = crate::EncodeFormat::Uncompressed;
+    let settings =
+        crate::EncodeSettings { format: crate::EncodeFormat::Uncompressed, ..Default::default() };
     let image = read_picture(bytes, &settings)?;
     let (size, bytes) = (image.size(), [image.data.map_or(0, |data| data.len() as u64); 3]);
     let text = format!("  not DDS, {}x{}, no mips\n  {}\n", size.x, size.y, memory(bytes));
@@ -162,8 +162,7 @@ fn with_memory(mut json: Value, bytes: [u64; 3]) -> Value {
 fn describe_dds(bytes: &[u8]) -> Result<Entry, Error> {
     let info = inspect(bytes)?;
     let outcomes = COLUMNS.iter().map(|&(_, words, is_phone, recompress)| {
-        let mut settings = DdsSettings::default();
-        settings.recompress = recompress;
+        let settings = DdsSettings { recompress, ..Default::default() };
         info.outcome(&settings, &device(is_phone)).map_err(|error| format!("{words}, {error}"))
     });
     let outcomes: Vec<_> = outcomes.collect::<Result<_, _>>()?;

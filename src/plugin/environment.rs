@@ -169,8 +169,8 @@ async fn bake_off_the_frame(
     skybox: Option<TextureFormat>,
     most_side: u32,
 ) -> Result<Maps<Image>, EncodeError> {
-    let mut settings = crate::EnvironmentSettings::default();
-    settings.skybox_size = (source.width() / 4 > most_side).then_some(most_side / 4 * 4);
+    let skybox_size = (source.width() / 4 > most_side).then_some(most_side / 4 * 4);
+    let settings = crate::EnvironmentSettings { skybox_size, ..default() };
     // It is so small that BC6H would save little.
     let specular = TextureFormat::Rgba16Float;
     let Baked { skybox, diffuse, specular } = if browser_thread::IS_SHARED {

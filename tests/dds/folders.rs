@@ -79,6 +79,8 @@ fn no_run_changes_a_picture_that_it_did_not_make_or_a_file_that_it_reads() {
             theirs.insert(format!("{}/{}.{extension}", places[rng.usize(..3)], rng.u8(..3)), bytes);
         }
         theirs.iter().for_each(|(name, bytes)| folder.write(name, bytes));
+        // Where case makes no difference, two names are one file.
+        theirs.iter_mut().for_each(|(name, bytes)| *bytes = folder.read(name));
         for _ in 0..4 {
             let (from, to) = (places[rng.usize(..3)], places[rng.usize(..3)]);
             let arguments = format!(
@@ -86,6 +88,7 @@ fn no_run_changes_a_picture_that_it_did_not_make_or_a_file_that_it_reads() {
                 ["dds", "png", "dds --force"][rng.usize(..3)]
             );
             let messages = String::from_utf8(folder.output(&arguments).stderr).unwrap();
+            let messages = messages.replace(std::path::MAIN_SEPARATOR, "/");
             theirs.retain(|name, bytes| {
                 let is_kept = folder.read(name) == *bytes;
                 let is_named = messages

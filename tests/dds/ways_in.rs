@@ -98,8 +98,11 @@ fn each_way_in_gives_what_the_table_says() {
         if folder.read(&format!("processed/{name}")) == file(name) {
             by_processor = "as it is".into();
         }
-        let settings =
-            pictures::options(|it| name.starts_with("set_").then(|| set(it)).unwrap_or(()));
+        let settings = pictures::options(|it| {
+            if name.starts_with("set_") {
+                set(it)
+            }
+        });
         let image = read_picture(&file(name), &settings).unwrap();
         let (encoded, mut by_saver) = (encode_image(&image, &settings).unwrap(), Vec::new());
         block_on(DdsSaver.save(

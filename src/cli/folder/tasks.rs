@@ -184,6 +184,6 @@ fn is_for_the_game(input: &Path, within: &Path, kind: Kind) -> bool {
     let is_hidden = |part: Component| part.as_os_str().as_encoded_bytes().starts_with(b".");
     let converted: &[_] = if kind == Kind::Dds { &[DDS, PICTURES, MODELS] } else { &[DDS] };
     let is_converted = |asset: PathBuf| converted.iter().any(|kinds| has_extension(&asset, kinds));
-    !within.components().any(is_hidden)
-        && !(has_extension(input, &["meta"]) && is_converted(input.with_extension("")))
+    let is_old_meta = has_extension(input, &["meta"]) && is_converted(input.with_extension(""));
+    !is_old_meta && !within.components().any(is_hidden)
 }

@@ -202,8 +202,8 @@ impl Compressor {
         given: Overrides,
     ) -> Result<Option<Image>, DdsError> {
         let Compressed { file, is_linear } = compressed;
-        let texels =
-            crate::inspect(&file).map_or(0, |info| info.size().as_usizevec3().element_product());
+        let texels = crate::inspect(&file)
+            .map_or(0, |info| info.size().as_u64vec3().element_product() as usize);
         let overrides =
             Overrides::Compressed { given: given.into(), known: order.known.clone(), is_linear };
         let image = match load_image(file, &mut SliceReader::new(&[]), inputs, overrides).await {

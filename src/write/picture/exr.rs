@@ -107,8 +107,11 @@ fn read_line(line: LineRef, kind: SampleType, values: &mut Vec<f32>) -> Result<(
     Ok(())
 }
 
-/// How unlikely a part is to be the picture, and its channel for each of the picture's, where it has one.
-fn choose_channels(header: &Header) -> Option<((usize, usize), Vec<Option<usize>>)> {
+/// How unlikely a part is to be the picture.
+type Rank = (usize, usize);
+
+/// The rank of a part, and its channel for each of the picture's, where it has one.
+fn choose_channels(header: &Header) -> Option<(Rank, Vec<Option<usize>>)> {
     let part_name =
         header.own_attributes.layer_name.as_ref().map(ToString::to_string).unwrap_or_default();
     let names =

@@ -100,7 +100,7 @@ impl Plan {
         let block = block_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
         let layout = Layout { layers: source.layout.layers, mips, ..Layout::single(block, size) };
         let layout = size::without_mixed_mips(layout, job);
-        if size.x % block.width != 0 || size.y % block.height != 0 {
+        if !size.x.is_multiple_of(block.width) || !size.y.is_multiple_of(block.height) {
             warnings.push(Warning::PartialBlocks(size.truncate()));
         }
 

@@ -13,7 +13,8 @@ struct Recorder;
 
 impl io::Write for Recorder {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        TEXT.lock().unwrap().push_str(&String::from_utf8_lossy(bytes));
+        let text = String::from_utf8_lossy(bytes).replace(std::path::MAIN_SEPARATOR, "/");
+        TEXT.lock().unwrap().push_str(&text);
         Ok(bytes.len())
     }
 
