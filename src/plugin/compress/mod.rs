@@ -15,7 +15,9 @@ use bevy::prelude::*;
 use super::{DdsPlugin, rules::Rules};
 use crate::{EncodeSettings, names::Pattern};
 use cache::Cache;
-pub use work::{Compressed, Compressor, Order};
+#[cfg(feature = "gltf")]
+pub use work::Compressed;
+pub use work::{Compressor, Order};
 
 /// Gives the pictures of glTF models mips and compression while they load, in a third of the memory.
 /// No file changes, and the uncompressed picture never reaches the GPU.
