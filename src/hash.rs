@@ -3,8 +3,6 @@
 
 use std::io::{self, Read};
 
-use rayon::prelude::*;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Digest(pub u128);
 
@@ -17,13 +15,6 @@ impl Digest {
             hasher.update(part).update(&(part.len() as u64).to_le_bytes());
         }
         Self::finish(&hasher)
-    }
-
-    /// Hashes pieces on all cores, and so gives another value than [`of`](Self::of).
-    pub fn of_large(bytes: &[u8]) -> Self {
-        let pieces: Vec<_> =
-            bytes.par_chunks(1 << 20).map(|piece| Self::of(&[piece]).bytes()).collect();
-        Self::of(&[pieces.as_flattened()])
     }
 
     /// The same as [`of`](Self::of) gives for one part.

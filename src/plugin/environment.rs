@@ -14,7 +14,10 @@ use super::{
 };
 use crate::{
     DeviceSupport, EncodeError,
-    write::environment::{Baked, bake, image_of},
+    write::{
+        background,
+        environment::{Baked, bake, image_of},
+    },
 };
 
 /// Lights a camera or a `LightProbe` with a sky, which is filtered once, off the frame.
@@ -177,7 +180,9 @@ async fn bake_off_the_frame(
         bake((&source).into(), &settings, skybox, specular, &mut FrameBudget::wait().await).await?
     } else {
         blocking::unblock(move || {
-            block_on(bake((&source).into(), &settings, skybox, specular, &mut ()))
+            background::run(|| {
+                block_on(bake((&source).into(), &settings, skybox, specular, &mut ()))
+            })
         })
         .await?
     };

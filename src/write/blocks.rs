@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 use wgpu_types::{AstcBlock, TextureFormat};
 
-use super::{EncodeError, EncodeQuality, steps::Steps};
+use super::{EncodeError, EncodeQuality, background, steps::Steps};
 use crate::{
     format::{bcn_of, plain_of},
     kernels::{
@@ -25,7 +25,6 @@ pub struct Storage {
     pub plain: Plain,
     encoder: Option<Encoder>,
     steps: Steps,
-    yields: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -54,16 +53,11 @@ impl Storage {
     ) -> Result<Self, EncodeError> {
         let format = format.remove_srgb_suffix();
         if let TextureFormat::Astc { block: AstcBlock::B4x4, .. } = format {
-            return Ok(Self {
-                plain: Plain::RGBA8,
-                encoder: Some(Encoder::Astc),
-                steps,
-                yields: false,
-            });
+            return Ok(Self { plain: Plain::RGBA8, encoder: Some(Encoder::Astc), steps });
         }
         let Some(format) = bcn_of(format) else {
             return plain_of(format)
-                .map(|plain| Self { plain, encoder: None, steps, yields: false })
+                .map(|plain| Self { plain, encoder: None, steps })
                 .ok_or(EncodeError::UnsupportedFormat { format });
         };
         let effort = match quality {
@@ -82,20 +76,12 @@ impl Storage {
         Ok(Self {
             plain,
             steps,
-            yields: false,
             encoder: Some(Encoder::Bc(BcEncoder { least_alpha, ..BcEncoder::new(format, effort) })),
         })
     }
 
-    /// Whether other threads get the core before each row of blocks, if they wait for it.
-    pub fn yielding(self, yields: bool) -> Self {
-        Self { yields, ..self }
-    }
-
     fn encode(&self, encoder: Encoder, rows: [&[u8]; 4], dst: &mut [u8]) {
-        if self.yields {
-            std::thread::yield_now();
-        }
+        background::give_way();
         let has_alpha = !matches!(encoder, Encoder::Bc(it) if !matches!(it.format, Bcn::Bc2 | Bcn::Bc3 | Bcn::Bc7));
         let (mut filled, mut rows) = (None, rows);
         if self.steps.fills_hidden && has_alpha && hidden::has_any(rows) {
@@ -173,6 +159,7 @@ impl<'a> PartWriter<'a> {
         let len = self.width * texel_bytes;
         let Some(encoder) = self.storage.encoder else {
             if let Some(dst) = self.dst.split_off_mut(..len) {
+                background::give_way();
                 fill(dst);
             }
             return;

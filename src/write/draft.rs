@@ -44,15 +44,12 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
     }
     let mut texels = zeroed(usize::try_from(4 * area).ok()?).ok()?;
     let mut sources = texels.chunks_mut(4 * (size.x * ROWS) as usize).map(|rows| {
-        for part in rows.chunks_mut(4 * 8 * size.x as usize) {
-            job.destination.is_in_a_game().then(std::thread::yield_now);
-            png.read(part)?;
-        }
+        png.read(rows)?;
         Some(Source::of_rgba8(rows, UVec2::new(size.x, ROWS), facts))
     });
 
     let first = sources.next()??;
-    let band_plan = Plan::new(&first, job).ok()?;
+    let band_plan = Plan::guess(&first, job).ok()?;
     let plan = band_plan.at_height(size.y, job);
     // Keeping coverage takes a pass over the whole picture first.
     if plan.levels != Levels::MadeBelowTop
@@ -120,6 +117,10 @@ mod tests {
         (x / 3 * 7919 + y * 613).wrapping_mul(0x9e37_79b9).to_le_bytes()
     }
 
+    fn pixel_art(x: u32, y: u32) -> [u8; 4] {
+        noise(x, y).map(|byte| byte | 0x7f)
+    }
+
     fn normal(x: u32, y: u32) -> [u8; 4] {
         [112 + noise(x, y)[3] % 32, 112 + noise(x, y)[2] % 32, 253, 255]
     }
@@ -148,6 +149,12 @@ mod tests {
             ("grey and alpha", painted(noise).to_luma_alpha8().into(), true),
             ("RGB normals", painted(normal).to_rgb8().into(), true),
             ("colour that starts like normals", changing, false),
+            (
+                "colour that starts like pixel art",
+                painted(|x, y| if y < ROWS { pixel_art(x, y) } else { noise(x, y) }),
+                true,
+            ),
+            ("pixel art", painted(pixel_art), false),
         ] {
             let file = png(picture);
             let whole = Planned::new(picture::read(&file, job).unwrap(), job).unwrap();

@@ -144,8 +144,7 @@ impl<'a> LayerWriter<'a> {
 
     /// Fails for a format that can only be copied.
     fn storage(&self) -> Result<Storage, EncodeError> {
-        let storage = Storage::new(self.plan.format, self.plan.quality, self.plan.steps)?;
-        Ok(storage.yielding(self.plan.yields))
+        Storage::new(self.plan.format, self.plan.quality, self.plan.steps)
     }
 
     fn carry(

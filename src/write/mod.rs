@@ -6,6 +6,7 @@
 //! settings, destination   --+
 //! ```
 
+pub mod background;
 mod bands;
 mod blocks;
 mod coverage;
@@ -34,7 +35,7 @@ pub mod usage;
 
 use std::panic::catch_unwind;
 
-use bevy::image::Image;
+use bevy::{image::Image, tasks::futures_lite::future::block_on};
 
 use crate::read::unpack::stream::Pace;
 pub use device::compress_image;
@@ -87,30 +88,36 @@ pub enum Decision {
 
 /// Reads a picture or a DDS file as far as it takes to decide what it becomes.
 pub fn decide(bytes: &[u8], job: Job) -> Result<Decision, EncodeError> {
-    decide_with(bytes, job, || None)
+    block_on(decide_in_steps(bytes, job, &mut ()))
 }
 
-/// The same, but it starts to encode while it reads, for a caller that will call [`Planned::into_unpacked`].
-pub fn decide_and_start(bytes: &[u8], job: Job) -> Result<Decision, EncodeError> {
-    // One damaged file must not end a game, whatever another crate's decoder makes of it.
-    decide_with(bytes, job, || catch_unwind(|| draft::read(bytes, job)).ok().flatten())
-}
-
-fn decide_with(
+/// The same, with pauses where `pace` needs them.
+pub async fn decide_in_steps(
     bytes: &[u8],
-    job: Job,
-    start: impl FnOnce() -> Option<(Picture<'static>, Draft)>,
+    job: Job<'_>,
+    pace: &mut impl Pace,
 ) -> Result<Decision, EncodeError> {
     if let Some(kept) = Kept::before_decoding(bytes, job) {
         return Ok(Decision::Keep(kept));
     }
-    let (picture, draft) = start().unzip();
-    let picture = picture.map_or_else(|| picture::read(bytes, job), Ok)?;
-    let planned = Planned { draft, ..Planned::new(picture, job)? };
-    Ok(match Kept::after_planning(bytes, &planned.picture, &planned.plan, job) {
-        Some(kept) => Decision::Keep(kept),
-        None => Decision::Encode(planned.into()),
-    })
+    let picture = picture::read_in_steps(bytes, job, pace).await?;
+    let plan = Plan::in_steps(&Source::new(&picture)?, job, pace).await?;
+    Ok(Planned { picture, plan, draft: None }.unless_kept(bytes, job))
+}
+
+/// The same, but it starts to encode while it reads, for a caller that will call [`Planned::into_unpacked`].
+pub fn decide_and_start(bytes: &[u8], job: Job) -> Result<Decision, EncodeError> {
+    if let Some(kept) = Kept::before_decoding(bytes, job) {
+        return Ok(Decision::Keep(kept));
+    }
+    let by_rows = || match draft::read(bytes, job) {
+        Some((picture, draft)) => Ok((picture, Some(draft))),
+        None => Ok((block_on(picture::read_in_steps(bytes, job, &mut ()))?, None)),
+    };
+    // One damaged file must not end a game, whatever another crate's decoder makes of it.
+    let (picture, draft) =
+        catch_unwind(by_rows).unwrap_or_else(|_| picture::read(bytes, job).map(|it| (it, None)))?;
+    Ok(Planned { draft, ..Planned::new(picture, job)? }.unless_kept(bytes, job))
 }
 
 /// A picture and its plan.
@@ -118,6 +125,16 @@ pub struct Planned<'a> {
     picture: Picture<'a>,
     pub plan: Plan,
     draft: Option<Draft>,
+}
+
+impl Planned<'static> {
+    /// `bytes` is the file that the picture was read from.
+    fn unless_kept(self, bytes: &[u8], job: Job) -> Decision {
+        match Kept::after_planning(bytes, &self.picture, &self.plan, job) {
+            Some(kept) => Decision::Keep(kept),
+            None => Decision::Encode(self.into()),
+        }
+    }
 }
 
 impl<'a> Planned<'a> {

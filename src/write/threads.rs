@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::background;
 use crate::read::{pixels::PIECE_BYTES, unpack::stream::Pace};
 
 /// Calls `work` with each chunk of `dst` and its number: on all cores, or with a pause before each.
@@ -14,12 +15,44 @@ pub async fn for_each_chunk<T: Send, P: Pace>(
     work: impl Fn(usize, &mut [T]) + Sync,
 ) {
     if !P::IS_STEPWISE {
-        return dst.par_chunks_mut(len).enumerate().for_each(|(number, chunk)| work(number, chunk));
+        return dst.par_chunks_mut(len).enumerate().for_each(|(number, chunk)| {
+            background::give_way();
+            work(number, chunk);
+        });
     }
     for (number, chunk) in dst.chunks_mut(len).enumerate() {
-        pace.pause(PIECE_BYTES).await;
+        pause(pace).await;
         work(number, chunk);
     }
+}
+
+/// Whether `test` holds for any of `items`: on all cores, or with a pause before each.
+pub async fn any<T: Sync, P: Pace>(
+    items: &[T],
+    pace: &mut P,
+    test: impl Fn(&T) -> bool + Sync,
+) -> bool {
+    if !P::IS_STEPWISE {
+        return items.par_iter().any(&test);
+    }
+    for item in items {
+        pause(pace).await;
+        if test(item) {
+            return true;
+        }
+    }
+    false
+}
+
+/// Whether [`pause`] does anything.
+pub fn shares_with_frames<P: Pace>(_: &P) -> bool {
+    P::IS_STEPWISE || background::is_current()
+}
+
+/// Lets a game's frame run between two steps, whether that has this thread or only this core.
+pub async fn pause(pace: &mut impl Pace) {
+    background::give_way();
+    pace.pause(PIECE_BYTES).await;
 }
 
 /// The results of `work`, in the order of `items`.

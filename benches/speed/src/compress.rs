@@ -1,18 +1,25 @@
 //! Compression at load, beside Bevy's plain load and `bevy_mod_mipmap_generator`.
 
-use std::{fs, path::Path, time::Instant};
+use std::{
+    fs,
+    path::Path,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+    thread,
+    time::Instant,
+};
 
 use bevy::prelude::*;
 use bevy_dds::{DdsCompressPlugin, EncodeQuality};
 
 use crate::{
     measure::{MIB, median, peak_heap, row, table},
+    models::converted,
     pictures::{Kinds, files, tiled},
     server::Server,
 };
 
-/// Bevy's plain load; ours; ours at `Quick`; and ours from a cache in `folder`.
-fn servers(folder: &Path) -> [Server; 4] {
+/// Bevy's plain load; ours; ours at `Quick`; ours from a cache in `folder`; and one for converted files.
+fn servers(folder: &Path) -> [Server; 5] {
     let plugin = || DdsCompressPlugin::default().include("loose/");
     let quick = plugin().with_rule("*", |settings| settings.quality = EncodeQuality::Quick);
     [
@@ -20,6 +27,7 @@ fn servers(folder: &Path) -> [Server; 4] {
         Server::compressing(plugin()),
         Server::compressing(quick),
         Server::compressing(plugin().with_cache(folder)),
+        Server::for_models(true),
     ]
 }
 
@@ -79,6 +87,7 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
         "Ratio",
         "At `Quick`",
         "From the cache: times as fast",
+        "Converted ahead",
         "Memory (%)",
         "Longest frame (ms): plain",
         "Ours",
@@ -86,14 +95,17 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
     ];
     table("Compression at load", &columns);
     for name in &cases {
+        if let Some(folder) = models.filter(|_| name.contains(".gl")) {
+            servers[4].store(name, &converted(&folder.join(name), false));
+        }
         let mut load = |server: &mut Server| match name.contains(".gl") {
             true => server.time_load::<Gltf>(name),
             false => server.time_load::<Image>(name),
         };
         let count = if name.contains("4096") { 7 } else { 21 };
         let rounds = Vec::from_iter((0..count).map(|_| servers.each_mut().map(&mut load)));
-        let [plain, ours, quick, cached] =
-            [0, 1, 2, 3].map(|i| median(rounds.iter().map(|it| it[i].milliseconds).collect()));
+        let [plain, ours, quick, cached, ahead] =
+            [0, 1, 2, 3, 4].map(|i| median(rounds.iter().map(|it| it[i].milliseconds).collect()));
         let [plain_frame, frame] =
             [0, 1].map(|i| median(rounds.iter().map(|it| it[i].longest_frame).collect()));
         let memory = 100.0 * rounds[0][1].bytes as f64 / rounds[0][0].bytes as f64;
@@ -106,6 +118,7 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
                 ours / plain,
                 quick / plain,
                 plain / cached,
+                if name.contains(".gl") { plain / ahead } else { f64::NAN },
                 memory,
                 plain_frame,
                 frame,
@@ -113,6 +126,21 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
             ],
         );
     }
+
+    table("While a game keeps every core busy", &["Plain (ms)", "Ours", "Ratio"]);
+    let is_over = AtomicBool::new(false);
+    thread::scope(|scope| {
+        for _ in 0..rayon::current_num_threads() {
+            scope.spawn(|| while !is_over.load(Relaxed) {});
+        }
+        for name in cases.iter().filter(|name| name.contains("2048")) {
+            let rounds =
+                [(); 7].map(|()| [0, 1].map(|i| servers[i].time_load::<Image>(name).milliseconds));
+            let [plain, ours] = [0, 1].map(|i| median(rounds.map(|it| it[i]).into()));
+            row(name, &[plain, ours, ours / plain]);
+        }
+        is_over.store(true, Relaxed);
+    });
 
     table("200 pictures of 1024x1024", &["Peak heap (MiB)", "Images", "Load (ms)"]);
     let (file, names) =

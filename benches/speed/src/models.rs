@@ -40,7 +40,7 @@ pub fn run(folder: &Path) {
     }
 }
 
-fn converted(path: &Path, zstd: bool) -> Vec<u8> {
+pub fn converted(path: &Path, zstd: bool) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let output = folder.path().join("new.glb");
     let arguments = ["bevy-dds", "convert", path.to_str().unwrap(), output.to_str().unwrap()];

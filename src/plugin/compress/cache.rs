@@ -32,8 +32,8 @@ pub struct Cache {
 }
 
 fn checksum(key: Digest, file: &[u8]) -> Option<[u8; 8]> {
-    let rest = Digest::of_large(file.get(CHECKSUM.end..)?);
-    Digest::of(&[&key.bytes(), &file[..CHECKSUM.start], &rest.bytes()])
+    let rest = crc32fast::hash(file.get(CHECKSUM.end..)?);
+    Digest::of(&[&key.bytes(), &file[..CHECKSUM.start], &rest.to_le_bytes()])
         .bytes()
         .first_chunk()
         .copied()

@@ -1,7 +1,5 @@
 //! The loaders that stand in for Bevy's own for PNG, JPEG, TGA and HDR. They hand on what is not taken.
 
-use std::sync::Arc;
-
 use bevy::{
     asset::{
         AssetLoader, LoadContext,
@@ -11,6 +9,7 @@ use bevy::{
     prelude::*,
     tasks::{block_on, futures_lite::StreamExt, poll_once},
 };
+use bytes::Bytes;
 
 use super::{Compressor, Order};
 use crate::{
@@ -163,7 +162,7 @@ pub async fn load(
 enum Attempt {
     Loaded(Box<Image>),
     /// The file was read, and is to load as it would without this plugin.
-    Read(Arc<Vec<u8>>),
+    Read(Bytes),
     NotTaken,
 }
 
@@ -182,7 +181,7 @@ async fn attempt(
         return Ok(Attempt::NotTaken);
     };
     let permit = compressor.permit().await;
-    let bytes = Arc::new(read_all(reader).await?);
+    let bytes = Bytes::from(read_all(reader).await?);
     // The asset processor's pictures are DDS already.
     if !starts_as_dds(&bytes)
         && let Some(compressed) = compressor.compress(&bytes, &order).await

@@ -10,6 +10,7 @@ use std::{
 
 use async_lock::{Semaphore, SemaphoreGuard};
 use bevy::{asset::io::SliceReader, prelude::*};
+use bytes::Bytes;
 use wgpu_types::TextureFormat;
 
 use super::{cache::Cache, savings::Savings};
@@ -26,7 +27,8 @@ use crate::{
         rules::Rules,
     },
     write::{
-        self, Decision, Destination, Job, Kept, KnownUse, Planned, plan::destination::Formats,
+        self, Decision, Destination, Job, Kept, KnownUse, Planned, background,
+        plan::destination::Formats,
     },
 };
 
@@ -74,11 +76,9 @@ impl Order {
     }
 
     /// There is no plan for a picture that stays as it is.
-    fn plan(&self, picture: &[u8]) -> Result<Option<Box<Planned<'static>>>, EncodeError> {
+    fn plan_of(&self, decision: Decision) -> Option<Box<Planned<'static>>> {
         let name = &self.name;
-        let decide =
-            if browser_thread::IS_SHARED { write::decide } else { write::decide_and_start };
-        Ok(match decide(picture, self.job())? {
+        match decision {
             Decision::Keep(reason) => {
                 debug!("{name} is left as it is: {reason}");
                 None
@@ -88,7 +88,26 @@ impl Order {
                 planned.plan.log_warnings(name);
                 Some(planned)
             }
-        })
+        }
+    }
+
+    fn on_all_cores(&self, picture: &[u8]) -> Result<Option<Compressed>, EncodeError> {
+        let Some(planned) = self.plan_of(write::decide_and_start(picture, self.job())?) else {
+            return Ok(None);
+        };
+        Ok(Some(Compressed {
+            is_linear: planned.plan.loads_as_linear,
+            file: planned.into_unpacked()?,
+        }))
+    }
+
+    /// Each step waits for a frame with time left.
+    async fn over_frames(&self, picture: &[u8]) -> Result<Option<Compressed>, EncodeError> {
+        let mut budget = FrameBudget::wait().await;
+        let decision = write::decide_in_steps(picture, self.job(), &mut budget).await?;
+        let Some(planned) = self.plan_of(decision) else { return Ok(None) };
+        let file = planned.encode_in_steps(&mut budget).await?;
+        Ok(Some(Compressed { file, is_linear: planned.plan.loads_as_linear }))
     }
 
     fn warn(&self, error: &dyn std::fmt::Display) {
@@ -106,8 +125,7 @@ impl Compressor {
         cache: Option<Cache>,
     ) -> Self {
         // Decoding a picture takes one core. One more keeps them all busy while a file is read.
-        let count =
-            if browser_thread::IS_SHARED { 1 } else { rayon::current_num_threads().min(8) + 1 };
+        let count = if browser_thread::IS_SHARED { 1 } else { background::threads().min(8) + 1 };
         Self {
             includes,
             rules,
@@ -158,39 +176,33 @@ impl Compressor {
     }
 
     /// Gives nothing for a picture that is to load as Bevy would have it.
-    pub async fn compress(
-        self: &Arc<Self>,
-        picture: &Arc<Vec<u8>>,
-        order: &Order,
-    ) -> Option<Compressed> {
+    pub async fn compress(self: &Arc<Self>, picture: &Bytes, order: &Order) -> Option<Compressed> {
         let result = if browser_thread::IS_SHARED {
-            over_frames(picture, order).await
+            order.over_frames(picture).await
         } else {
             let (this, picture, order) = (self.clone(), picture.clone(), order.clone());
-            blocking::unblock(move || this.on_all_cores(&picture, &order)).await
+            blocking::unblock(move || this.through_cache(&picture, &order)).await
         };
         result.inspect_err(|error| order.warn(error)).ok().flatten()
     }
 
-    fn on_all_cores(
+    fn through_cache(
         &self,
         picture: &[u8],
         order: &Order,
     ) -> Result<Option<Compressed>, EncodeError> {
-        let key = || {
-            Digest::of(&[&Digest::of_large(picture).bytes(), order.job().fingerprint().as_bytes()])
-        };
+        let key = || Digest::of(&[picture, order.job().fingerprint().as_bytes()]);
         let cache = self.cache.as_ref().map(|cache| (cache, key()));
         if let Some((file, is_linear)) = cache.and_then(|(cache, key)| cache.get(key)) {
             debug!("{} is from the cache", order.name);
             return Ok(Some(Compressed { file, is_linear }));
         }
-        let Some(planned) = order.plan(picture)? else { return Ok(None) };
-        let (is_linear, mut file) = (planned.plan.loads_as_linear, planned.into_unpacked()?);
-        if let Some((cache, key)) = cache {
-            cache.put(key, &mut file, is_linear);
+        let mut compressed = background::run(|| order.on_all_cores(picture))?;
+        if let Some(((cache, key), Compressed { file, is_linear })) = cache.zip(compressed.as_mut())
+        {
+            cache.put(key, file, *is_linear);
         }
-        Ok(Some(Compressed { file, is_linear }))
+        Ok(compressed)
     }
 
     /// `given` is what the picture's own load was given. There is no image if it is to load as Bevy would have it.
@@ -223,12 +235,4 @@ impl Compressor {
             .add(texels * if is_hdr { 16 } else { 4 }, image.data.as_ref().map_or(0, Vec::len));
         Ok(Some(image))
     }
-}
-
-/// Decoding is one step, as it is for Bevy. Each band of rows then waits for a frame with time left.
-async fn over_frames(picture: &[u8], order: &Order) -> Result<Option<Compressed>, EncodeError> {
-    let mut budget = FrameBudget::wait().await;
-    let Some(planned) = order.plan(picture)? else { return Ok(None) };
-    let file = planned.encode_in_steps(&mut budget).await?;
-    Ok(Some(Compressed { file, is_linear: planned.plan.loads_as_linear }))
 }

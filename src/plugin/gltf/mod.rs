@@ -27,6 +27,7 @@ use bevy::{
     prelude::*,
     tasks::{block_on, poll_once},
 };
+use bytes::Bytes;
 
 use super::{
     load::{LoadInputs, LoaderLink, Overrides},
@@ -111,6 +112,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         context: &mut LoadContext<'_>,
     ) -> Result<Gltf> {
         let SplitFile { bytes, json, apart } = split_read::read(reader).await?;
+        let bytes = Bytes::from(bytes);
         let Some(original) = for_bevy::parse(&bytes, json)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
         };
@@ -141,13 +143,13 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         #[cfg(feature = "encode")]
         let files = [files, std::mem::take(&mut pictures.files)].concat();
         #[cfg(feature = "encode")]
-        pictures.start(&embedded, &mut images, &mut Files::Context(context)).await?;
+        pictures.start(&bytes, &embedded, &mut images, &mut Files::Context(context)).await?;
         inputs.mark_uses(&files);
         let is_changed = json != original.json || original.is_repaired;
         let rewritten = is_changed.then(|| for_bevy::to_bytes(&original, &json)).transpose()?;
         let gltf = GltfLoader::load_gltf(
             &self.bevy,
-            rewritten.as_ref().unwrap_or(&bytes),
+            rewritten.as_deref().unwrap_or(&bytes),
             context,
             settings,
         )

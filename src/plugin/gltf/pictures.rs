@@ -5,8 +5,9 @@ use std::{collections::HashMap, sync::Arc};
 use bevy::{
     image::{CompressedImageFormats, ImageType},
     prelude::*,
-    tasks::{IoTaskPool, Task},
+    tasks::{IoTaskPool, Task, poll_once},
 };
+use bytes::Bytes;
 
 use super::{
     embedded::Images,
@@ -30,7 +31,7 @@ use crate::{
 struct Picture {
     image: usize,
     order: Order,
-    bytes: Arc<Vec<u8>>,
+    bytes: Bytes,
     /// How many textures still need it.
     users: usize,
     work: Option<Task<Option<Compressed>>>,
@@ -89,6 +90,7 @@ impl Pictures {
     /// Starts on them all, so that they are encoded while Bevy builds the meshes.
     pub async fn start(
         &mut self,
+        model: &Bytes,
         embedded: &[Embedded],
         images: &mut Images<'_>,
         files: &mut Files<'_, '_>,
@@ -96,13 +98,18 @@ impl Pictures {
         let Some(compressor) = &self.compressor else { return Ok(()) };
         embedded.iter().filter_map(|it| it.picture).for_each(|number| self.all[number].users += 1);
         for picture in self.all.iter_mut().filter(|picture| picture.users > 0) {
-            picture.bytes = Arc::new(images.bytes(picture.image, files).await?.into());
+            picture.bytes = part_or_copy(model, images.bytes(picture.image, files).await?);
             let (compressor, bytes, order) =
                 (compressor.clone(), picture.bytes.clone(), picture.order.clone());
-            picture.work = Some(IoTaskPool::get().spawn(async move {
+            let mut work = Box::pin(async move {
                 let _permit = compressor.permit().await;
                 compressor.compress(&bytes, &order).await
-            }));
+            });
+            // With few cores the pool has only this thread, so a task would not start before the meshes are built.
+            match poll_once(&mut work).await {
+                Some(result) => picture.result = result,
+                None => picture.work = Some(IoTaskPool::get().spawn(work)),
+            }
         }
         Ok(())
     }
@@ -145,6 +152,14 @@ impl Pictures {
     }
 }
 
+fn part_or_copy(whole: &Bytes, bytes: &[u8]) -> Bytes {
+    let (outer, inner) = (whole.as_ptr_range(), bytes.as_ptr_range());
+    match outer.start <= inner.start && inner.end <= outer.end {
+        true => whole.slice_ref(bytes),
+        false => Bytes::copy_from_slice(bytes),
+    }
+}
+
 /// Compresses an embedded picture anew, after a change of settings or of the device.
 pub async fn reload(
     bytes: &[u8],
@@ -156,7 +171,7 @@ pub async fn reload(
         let compressor = inputs.compressor()?;
         let (order, _permit) =
             (compressor.order(inputs, None, known.clone())?, compressor.permit().await);
-        let compressed = compressor.compress(&Arc::new(bytes.into()), &order).await?;
+        let compressed = compressor.compress(&Bytes::copy_from_slice(bytes), &order).await?;
         compressor.load(compressed, &order, inputs, given).await.transpose()
     };
     Ok(again.await.ok_or("it cannot be compressed any more, so the old image stays")??)

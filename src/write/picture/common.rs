@@ -10,7 +10,7 @@ use image::{ImageDecoder, ImageError, ImageFormat, ImageReader, codecs::hdr::Hdr
 
 use super::{
     decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported},
-    jpeg, tga,
+    tga,
 };
 use crate::{DdsLimits, EncodeError, read::pixels::zeroed};
 
@@ -19,9 +19,6 @@ pub fn decode(
     format: ImageFormat,
     limits: &DdsLimits,
 ) -> Result<Decoded, EncodeError> {
-    if format == ImageFormat::Jpeg && !jpeg::is_whole(bytes) {
-        return Err(cut_short());
-    }
     let name = format!("{format:?}").to_uppercase();
     let failed = |error: ImageError| match error {
         ImageError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => cut_short(),
@@ -74,7 +71,6 @@ pub fn least_bytes(file: &[u8], format: ImageFormat, size: UVec2) -> u64 {
             let channels = [1, 1, 3, 1, 2, 1, 4, 1][usize::from(kind % 8)];
             texels / 1032 * channels * u64::from(bits) / 8
         }
-        (ImageFormat::Jpeg, _) => texels / 64 * jpeg::least_bits_of_a_block(file) / 8,
         // A run has up to 128 texels, in two bytes or more. In HDR each of four channels has its own.
         (ImageFormat::Tga, [_, _, 9..=11, ..]) => texels / 64,
         (ImageFormat::Tga, _) => texels,

@@ -1,7 +1,92 @@
-//! Telling a JPEG that was cut short, whose decoder would fill the missing part with grey.
+//! JPEG, with the same decoder and results as Bevy has through the `image` crate. That crate copies
+//! the file first, and so leaves no place at which to give way to a game's frame.
+
+use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom};
+
+use bevy::math::UVec2;
+use zune_jpeg::{
+    JpegDecoder,
+    errors::DecodeErrors,
+    zune_core::{colorspace::ColorSpace, options::DecoderOptions},
+};
+
+use super::decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported};
+use crate::{DdsLimits, EncodeError, read::pixels::zeroed, write::background};
 
 const END: u8 = 0xd9;
 const PROGRESSIVE_FRAME: u8 = 0xc2;
+
+pub fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> {
+    // The decoder would fill the missing part with grey.
+    if !is_whole(bytes) {
+        return Err(cut_short());
+    }
+    let failed = |error| match error {
+        DecodeErrors::Unsupported(what) => unsupported("JPEG", format!("{what:?}")),
+        error => damaged("JPEG", error),
+    };
+    let options = DecoderOptions::default()
+        .set_strict_mode(false)
+        .set_max_width(usize::MAX)
+        .set_max_height(usize::MAX);
+    let open = |options| JpegDecoder::new_with_options(Input(Cursor::new(bytes)), options);
+    let mut header = open(options);
+    header.decode_headers().map_err(failed)?;
+    let size =
+        header.info().map_or(UVec2::ZERO, |it| UVec2::new(it.width.into(), it.height.into()));
+    let colors = match header.input_colorspace() {
+        Some(own @ (ColorSpace::RGBA | ColorSpace::Luma | ColorSpace::LumaA)) => own,
+        _ => ColorSpace::RGB,
+    };
+    let blocks = Decoded::check(size, Sample::U8, limits)? / (4 * 64);
+    check_claim(size, blocks * least_bits_of_a_block(bytes) / 8, bytes)?;
+    let mut picture = Decoded::new(size, colors.num_components(), Sample::U8, limits)?;
+    // The decoder may take twice as much again for itself, and aborts if it cannot.
+    zeroed(picture.bytes_mut().len().saturating_mul(2))?;
+    open(options.jpeg_set_out_colorspace(colors))
+        .decode_into(picture.bytes_mut())
+        .map_err(failed)?;
+    Ok(picture)
+}
+
+/// A file that gives way after each kibibyte.
+struct Input<'a>(Cursor<&'a [u8]>);
+
+impl Read for Input<'_> {
+    /// The decoder takes four bytes at a time, which is one move once this is inlined.
+    #[inline(always)]
+    fn read(&mut self, dst: &mut [u8]) -> io::Result<usize> {
+        let start = self.0.position();
+        let rest = usize::try_from(start).ok().and_then(|start| self.0.get_ref().get(start..));
+        let Some(src) = rest.and_then(|rest| rest.get(..dst.len())) else {
+            return self.0.read(dst);
+        };
+        dst.copy_from_slice(src);
+        self.0.consume(dst.len());
+        if self.0.position() >> 10 != start >> 10 {
+            background::give_way();
+        }
+        Ok(dst.len())
+    }
+}
+
+impl BufRead for Input<'_> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.0.consume(len);
+    }
+}
+
+impl Seek for Input<'_> {
+    #[inline]
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
+}
 
 /// The markers of the image itself. A thumbnail has its own, within a segment.
 fn markers(bytes: &[u8]) -> impl Iterator<Item = u8> {
@@ -24,12 +109,32 @@ fn markers(bytes: &[u8]) -> impl Iterator<Item = u8> {
 }
 
 /// Whether the markers lead to the end of the image. Other data may follow that.
-pub fn is_whole(bytes: &[u8]) -> bool {
+fn is_whole(bytes: &[u8]) -> bool {
     markers(bytes).any(|marker| marker == END)
 }
 
 /// Each block of 8x8 texels has a code for its mean, and one for its end unless scans can skip it.
-pub fn least_bits_of_a_block(bytes: &[u8]) -> u64 {
+fn least_bits_of_a_block(bytes: &[u8]) -> u64 {
     let frame = markers(bytes).find(|marker| (0xc0..=PROGRESSIVE_FRAME).contains(marker));
     if frame == Some(PROGRESSIVE_FRAME) { 1 } else { 2 }
+}
+
+#[cfg(test)]
+mod tests {
+    use image::{DynamicImage, ImageFormat, RgbImage};
+
+    use super::*;
+
+    #[test]
+    fn the_texels_are_those_that_bevy_gets() {
+        let paint = |x: u32, y: u32| [x * y, x * 5, (x ^ y) * 9].map(|it| it as u8).into();
+        let color = DynamicImage::from(RgbImage::from_fn(203, 77, paint));
+        for picture in [color.to_luma8().into(), color] {
+            let mut file = Cursor::new(Vec::new());
+            picture.write_to(&mut file, ImageFormat::Jpeg).unwrap();
+            let mut ours = decode(file.get_ref(), &DdsLimits::default()).unwrap();
+            let theirs = image::load_from_memory(file.get_ref()).unwrap();
+            assert!(ours.bytes_mut() == theirs.as_bytes(), "{:?}", picture.color());
+        }
+    }
 }

@@ -18,11 +18,15 @@ use wgpu_types::TextureFormat as T;
 use super::{
     Content, EncodeError, EncodeFormat, EncodeSettings, Job,
     facts::{Facts, Picture, StoredAlpha},
+    threads,
 };
 use crate::{
     DdsError, DdsLimits,
     names::{DDS, has_extension},
-    read::{header::magic, unpack::starts_as_dds},
+    read::{
+        header::magic,
+        unpack::{starts_as_dds, stream::Pace},
+    },
 };
 pub use decoded::image_of;
 use decoded::{Decoded, Sample, unreadable};
@@ -85,11 +89,26 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     Ok(Picture::new(picture.into_rgba(), facts))
 }
 
+/// The same, with pauses in a PNG, which is the one kind whose decoder can stop.
+pub async fn read_in_steps(
+    bytes: &[u8],
+    job: Job<'_>,
+    pace: &mut impl Pace,
+) -> Result<Picture<'static>, EncodeError> {
+    if threads::shares_with_frames(pace)
+        && let Some(picture) = png_rows::read_in_steps(bytes, &job.settings.limits, pace).await
+    {
+        return Ok(picture);
+    }
+    read(bytes, job)
+}
+
 fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> {
     use ImageFormat::*;
     let decode = || match (magic::check(bytes), image::guess_format(bytes)) {
         (Err(error @ (DdsError::Empty | DdsError::GitLfsPointer)), _) => Err(error.into()),
         _ if bytes.starts_with(b"#?") => common::decode(bytes, Hdr, limits),
+        (_, Ok(Jpeg)) => jpeg::decode(bytes, limits),
         #[cfg(feature = "exr")]
         (_, Ok(OpenExr)) => exr::decode(bytes, limits),
         #[cfg(feature = "tiff")]

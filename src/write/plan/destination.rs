@@ -78,11 +78,6 @@ impl Destination {
         }
     }
 
-    /// Whether a game waits to run its frames on the same cores.
-    pub fn is_in_a_game(self) -> bool {
-        self.formats().is_some()
-    }
-
     #[rustfmt::skip]
     pub fn rules(self) -> Rules {
         use When::*;

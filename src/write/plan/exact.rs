@@ -4,7 +4,6 @@
 //! encoded and compared with its source, and stays uncompressed if that shows.
 
 use fearless_simd::Level;
-use rayon::prelude::*;
 use wgpu_types::TextureFormat;
 
 use crate::{
@@ -13,11 +12,13 @@ use crate::{
         Strip,
         resample::{Plain, Row},
     },
+    read::unpack::stream::Pace,
     write::{
         EncodeError, Job,
         blocks::{PartWriter, Storage},
         source::Source,
         steps::Steps,
+        threads,
     },
 };
 
@@ -37,24 +38,24 @@ pub enum Exact {
 }
 
 /// `format` is BC7 or ASTC, `steps` are those for it, and `is_stretched` says whether that would get another size.
-pub fn check(
-    source: &Source,
+pub async fn check(
+    source: &Source<'_>,
     format: TextureFormat,
     steps: Steps,
-    job: Job,
+    job: Job<'_>,
     is_stretched: bool,
+    pace: &mut impl Pace,
 ) -> Result<Option<Exact>, EncodeError> {
     let size = source.layout.size;
     let bands = (0..source.layout.layers)
         .flat_map(|layer| (0..size.y).step_by(BAND as usize).map(move |top| (layer, top)));
     let bands = Vec::from_iter(bands);
-    let (is_small, has_few_colors) =
-        (size.as_u64vec3().element_product() <= SMALL_AREA, has_few_colors(source, &bands, steps)?);
+    let is_small = size.as_u64vec3().element_product() <= SMALL_AREA;
+    let has_few_colors = has_few_colors(source, &bands, steps, pace).await?;
     if !is_small && !has_few_colors {
         return Ok(None);
     }
-    let storage =
-        Storage::new(format, job.settings.quality, steps)?.yielding(job.destination.is_in_a_game());
+    let storage = Storage::new(format, job.settings.quality, steps)?;
     let is_off = |a: &[u8; 4], b: &[u8; 4]| {
         let compared = match steps.fills_hidden {
             true if a[3] == 0 || b[3] == 0 => 3..4,
@@ -76,7 +77,7 @@ pub fn check(
             || any_off(own, &round_trip(own, width, format, storage))
     };
     let kind = if is_small && has_few_colors { Exact::Palette } else { Exact::PixelArt };
-    Ok(bands.par_iter().any(shows).then_some(kind))
+    Ok(threads::any(&bands, pace, shows).await.then_some(kind))
 }
 
 /// Up to `count` rows as RGBA8.
@@ -96,14 +97,16 @@ fn read(source: &Source, layer: u32, top: u32, count: u32) -> Result<Vec<[u8; 4]
 }
 
 /// Hidden colours count as one.
-fn has_few_colors(
-    source: &Source,
+async fn has_few_colors(
+    source: &Source<'_>,
     bands: &[(u32, u32)],
     steps: Steps,
+    pace: &mut impl Pace,
 ) -> Result<bool, EncodeError> {
     // A hash table with linear probing, since a picture of grey is read to its end.
     let (mut table, mut count, mut previous) = ([None; 4 * FEW_COLORS], 0, None);
     for &(layer, top) in bands {
+        threads::pause(pace).await;
         for texel in read(source, layer, top, BAND)? {
             let color =
                 if steps.fills_hidden && texel[3] == 0 { 0 } else { u32::from_le_bytes(texel) };

@@ -7,6 +7,7 @@ mod format;
 mod kept;
 mod size;
 
+use bevy::tasks::futures_lite::future::block_on;
 use wgpu_types::TextureFormat as T;
 
 use super::{
@@ -21,7 +22,10 @@ use crate::{
     Shape,
     format::{bcn_of, block_of},
     layout::Layout,
-    read::header::{Mark, mark::Holds},
+    read::{
+        header::{Mark, mark::Holds},
+        unpack::stream::Pace,
+    },
 };
 pub use describe::Warning;
 pub use destination::Destination;
@@ -48,13 +52,34 @@ pub struct Plan {
     pub alpha: StoredAlpha,
     /// A load must not take it for sRGB, whatever its format.
     pub loads_as_linear: bool,
-    /// A game is running, whose frame must not wait for the end of an encoder's time slice.
-    pub yields: bool,
     pub warnings: Vec<Warning>,
 }
 
 impl Plan {
     pub fn new(source: &Source, job: Job) -> Result<Self, EncodeError> {
+        block_on(Self::in_steps(source, job, &mut ()))
+    }
+
+    /// The same, with pauses where `pace` needs them.
+    pub async fn in_steps(
+        source: &Source<'_>,
+        job: Job<'_>,
+        pace: &mut impl Pace,
+    ) -> Result<Self, EncodeError> {
+        Self::make(source, job, Some(pace)).await
+    }
+
+    /// The plan if it is no pixel art. A few rows of any picture may have as few colours as that.
+    pub fn guess(source: &Source, job: Job) -> Result<Self, EncodeError> {
+        block_on(Self::make(source, job, None::<&mut ()>))
+    }
+
+    /// Only with a `trial` does it look for pixel art.
+    async fn make(
+        source: &Source<'_>,
+        job: Job<'_>,
+        trial: Option<&mut impl Pace>,
+    ) -> Result<Self, EncodeError> {
         let (settings, facts, rules) = (job.settings, source.facts, job.destination.rules());
         check(source, settings)?;
         let (usage, mut warnings) = (Usage::new(source, job)?, Vec::new());
@@ -79,7 +104,8 @@ impl Plan {
             format == stored && is_unchanged && (!has_encoder || source.plain().is_err());
         let mut size = size::top_level(source, format, job);
         let is_open = settings.format == EncodeFormat::Auto && settings.exact_format.is_none();
-        if is_open
+        if let Some(pace) = trial
+            && is_open
             && [T::Bc7RgbaUnorm, ASTC].contains(&format)
             && usage.content == Content::Color
             && !stored.is_compressed()
@@ -88,7 +114,9 @@ impl Plan {
             && !size::is_scaled(source, job)
         {
             let (steps, is_stretched) = (steps(source, &usage, format), size != source.layout.size);
-            if let Some(exact) = exact::check(source, format, steps, job, is_stretched)? {
+            if let Some(exact) =
+                exact::check(source, format, steps, job, is_stretched, pace).await?
+            {
                 (format, size) = (T::Rgba8Unorm, source.layout.size);
                 warnings.push(Warning::StaysExact(exact));
             }
@@ -141,7 +169,6 @@ impl Plan {
             alpha: if premultiplies { StoredAlpha::Premultiplied } else { facts.alpha },
             loads_as_linear: holds.is_some()
                 || rules.follows_bevy_for_16_bits && is_auto && stored == T::Rgba16Unorm,
-            yields: job.destination.is_in_a_game(),
             warnings,
         })
     }
