@@ -1,5 +1,7 @@
 //! Mips and compression while a game loads, with `DdsCompressPlugin`.
 
+use std::{sync::atomic::Ordering::Relaxed, time::Instant};
+
 use bevy::{
     asset::RenderAssetUsages,
     image::{ImageArrayLayout, ImageLoaderSettings, ImageSampler},
@@ -111,6 +113,35 @@ fn a_shared_picture_is_encoded_and_held_once_and_follows_a_later_use() {
     assert_eq!(described(&game, &early), (T::Rgba8UnormSrgb, 1));
     let _d = material(&mut game, "d.gltf");
     game.until("the model's use", |game| described(game, &early) == (T::Bc7RgbaUnormSrgb, 5));
+}
+
+#[test]
+fn a_model_that_is_loaded_again_as_its_old_picture_goes_is_compressed_again() {
+    let mut stream = default();
+    let mut game = Game::build(|app, folder| {
+        stream = source::add_stream(app, folder);
+        app.add_plugins((Gpu::Full.plugins(folder), DdsPlugin, DdsCompressPlugin::default()));
+    });
+    let mut model = lit(colored(), vec![json!({ "uri": "again.png" })]);
+    let slow = json!({ "byteLength": 4, "uri": "stream://slow.bin" });
+    model["buffers"].as_array_mut().unwrap().push(slow);
+    game.write("a.gltf", model.to_string());
+    game.write("slow.bin", [0; 4]);
+    game.write("again.png", picture(BROWN));
+    let old = material(&mut game, "a.gltf").base_color_texture.unwrap().id();
+    game.until("its end", |game| !game.app.world().resource::<Assets<Image>>().contains(old));
+
+    // The next frame learns of that, between the model's load and its picture's.
+    stream.is_stalled.store(true, Relaxed);
+    let (_model, start) = (game.server().load::<Gltf>("a.gltf"), Instant::now());
+    while stream.opened.load(Relaxed) < 2 {
+        assert!(start.elapsed() < PATIENCE);
+        std::thread::yield_now();
+    }
+    game.update();
+    stream.is_stalled.store(false, Relaxed);
+    let new = material(&mut game, "a.gltf").base_color_texture;
+    assert_eq!(described(&game, &new), (T::Bc7RgbaUnormSrgb, 5));
 }
 
 #[test]

@@ -108,7 +108,8 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
             [0, 1, 2, 3, 4].map(|i| median(rounds.iter().map(|it| it[i].milliseconds).collect()));
         let [plain_frame, frame] =
             [0, 1].map(|i| median(rounds.iter().map(|it| it[i].longest_frame).collect()));
-        let memory = 100.0 * rounds[0][1].bytes as f64 / rounds[0][0].bytes as f64;
+        let most = rounds.iter().flat_map(|it| &it[1..4]).map(|it| it.bytes).max().unwrap();
+        let memory = 100.0 * most as f64 / rounds[0][0].bytes as f64;
         let peer = (plain + with_peer(&mut servers[0], name)) / plain;
         row(
             name,

@@ -60,6 +60,7 @@ impl LiveTextures {
         let LoadReport { record, plan, started, finished } = match report {
             Report::Load(report) => *report,
             Report::Use(path, usage) => {
+                self.shared.release(&path);
                 return self.add_use(path, &usage, current);
             }
         };

@@ -115,7 +115,10 @@ impl LoadInputs {
     /// Tells the loads of these files, which have yet to start, what they are used for.
     pub fn mark_uses(&self, files: &[(AssetPath<'static>, FileUse)]) {
         if self.client == Client::Game {
-            files.iter().for_each(|(path, usage)| self.link.config.add_use(path, usage));
+            for (path, usage) in files {
+                self.link.config.hold(path);
+                self.link.config.add_use(path, usage);
+            }
         }
     }
 

@@ -33,12 +33,15 @@ pub struct SharedConfig(Arc<Mutex<Shared>>);
 struct Shared {
     snapshot: Arc<Snapshot>,
     uses: HashMap<AssetPath<'static>, FileUse>,
+    /// How many loads of models have marked a file and not reported that yet. Its mark must outlast
+    /// any older image of the file, whose end the world may learn of meanwhile.
+    held: HashMap<AssetPath<'static>, usize>,
 }
 
 impl Default for SharedConfig {
     fn default() -> Self {
         let snapshot = Snapshot { config: default(), device: DeviceSupport::MINIMAL }.into();
-        Self(Arc::new(Mutex::new(Shared { snapshot, uses: default() })))
+        Self(Arc::new(Mutex::new(Shared { snapshot, uses: default(), held: default() })))
     }
 }
 
@@ -72,7 +75,22 @@ impl SharedConfig {
         }
     }
 
+    /// Keeps a file's uses from being forgotten, until [`release`](Self::release).
+    pub fn hold(&self, path: &AssetPath<'static>) {
+        *self.lock().held.entry(path.clone()).or_default() += 1;
+    }
+
+    pub fn release(&self, path: &AssetPath<'static>) {
+        let held = &mut self.lock().held;
+        if let Some(count @ 2..) = held.remove(path) {
+            held.insert(path.clone(), count - 1);
+        }
+    }
+
     pub fn forget_use(&self, path: &AssetPath<'static>) {
-        self.lock().uses.remove(path);
+        let mut shared = self.lock();
+        if !shared.held.contains_key(path) {
+            shared.uses.remove(path);
+        }
     }
 }
