@@ -132,7 +132,11 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
     let is_over = AtomicBool::new(false);
     thread::scope(|scope| {
         for _ in 0..rayon::current_num_threads() {
-            scope.spawn(|| while !is_over.load(Relaxed) {});
+            scope.spawn(|| {
+                while !is_over.load(Relaxed) {
+                    std::hint::black_box(())
+                }
+            });
         }
         for name in cases.iter().filter(|name| name.contains("2048")) {
             let rounds =
