@@ -151,7 +151,7 @@ fn follow_sources(
             let has_bc = device.features.contains(Features::TEXTURE_COMPRESSION_BC);
             let format =
                 if has_bc { TextureFormat::Bc6hRgbUfloat } else { TextureFormat::Rgb9e5Ufloat };
-            let skybox = Some(format).filter(|_| wants_skybox && !is_cube(image));
+            let skybox = (wants_skybox && !is_cube(image)).then_some(format);
             bake.task = Some(IoTaskPool::get().spawn(bake_off_the_frame(
                 image.clone(),
                 skybox,
