@@ -8,6 +8,8 @@ mod materials;
 #[cfg(feature = "sprite")]
 mod picking;
 mod progress;
+#[cfg(test)]
+mod race_tests;
 mod reload_queue;
 mod replacements;
 mod stacks;
@@ -23,7 +25,7 @@ use bevy::{
     asset::{
         AssetEventSystems, AssetLoadFailedEvent, AssetTrackingSystems, handle_internal_asset_events,
     },
-    ecs::system::SystemParam,
+    ecs::{change_detection::Tick, system::SystemParam},
     prelude::*,
 };
 
@@ -66,6 +68,7 @@ pub fn build(app: &mut App) {
         .insert_resource(live)
         .init_resource::<Reports>()
         .init_resource::<DdsReloads>()
+        .init_resource::<ChangesAnnounced>()
         .add_message::<TextureReplaced>()
         .add_systems(
             First,
@@ -96,7 +99,9 @@ pub fn build(app: &mut App) {
             PostUpdate,
             (
                 reshape_reloads.before(AssetEventSystems),
-                stacks::mend_cut_pictures.after(AssetEventSystems),
+                (stacks::mend_cut_pictures, note_changes_announced)
+                    .chain()
+                    .after(AssetEventSystems),
             )
                 .run_if(has_images),
         );
@@ -170,15 +175,27 @@ fn follow_settings(
     }
 }
 
-/// The event for a change in the last moments of a frame would come after the new image.
+/// The last change to any image that Bevy has sent its event for.
+#[derive(Resource, Default)]
+struct ChangesAnnounced(Tick);
+
+fn note_changes_announced(images: Res<Assets<Image>>, mut announced: ResMut<ChangesAnnounced>) {
+    announced.0 = images.last_changed();
+}
+
+/// The event for a change in the last moments of a frame would come after the new image. A load may
+/// end at any time, so after such a change every image is looked at, and not only those with a report.
 fn note_images_to_replace(
     current: Current,
-    images: Res<Assets<Image>>,
+    (images, announced): (Res<Assets<Image>>, Res<ChangesAnnounced>),
     mut reports: ResMut<Reports>,
     mut live: ResMut<LiveTextures>,
 ) {
     reports.take().for_each(|report| live.receive(report, &current));
-    live.note_images_to_replace(&images);
+    match images.last_changed() == announced.0 {
+        true => live.note_images_to_replace(&images),
+        false => live.note_all_images(&images),
+    }
 }
 
 /// Runs just after the asset server has put the images of finished loads in place.

@@ -15,6 +15,7 @@ use crate::plugin::{
         Wanted,
     },
     reshape::Reshape,
+    workarounds::debug_label::is_dds,
 };
 
 #[derive(Resource, Default)]
@@ -130,9 +131,30 @@ impl LiveTextures {
         }
     }
 
-    /// Takes over an image that a load has just put into `Assets<Image>`.
+    pub fn note_all_images(&mut self, images: &Assets<Image>) {
+        for (id, texture) in &mut self.textures {
+            if let Some(image) = images.get(*id).filter(|image| is_dds(image)) {
+                texture.note_changes(image, &self.in_use);
+            }
+        }
+    }
+
+    /// Takes over an image that a load has just put into `Assets<Image>`, and gives it what the game
+    /// had changed of the old one.
     pub fn land(&mut self, id: AssetId<Image>, image: &mut Image, wanted: Wanted) {
-        let Some(Arriving { mut texture, started }) = self.arriving.remove(&id) else { return };
+        // The second of two loads at once has no report left, if the first has landed by itself.
+        if let Some(arriving) = self.arriving.remove(&id) {
+            self.succeed(id, arriving, wanted);
+        }
+        let Some(texture) = self.textures.get(&id).filter(|_| is_dds(image)) else { return };
+        self.to_reshape.extend(texture.reshape.map(|_| id));
+        if let Some(sampler) = &texture.own_sampler {
+            image.sampler = sampler.clone();
+        }
+    }
+
+    fn succeed(&mut self, id: AssetId<Image>, arriving: Arriving, wanted: Wanted) {
+        let Arriving { mut texture, started } = arriving;
         if let Some(old) = self.textures.remove(&id) {
             self.replaced_bytes += texture.plan.len as u64;
             // Of two loads at once, either may have read the newer file.
@@ -140,11 +162,7 @@ impl LiveTextures {
                 if started < old.loaded_at { Pixels::InDoubt } else { texture.state.pixels() };
             texture.state = old.state.after(Event::Replaced { started, pixels });
             texture.image.reshape = old.reshape;
-            self.to_reshape.extend(old.reshape.map(|_| id));
             texture.own_sampler = old.own_sampler;
-        }
-        if let Some(sampler) = &texture.own_sampler {
-            image.sampler = sampler.clone();
         }
         if texture.state.pixels() == Pixels::InDoubt || started < self.changed_at {
             texture.check(wanted);

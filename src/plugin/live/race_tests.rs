@@ -1,0 +1,85 @@
+//! Reloads that end at the worst moment of a frame, which no test from outside can aim at.
+
+use std::{path::Path, sync::Arc, thread, time::Duration};
+
+use bevy::{
+    asset::io::{
+        AssetSourceBuilder, AssetSourceId,
+        memory::{Dir, MemoryAssetReader, Value},
+    },
+    image::ImageSampler,
+    platform::time::Instant,
+};
+
+use super::*;
+use crate::DdsPlugin;
+
+fn wait_for<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    loop {
+        if let Some(result) = attempt() {
+            return result;
+        }
+        assert!(Instant::now() < deadline, "the load did not end");
+        thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// When present, a whole reload runs just before Bevy puts the images of finished loads in place.
+#[derive(Resource)]
+struct LateReload {
+    file: Arc<Vec<u8>>,
+    /// The second of two loads at once has none left: its report has landed with the first image.
+    has_report: bool,
+}
+
+fn reload_late(world: &mut World) {
+    let Some(LateReload { file, has_report }) = world.remove_resource() else { return };
+    let holders = Arc::strong_count(&file);
+    world.resource::<AssetServer>().reload("stack.dds");
+    let mut reports = world.resource_mut::<Reports>();
+    let report = wait_for(|| reports.take().next());
+    if has_report {
+        reports.sender.send(report).unwrap();
+    }
+    // Bevy closes the file after it has sent the image.
+    wait_for(|| (Arc::strong_count(&file) <= holders).then_some(()));
+}
+
+#[test]
+fn what_a_game_did_to_an_image_outlasts_a_reload_that_lands_before_the_event_for_it() {
+    for has_report in [true, false] {
+        let file = Arc::new(include_bytes!("../../../assets/rosette.dds").to_vec());
+        let (mut app, root) = (App::new(), Dir::default());
+        root.insert_asset(Path::new("stack.dds"), Value::Vec(file.clone()));
+        let reader = move || Box::new(MemoryAssetReader { root: root.clone() }) as _;
+        let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
+        app.register_asset_source(AssetSourceId::Default, AssetSourceBuilder::new(reader))
+            .add_plugins((MinimalPlugins, assets, ImagePlugin::default(), DdsPlugin))
+            .add_systems(
+                PreUpdate,
+                reload_late.after(note_images_to_replace).before(handle_internal_asset_events),
+            )
+            .update();
+        let stack = app.world().resource::<AssetServer>().load::<Image>("stack.dds");
+        wait_for(|| {
+            app.update();
+            let is_closed = Arc::strong_count(&file) == 2;
+            app.world().resource::<Assets<Image>>().get(&stack).filter(|_| is_closed).map(drop)
+        });
+
+        let mut images = app.world_mut().resource_mut::<Assets<Image>>();
+        let image = images.get_mut(&stack).unwrap().into_inner();
+        image.reinterpret_stacked_2d_as_array(4).unwrap();
+        (image.sampler, image.data) = (ImageSampler::nearest(), None);
+        app.insert_resource(LateReload { file, has_report }).update();
+
+        let image = app.world().resource::<Assets<Image>>().get(&stack).unwrap();
+        assert!(image.data.is_some(), "the reload has landed");
+        assert_eq!(
+            (image.texture_descriptor.array_layer_count(), &image.sampler),
+            (4, &ImageSampler::nearest()),
+            "with a report: {has_report}"
+        );
+    }
+}
