@@ -146,7 +146,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         pictures.start(&bytes, &embedded, &mut images, &mut Files::Context(context)).await?;
         let is_changed = json != original.json || original.is_repaired;
         let rewritten = is_changed.then(|| for_bevy::to_bytes(&original, &json)).transpose()?;
-        inputs.mark_uses(&files);
+        let marks = inputs.mark_uses(files);
         let gltf = GltfLoader::load_gltf(
             &self.bevy,
             rewritten.as_deref().unwrap_or(&bytes),
@@ -154,8 +154,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
             settings,
         )
         .await;
-        inputs.report_uses(files);
-        drop(rewritten);
+        drop((marks, rewritten));
         let gltf = gltf?;
 
         let last_users =

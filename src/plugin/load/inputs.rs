@@ -113,18 +113,14 @@ impl LoadInputs {
     }
 
     /// Tells the loads of these files, which have yet to start, what they are used for.
-    pub fn mark_uses(&self, files: &[(AssetPath<'static>, FileUse)]) {
+    pub fn mark_uses(&self, files: Vec<(AssetPath<'static>, FileUse)>) -> Marks<'_> {
         if self.client == Client::Game {
-            for (path, usage) in files {
+            for (path, usage) in &files {
                 self.link.config.hold(path);
                 self.link.config.add_use(path, usage);
             }
         }
-    }
-
-    /// Once those files have handles, the world takes their marks over, to remove each with its image.
-    pub fn report_uses(&self, files: Vec<(AssetPath<'static>, FileUse)>) {
-        files.into_iter().for_each(|(path, usage)| self.send(Report::Use(path, usage)));
+        Marks { inputs: self, files }
     }
 
     fn send(&self, report: Report) {
@@ -132,5 +128,19 @@ impl LoadInputs {
             // Nobody listens once the app is gone.
             _ = self.link.reports.send(report);
         }
+    }
+}
+
+/// Dropped once the marked files have handles, or when the load is cancelled. The world then takes the
+/// marks over, to remove each with its image.
+#[must_use]
+pub struct Marks<'a> {
+    inputs: &'a LoadInputs,
+    files: Vec<(AssetPath<'static>, FileUse)>,
+}
+
+impl Drop for Marks<'_> {
+    fn drop(&mut self) {
+        self.files.drain(..).for_each(|(path, usage)| self.inputs.send(Report::Use(path, usage)));
     }
 }
