@@ -32,10 +32,6 @@ pub fn run<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     }
 }
 
-pub fn threads() -> usize {
-    POOL.as_ref().map_or(1, ThreadPool::current_num_threads)
-}
-
 /// Whether this is one of these threads.
 pub fn is_current() -> bool {
     TURN_ENDS.get().is_some()

@@ -17,8 +17,8 @@ pub struct Savings(Mutex<Option<Batch>>);
 
 struct Batch {
     pictures: usize,
-    plain_bytes: usize,
-    bytes: usize,
+    plain_bytes: u64,
+    bytes: u64,
     last: Instant,
 }
 
@@ -27,12 +27,11 @@ impl Savings {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn add(&self, plain_bytes: usize, bytes: usize) {
+    pub fn add(&self, plain_bytes: u64, bytes: u64) {
         let (mut batch, last) = (self.batch(), Instant::now());
         let batch = batch.get_or_insert(Batch { pictures: 0, plain_bytes: 0, bytes: 0, last });
         (batch.pictures, batch.last) = (batch.pictures + 1, last);
-        (batch.plain_bytes, batch.bytes) =
-            (batch.plain_bytes.saturating_add(plain_bytes), batch.bytes.saturating_add(bytes));
+        (batch.plain_bytes, batch.bytes) = (batch.plain_bytes + plain_bytes, batch.bytes + bytes);
     }
 }
 

@@ -9,7 +9,7 @@ use std::{
 };
 
 use async_lock::{Semaphore, SemaphoreGuard};
-use bevy::{asset::io::SliceReader, prelude::*};
+use bevy::{asset::io::SliceReader, prelude::*, tasks::available_parallelism};
 use bytes::Bytes;
 use wgpu_types::TextureFormat;
 
@@ -125,7 +125,7 @@ impl Compressor {
         cache: Option<Cache>,
     ) -> Self {
         // Decoding a picture takes one core. One more keeps them all busy while a file is read.
-        let count = if browser_thread::IS_SHARED { 1 } else { background::threads().min(8) + 1 };
+        let count = if browser_thread::IS_SHARED { 1 } else { available_parallelism().min(8) + 1 };
         Self {
             includes,
             rules,
@@ -214,8 +214,8 @@ impl Compressor {
         given: Overrides,
     ) -> Result<Option<Image>, DdsError> {
         let Compressed { file, is_linear } = compressed;
-        let texels = crate::inspect(&file)
-            .map_or(0, |info| info.size().as_u64vec3().element_product() as usize);
+        let texels =
+            crate::inspect(&file).map_or(0, |info| info.size().as_u64vec3().element_product());
         let overrides =
             Overrides::Compressed { given: given.into(), known: order.known.clone(), is_linear };
         let image = match load_image(file, &mut SliceReader::new(&[]), inputs, overrides).await {
@@ -231,8 +231,8 @@ impl Compressor {
             image.texture_descriptor.format,
             Bc6hRgbUfloat | Rgb9e5Ufloat | Rgba16Float | Rgba32Float
         );
-        self.savings
-            .add(texels * if is_hdr { 16 } else { 4 }, image.data.as_ref().map_or(0, Vec::len));
+        let bytes = image.data.as_ref().map_or(0, Vec::len) as u64;
+        self.savings.add(texels * if is_hdr { 16 } else { 4 }, bytes);
         Ok(Some(image))
     }
 }
