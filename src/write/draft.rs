@@ -7,15 +7,14 @@
 use std::iter::once;
 
 use bevy::math::UVec2;
-use wgpu_types::TextureFormat::Rgba8UnormSrgb;
 
 use super::{
     Job,
     bands::{self, Band, KEPT_MIP, ROWS},
-    facts::{Facts, Picture},
+    facts::Picture,
     header,
     layer::{LayerWriter, empty_file, share_out},
-    picture::{image_of, png_rows::PngRows},
+    picture::png_rows::PngRows,
     plan::{Levels, Plan},
     source::Source,
 };
@@ -36,13 +35,13 @@ pub struct Draft {
 /// Gives nothing for a file that must be read in the usual way.
 pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
     let mut png = PngRows::open(bytes, &job.settings.limits)?;
-    let (size, facts) = (png.size, Facts::of_picture_file(png.channels));
+    let (size, facts) = (png.size, png.facts);
     let area = size.as_u64vec2().element_product();
     // Only then is every band filtered from its own rows, and in the same way as the first.
     if area < LEAST_AREA || size.y == ROWS || !size.y.is_multiple_of(ROWS) {
         return None;
     }
-    let mut texels = zeroed(usize::try_from(4 * area).ok()?).ok()?;
+    let mut texels = zeroed(png.len).ok()?;
     let mut sources = texels.chunks_mut(4 * (size.x * ROWS) as usize).map(|rows| {
         png.read(rows)?;
         Some(Source::of_rgba8(rows, UVec2::new(size.x, ROWS), facts))
@@ -72,8 +71,7 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
         Some(())
     })?;
     let kept = Option::<Vec<_>>::from_iter(kept)?.concat();
-    let draft = Draft { plan, file, header_len, kept };
-    png.ends_well().then(|| (Picture::new(image_of(size, Rgba8UnormSrgb, texels), facts), draft))
+    Some((png.finish(texels)?, Draft { plan, file, header_len, kept }))
 }
 
 fn write(

@@ -13,13 +13,11 @@ use super::{
     plan::Plan,
     source::Source,
     steps::Steps,
+    threads,
 };
 use crate::{
     kernels::resample::{Plain, Row},
-    read::{
-        pixels::{PIECE_BYTES, zeroed},
-        unpack::stream::Pace,
-    },
+    read::{pixels::zeroed, unpack::stream::Pace},
 };
 
 /// A file with its header, and where its zeroed data starts.
@@ -50,12 +48,12 @@ pub async fn write_file_in_steps(
     plan: &Plan,
     pace: &mut impl Pace,
 ) -> Result<Vec<u8>, EncodeError> {
-    pace.pause(PIECE_BYTES).await;
+    threads::pause(pace).await;
     let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
     for (layer, dst) in (0..).zip(bytes[start..].chunks_mut(plan.layout.layer_bytes() as usize)) {
         let (writer, mut kept) = (LayerWriter::new(source, plan, &bands, layer)?, Vec::new());
         for (band, dsts) in share_out(plan, &bands, dst) {
-            pace.pause(PIECE_BYTES).await;
+            threads::pause(pace).await;
             kept.extend(writer.write_alone(band, dsts, &kept)?);
         }
     }

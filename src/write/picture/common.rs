@@ -12,7 +12,7 @@ use super::{
     decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported},
     tga,
 };
-use crate::{DdsLimits, EncodeError, read::pixels::zeroed};
+use crate::{DdsLimits, EncodeError};
 
 pub fn decode(
     bytes: &[u8],
@@ -51,8 +51,7 @@ pub fn decode(
     check_claim(size, least_bytes(bytes, format, size), bytes)?;
     let mut picture = Decoded::new(size, color.channel_count().into(), sample, limits)?;
     if !matches!(format, ImageFormat::Png | ImageFormat::Hdr) {
-        // These decoders may take twice as much again for themselves, and abort if they cannot.
-        zeroed(picture.bytes_mut().len().saturating_mul(2))?;
+        picture.check_spare_memory()?;
     }
     decoder.read_image_boxed(picture.bytes_mut()).map_err(failed)?;
     if matches!(format, ImageFormat::Tga | ImageFormat::Bmp) {

@@ -83,6 +83,12 @@ impl Decoded {
         Ok(Self { size, channels, sample, is_premultiplied: false, buffer })
     }
 
+    /// For a decoder that may take twice as much again for itself, and aborts if it cannot.
+    pub fn check_spare_memory(&mut self) -> Result<(), EncodeError> {
+        zeroed(self.bytes_mut().len().saturating_mul(2))?;
+        Ok(())
+    }
+
     pub fn texel_bytes(&self) -> usize {
         self.channels * self.sample as usize
     }

@@ -11,7 +11,7 @@ use zune_jpeg::{
 };
 
 use super::decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported};
-use crate::{DdsLimits, EncodeError, read::pixels::zeroed, write::background};
+use crate::{DdsLimits, EncodeError, write::background};
 
 const END: u8 = 0xd9;
 const PROGRESSIVE_FRAME: u8 = 0xc2;
@@ -41,8 +41,7 @@ pub fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> 
     let blocks = Decoded::check(size, Sample::U8, limits)? / (4 * 64);
     check_claim(size, blocks * least_bits_of_a_block(bytes) / 8, bytes)?;
     let mut picture = Decoded::new(size, colors.num_components(), Sample::U8, limits)?;
-    // The decoder may take twice as much again for itself, and aborts if it cannot.
-    zeroed(picture.bytes_mut().len().saturating_mul(2))?;
+    picture.check_spare_memory()?;
     open(options.jpeg_set_out_colorspace(colors))
         .decode_into(picture.bytes_mut())
         .map_err(failed)?;

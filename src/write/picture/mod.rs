@@ -28,7 +28,6 @@ use crate::{
         unpack::{starts_as_dds, stream::Pace},
     },
 };
-pub use decoded::image_of;
 use decoded::{Decoded, Sample, unreadable};
 
 /// Reads a PNG, JPEG, TGA or HDR file as the [`Image`] that [`encode_image`](crate::encode_image)

@@ -33,9 +33,7 @@ pub async fn read_in_steps(
 ) -> Option<Picture<'static>> {
     const STEP: usize = 64 << 10;
     let mut png = PngRows::open(bytes, limits)?;
-    let (size, facts) = (png.size, Facts::of_picture_file(png.channels));
-    let (pitch, len) =
-        (4 * size.x as usize, usize::try_from(4 * size.as_u64vec2().element_product()).ok()?);
+    let (pitch, len) = (4 * png.size.x as usize, png.len);
     let mut texels = with_capacity(len).ok()?;
     while texels.len() < len {
         let start = texels.len();
@@ -43,15 +41,16 @@ pub async fn read_in_steps(
         texels.resize(len.min(start + STEP.next_multiple_of(pitch)), 0);
         png.read(&mut texels[start..])?;
     }
-    png.ends_well().then(|| Picture::new(image_of(size, Rgba8UnormSrgb, texels), facts))
+    png.finish(texels)
 }
 
 pub struct PngRows<'a> {
     reader: Reader<Cursor<&'a [u8]>>,
     to_rgba: Shuffle,
     pub size: UVec2,
-    /// Grey, grey and alpha, RGB or RGBA.
-    pub channels: usize,
+    /// The bytes of all its rows as RGBA.
+    pub len: usize,
+    pub facts: Facts,
 }
 
 impl<'a> PngRows<'a> {
@@ -60,11 +59,11 @@ impl<'a> PngRows<'a> {
         decoder.set_transformations(Transformations::EXPAND);
         let reader = decoder.read_info().ok()?;
         let (size, (color, depth)) = (reader.info().size().into(), reader.output_color_type());
-        Decoded::check(size, Sample::U8, limits).ok()?;
+        let len = Decoded::check(size, Sample::U8, limits).ok()?.try_into().ok()?;
         check_claim(size, least_bytes(bytes, ImageFormat::Png, size), bytes).ok()?;
-        let channels = color.samples();
+        let (to_rgba, facts) = (to_rgba8(color.samples()), Facts::of_picture_file(color.samples()));
         let suits = depth == BitDepth::Eight && !reader.info().interlaced;
-        suits.then(|| Self { reader, to_rgba: to_rgba8(channels), size, channels })
+        suits.then(|| Self { reader, to_rgba, size, len, facts })
     }
 
     /// Fills `dst` with the next rows.
@@ -77,9 +76,10 @@ impl<'a> PngRows<'a> {
         Some(())
     }
 
-    /// Whether the checksums after the last row hold.
-    pub fn ends_well(mut self) -> bool {
-        matches!(self.reader.next_row(), Ok(None))
+    /// The picture whose rows were all read into `texels`, if the checksums after them hold.
+    pub fn finish(mut self, texels: Vec<u8>) -> Option<Picture<'static>> {
+        let is_whole = matches!(self.reader.next_row(), Ok(None));
+        is_whole.then(|| Picture::new(image_of(self.size, Rgba8UnormSrgb, texels), self.facts))
     }
 }
 
