@@ -18,8 +18,9 @@ use crate::{
     server::Server,
 };
 
-/// Bevy's plain load; ours; ours at `Quick`; ours from a cache in `folder`; and one for converted files.
-fn servers(folder: &Path) -> [Server; 5] {
+/// Bevy's plain load; ours; ours at `Quick`; ours from a cache in `folder`; one for converted files;
+/// and the first two again with a renderer.
+fn servers(folder: &Path) -> [Server; 7] {
     let plugin = || DdsCompressPlugin::default().include("loose/");
     let quick = plugin().with_rule("*", |settings| settings.quality = EncodeQuality::Quick);
     [
@@ -28,6 +29,8 @@ fn servers(folder: &Path) -> [Server; 5] {
         Server::compressing(quick),
         Server::compressing(plugin().with_cache(folder)),
         Server::for_models(true),
+        Server::uploading(None),
+        Server::uploading(Some(plugin())),
     ]
 }
 
@@ -91,6 +94,8 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
         "Memory (%)",
         "Longest frame (ms): plain",
         "Ours",
+        "Without a renderer: plain",
+        "Ours",
         "The peer: ratio",
     ];
     table("Compression at load", &columns);
@@ -106,8 +111,8 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
         let rounds = Vec::from_iter((0..count).map(|_| servers.each_mut().map(&mut load)));
         let [plain, ours, quick, cached, ahead] =
             [0, 1, 2, 3, 4].map(|i| median(rounds.iter().map(|it| it[i].milliseconds).collect()));
-        let [plain_frame, frame] =
-            [0, 1].map(|i| median(rounds.iter().map(|it| it[i].longest_frame).collect()));
+        let [plain_frame, frame, plain_bare_frame, bare_frame] =
+            [5, 6, 0, 1].map(|i| median(rounds.iter().map(|it| it[i].longest_frame).collect()));
         let most = rounds.iter().flat_map(|it| &it[1..4]).map(|it| it.bytes).max().unwrap();
         let memory = 100.0 * most as f64 / rounds[0][0].bytes as f64;
         let peer = (plain + with_peer(&mut servers[0], name)) / plain;
@@ -123,6 +128,8 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
                 memory,
                 plain_frame,
                 frame,
+                plain_bare_frame,
+                bare_frame,
                 peer,
             ],
         );

@@ -7,10 +7,14 @@ use std::{
 };
 
 use bevy::{
+    app::PluginsState,
+    camera::CameraPlugin,
     gltf::GltfPlugin,
     image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
     mesh::MeshPlugin,
     prelude::*,
+    render::RenderPlugin,
+    window::ExitCondition,
     world_serialization::WorldSerializationPlugin,
 };
 use bevy_dds::{DdsCompressPlugin, DdsConfig, DdsPlugin};
@@ -57,6 +61,22 @@ impl Server {
 
     pub fn compressing(plugin: DdsCompressPlugin) -> Self {
         Self::with_gltf(|app| _ = app.add_plugins((DdsPlugin, plugin)))
+    }
+
+    /// With Bevy's renderer, whose frames upload the images, and which draws nothing.
+    pub fn uploading(plugin: Option<DdsCompressPlugin>) -> Self {
+        Self::new(|app| {
+            let exit_condition = ExitCondition::DontExit;
+            app.add_plugins((
+                WindowPlugin { primary_window: None, exit_condition, ..default() },
+                RenderPlugin::default(),
+                (MeshPlugin, CameraPlugin, WorldSerializationPlugin, GltfPlugin::default()),
+            ));
+            plugin.map(|plugin| app.add_plugins((DdsPlugin, plugin)));
+            while app.plugins_state() == PluginsState::Adding {
+                std::thread::yield_now();
+            }
+        })
     }
 
     fn with_gltf(add_plugins: impl FnOnce(&mut App)) -> Self {
