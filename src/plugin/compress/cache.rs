@@ -17,7 +17,15 @@ use std::{
 
 use bevy::log::warn;
 
-use crate::{hash::Digest, write::disk};
+use super::work::Compressed;
+use crate::{
+    hash::Digest,
+    read::{
+        header::{self, Header},
+        pixels,
+    },
+    write::disk,
+};
 
 /// `BVC`, then `L` if the file is to be loaded as linear and else `-`.
 const SIGNATURE: Range<usize> = 52..56;
@@ -31,9 +39,11 @@ pub struct Cache {
     has_warned: AtomicBool,
 }
 
-fn checksum(key: Digest, file: &[u8]) -> Option<[u8; 8]> {
-    let rest = crc32fast::hash(file.get(CHECKSUM.end..)?);
-    Digest::of(&[&key.bytes(), &file[..CHECKSUM.start], &rest.to_le_bytes()])
+/// Of a file in two parts, wherever it is cut after the checksum.
+fn checksum(key: Digest, start: &[u8], rest: &[u8]) -> Option<[u8; 8]> {
+    let mut after = crc32fast::Hasher::new();
+    [start.get(CHECKSUM.end..)?, rest].into_iter().for_each(|part| after.update(part));
+    Digest::of(&[&key.bytes(), &start[..CHECKSUM.start], &after.finalize().to_le_bytes()])
         .bytes()
         .first_chunk()
         .copied()
@@ -48,26 +58,30 @@ impl Cache {
         self.folder.join(format!("{key}.dds"))
     }
 
-    /// The file, and whether it loads as linear.
-    pub fn get(&self, key: Digest) -> Option<(Vec<u8>, bool)> {
-        let path = self.path_of(key);
-        let file = fs::read(&path)
-            .ok()
-            .filter(|file| checksum(key, file).is_some_and(|sum| sum == file[CHECKSUM]))?;
+    /// Reads the data straight into the buffer that the image will own.
+    pub fn get(&self, key: Digest) -> Option<Compressed> {
+        let (path, mut start) = (self.path_of(key), Vec::with_capacity(header::MAX_BYTES));
+        let mut file = fs::File::open(&path).ok()?;
+        (&mut file).take(header::MAX_BYTES as u64).read_to_end(&mut start).ok()?;
+        let (header, status) = (Header::read(&start).ok()?, file.metadata().ok()?);
+        let len = usize::try_from(status.len()).ok()?.checked_sub(header.len)?;
+        let mut data = pixels::with_capacity(len).ok()?;
+        data.extend(start.drain(header.len..));
+        file.read_to_end(&mut data).ok()?;
+        checksum(key, &start, &data).filter(|sum| *sum == start[CHECKSUM])?;
         // It then counts as new. That is a write to the disk, and so is not done for every use.
-        let age = fs::metadata(&path).ok()?.modified().ok().and_then(|time| time.elapsed().ok());
+        let age = status.modified().ok().and_then(|time| time.elapsed().ok());
         if age.is_none_or(|age| age > Duration::from_secs(60)) {
             let opened = fs::File::options().write(true).open(path);
             _ = opened.and_then(|it| it.set_modified(SystemTime::now()));
         }
-        let is_linear = file[SIGNATURE.end - 1] == b'L';
-        Some((file, is_linear))
+        Some(Compressed { header, data, is_linear: start[SIGNATURE.end - 1] == b'L' })
     }
 
     /// A failure costs only the next run's time, and is told once.
     pub fn put(&self, key: Digest, file: &mut [u8], is_linear: bool) {
         file[SIGNATURE].copy_from_slice(if is_linear { b"BVCL" } else { b"BVC-" });
-        let sum = checksum(key, file).unwrap_or_default();
+        let sum = checksum(key, file, &[]).unwrap_or_default();
         file[CHECKSUM].copy_from_slice(&sum);
         let len = file.len() as u64;
         let written =

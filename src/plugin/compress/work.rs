@@ -9,7 +9,7 @@ use std::{
 };
 
 use async_lock::{Semaphore, SemaphoreGuard};
-use bevy::{asset::io::SliceReader, prelude::*, tasks::available_parallelism};
+use bevy::{prelude::*, tasks::available_parallelism};
 use bytes::Bytes;
 use wgpu_types::TextureFormat;
 
@@ -22,10 +22,11 @@ use crate::{
         load::{
             LoadInputs, Overrides,
             browser_thread::{self, FrameBudget},
-            load_image,
+            load_from_memory,
         },
         rules::Rules,
     },
+    read::header::Header,
     write::{
         self, Decision, Destination, Job, Kept, KnownUse, Planned, background,
         plan::destination::Formats,
@@ -52,10 +53,23 @@ pub struct Order {
     destination: Destination,
 }
 
+/// A DDS file as it was encoded, and whether it loads as linear.
+type Encoded = (Vec<u8>, bool);
+
+/// The same with its data in a buffer of its own, which becomes the image's.
 #[derive(Clone)]
 pub struct Compressed {
-    file: Vec<u8>,
-    is_linear: bool,
+    pub(super) header: Header,
+    pub(super) data: Vec<u8>,
+    pub(super) is_linear: bool,
+}
+
+impl Compressed {
+    fn new((mut file, is_linear): Encoded) -> Result<Self, EncodeError> {
+        let header = Header::read(&file)?;
+        file.drain(..header.len);
+        Ok(Self { header, data: file, is_linear })
+    }
 }
 
 /// The right to have one picture in memory.
@@ -91,14 +105,12 @@ impl Order {
         }
     }
 
-    fn on_all_cores(&self, picture: &[u8]) -> Result<Option<Compressed>, EncodeError> {
+    fn on_all_cores(&self, picture: &[u8]) -> Result<Option<Encoded>, EncodeError> {
         let Some(planned) = self.plan_of(write::decide_and_start(picture, self.job())?) else {
             return Ok(None);
         };
-        Ok(Some(Compressed {
-            is_linear: planned.plan.loads_as_linear,
-            file: planned.into_unpacked()?,
-        }))
+        let is_linear = planned.plan.loads_as_linear;
+        Ok(Some((planned.into_unpacked()?, is_linear)))
     }
 
     /// Each step waits for a frame with time left.
@@ -107,7 +119,7 @@ impl Order {
         let decision = write::decide_in_steps(picture, self.job(), &mut budget).await?;
         let Some(planned) = self.plan_of(decision) else { return Ok(None) };
         let file = planned.encode_in_steps(&mut budget).await?;
-        Ok(Some(Compressed { file, is_linear: planned.plan.loads_as_linear }))
+        Compressed::new((file, planned.plan.loads_as_linear)).map(Some)
     }
 
     fn warn(&self, error: &dyn std::fmt::Display) {
@@ -193,16 +205,15 @@ impl Compressor {
     ) -> Result<Option<Compressed>, EncodeError> {
         let key = || Digest::of(&[picture, order.job().fingerprint().as_bytes()]);
         let cache = self.cache.as_ref().map(|cache| (cache, key()));
-        if let Some((file, is_linear)) = cache.and_then(|(cache, key)| cache.get(key)) {
+        if let Some(compressed) = cache.and_then(|(cache, key)| cache.get(key)) {
             debug!("{} is from the cache", order.name);
-            return Ok(Some(Compressed { file, is_linear }));
+            return Ok(Some(compressed));
         }
-        let mut compressed = background::run(|| order.on_all_cores(picture))?;
-        if let Some(((cache, key), Compressed { file, is_linear })) = cache.zip(compressed.as_mut())
-        {
+        let mut encoded = background::run(|| order.on_all_cores(picture))?;
+        if let Some(((cache, key), (file, is_linear))) = cache.zip(encoded.as_mut()) {
             cache.put(key, file, *is_linear);
         }
-        Ok(compressed)
+        encoded.map(Compressed::new).transpose()
     }
 
     /// `given` is what the picture's own load was given. There is no image if it is to load as Bevy would have it.
@@ -213,12 +224,11 @@ impl Compressor {
         inputs: &LoadInputs,
         given: Overrides,
     ) -> Result<Option<Image>, DdsError> {
-        let Compressed { file, is_linear } = compressed;
-        let texels =
-            crate::inspect(&file).map_or(0, |info| info.size().as_u64vec3().element_product());
+        let Compressed { header, data, is_linear } = compressed;
+        let texels = header.claim.size().as_u64vec3().element_product();
         let overrides =
             Overrides::Compressed { given: given.into(), known: order.known.clone(), is_linear };
-        let image = match load_image(file, &mut SliceReader::new(&[]), inputs, overrides).await {
+        let image = match load_from_memory(header, data, inputs, overrides).await {
             Ok(image) => image,
             Err(error @ DdsError::NeedsRestart { .. }) => return Err(error),
             Err(error) => {

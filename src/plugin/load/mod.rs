@@ -20,7 +20,7 @@ use bevy::{asset::io::Reader, prelude::*};
 
 use crate::{
     DdsError, DdsInfo,
-    read::{plan::Plan, unpack},
+    read::{header::Header, plan::Plan, unpack},
 };
 use browser_thread::FrameBudget;
 pub use clock::Moment;
@@ -45,8 +45,30 @@ pub async fn load_image(
     overrides: Overrides,
 ) -> Result<Image, DdsError> {
     let mut budget = FrameBudget::wait().await;
+    let (header, file) = Opened::new(start, reader, &mut budget).await?;
+    load_opened(header, file, budget, inputs, overrides).await
+}
+
+/// Loads a file whose `data` is all in memory, and need not be copied to become the image's.
+#[cfg(feature = "encode")]
+pub async fn load_from_memory(
+    header: Header,
+    data: Vec<u8>,
+    inputs: &LoadInputs,
+    overrides: Overrides,
+) -> Result<Image, DdsError> {
+    let (rest, budget) = (&mut bevy::asset::io::SliceReader::new(&[]), FrameBudget::wait().await);
+    load_opened(header, Opened::Plain(data, rest), budget, inputs, overrides).await
+}
+
+async fn load_opened(
+    mut header: Header,
+    mut file: Opened<'_>,
+    mut budget: FrameBudget,
+    inputs: &LoadInputs,
+    overrides: Overrides,
+) -> Result<Image, DdsError> {
     let request = inputs.request(&overrides);
-    let (mut header, mut file) = Opened::new(start, reader, &mut budget).await?;
     let claimed = header.claim.layout;
     // A change of settings may make such a file load.
     let refuse = |info: &DdsInfo, error| {
