@@ -97,7 +97,7 @@ pub fn convert(
 
 /// The images and buffers that are files of their own, for the model with these bytes at `path`.
 pub fn files_named(path: &Path, bytes: &[u8]) -> Vec<PathBuf> {
-    let Ok(document) = Document::parse(bytes, None) else { return Vec::new() };
+    let Ok(document) = Document::parse(bytes) else { return Vec::new() };
     let uris =
         document.list("images").iter().chain(document.list("buffers")).filter_map(external_uri);
     uris.map(|uri| files::tidied(&beside(path, &path_of(uri)))).collect()

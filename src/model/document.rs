@@ -15,7 +15,7 @@ pub const WEBP: &str = "EXT_texture_webp";
 
 pub struct Document<'a> {
     pub text: &'a [u8],
-    /// Always an object.
+    /// Always an object. The loader's has only the members that lead to images.
     pub json: Value,
     /// Present for a `.glb`.
     pub chunks: Option<Chunks<'a>>,
@@ -30,8 +30,16 @@ pub enum Location<'a> {
 }
 
 impl<'a> Document<'a> {
-    /// `known` is its JSON, if that has been parsed already.
-    pub fn parse(bytes: &'a [u8], known: Option<Value>) -> Result<Self, ModelError> {
+    #[cfg(feature = "encode")]
+    pub fn parse(bytes: &'a [u8]) -> Result<Self, ModelError> {
+        Self::parse_with(bytes, serde_json::from_slice)
+    }
+
+    /// `read` makes the JSON of its text.
+    pub fn parse_with(
+        bytes: &'a [u8],
+        read: impl FnOnce(&'a [u8]) -> serde_json::Result<Value>,
+    ) -> Result<Self, ModelError> {
         let (whole, chunks) = glb::split(bytes)?;
         if matches!(whole, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'{', 0, ..] | [0, b'{', ..]) {
             return Err(ModelError::Utf16);
@@ -40,7 +48,7 @@ impl<'a> Document<'a> {
         while let [rest @ .., 0] = text {
             text = rest;
         }
-        let json = match known.map_or_else(|| serde_json::from_slice(text), Ok) {
+        let json = match read(text) {
             Ok(json @ Value::Object(_)) => json,
             Ok(_) => return Err(ModelError::NotGltf2),
             Err(error) if error.is_eof() => return Err(ModelError::CutShort),

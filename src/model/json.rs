@@ -18,15 +18,15 @@ pub fn range_of(view: &Value) -> Option<(usize, Range<usize>)> {
     Some((index(&view["buffer"])?, start..start.checked_add(index(&view["byteLength"])?)?))
 }
 
-/// How often `json` names each buffer view, at any depth.
-pub fn count_references(json: &Value) -> HashMap<usize, usize> {
-    let (mut counts, mut values) = (HashMap::new(), vec![json]);
-    while let Some(value) = values.pop() {
-        if let Some(view) = index(&value["bufferView"]) {
+/// How often the JSON in `text` names each buffer view, at any depth.
+pub fn count_references(text: &str) -> HashMap<usize, usize> {
+    let mut counts = HashMap::new();
+    for after in text.split("\"bufferView\"").skip(1) {
+        let value = after.trim_start().strip_prefix(':').unwrap_or_default().trim_start();
+        if let Some(Ok(view)) = value.split(|it: char| !it.is_ascii_digit()).next().map(str::parse)
+        {
             *counts.entry(view).or_default() += 1;
         }
-        values.extend(value.as_array().into_iter().flatten());
-        values.extend(value.as_object().into_iter().flat_map(|all| all.values()));
     }
     counts
 }
@@ -38,4 +38,17 @@ pub fn push(json: &mut Value, name: &str, item: Value) -> usize {
     items.push(item);
     json[name] = items.into();
     number
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reference_is_a_member_with_that_name_and_a_number_however_it_is_spaced() {
+        let text = r#"{"a": [{"bufferView":12}, {"b": {"bufferView"
+            : 12, "bufferViews": 1}}], "name": "bufferView", "c": "\"bufferView\": 2",
+            "d": {"bufferView": null}, "bufferView": 0 }"#;
+        assert_eq!(count_references(text), [(0, 1), (12, 2)].into());
+    }
 }

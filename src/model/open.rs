@@ -29,7 +29,7 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// Without a folder, the files that it names are neither read nor changed.
     pub fn open(bytes: &'a [u8], folder: Option<&'a dyn Folder>) -> Result<Self, ModelError> {
-        let mut document = Document::parse(bytes, None)?;
+        let mut document = Document::parse(bytes)?;
         document.repair_integers();
         check_outline(&document)?;
         let chunk = document.chunks.and_then(|chunks| chunks.binary);

@@ -64,7 +64,7 @@ impl<'a> Store<'a> {
             as_glb,
             buffers,
             freed: HashMap::new(),
-            references: count_references(&model.document.json),
+            references: count_references(&model.document.json.to_string()),
             new: BTreeSet::new(),
             files: Files::new(),
         }

@@ -1,8 +1,8 @@
 //! Which documents need rewriting, and the bytes that Bevy's loader then gets.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
-use serde_json::Value;
+use serde_json::{Value, value::RawValue};
 
 use crate::model::{
     document::Document,
@@ -11,6 +11,28 @@ use crate::model::{
     json::{count_references, index, range_of},
 };
 
+/// The members of a document that lead to its images. The others, which are most of a large one, are
+/// only skipped, and reach Bevy as they were written.
+const READ: [&str; 7] =
+    ["bufferViews", "buffers", "extensionsRequired", "images", "materials", "samplers", "textures"];
+
+/// Those of them that rewriting may change.
+const CHANGED: [&str; 4] = ["extensionsRequired", "images", "materials", "textures"];
+
+fn members(text: &[u8]) -> serde_json::Result<BTreeMap<String, &RawValue>> {
+    serde_json::from_slice(text)
+}
+
+fn read_members(text: &[u8]) -> serde_json::Result<Value> {
+    let wanted = members(text)?.into_iter().filter(|(name, _)| READ.contains(&name.as_str()));
+    wanted.map(|(name, value)| Ok((name, serde_json::from_str::<Value>(value.get())?))).collect()
+}
+
+/// A copy of the members that rewriting may change.
+pub fn changeable(document: &Document) -> Value {
+    CHANGED.into_iter().filter_map(|name| Some((name, document.json.get(name)?.clone()))).collect()
+}
+
 /// The document, unless there can be nothing to change in it. One that is malformed is left for Bevy
 /// to report. `known` is its JSON, if that has been parsed already.
 pub fn parse(bytes: &[u8], known: Option<Value>) -> Result<Option<Document<'_>>, ModelError> {
@@ -18,24 +40,38 @@ pub fn parse(bytes: &[u8], known: Option<Value>) -> Result<Option<Document<'_>>,
     // Spares documents without textures a second parse.
     let may_change =
         |text: &str| ["\"images\"", "_dds\"", "\0", "\u{feff}"].iter().any(|it| text.contains(it));
-    match text.is_none_or(may_change).then(|| Document::parse(bytes, known)) {
+    let read = |text| known.map_or_else(|| read_members(text), Ok);
+    match text.is_none_or(may_change).then(|| Document::parse_with(bytes, read)) {
         Some(Err(error @ ModelError::Utf16)) => Err(error),
         parsed => Ok(parsed.and_then(Result::ok)),
     }
 }
 
-/// `original` with another `json`, and without the images at the end of its binary chunk that `json`
-/// no longer names. Bevy would copy those twice more, and has no use for them.
-pub fn to_bytes(original: &Document, json: &Value) -> Result<Vec<u8>, ModelError> {
-    let Some(chunks) = original.chunks else { return Ok(json.to_string().into()) };
-    let references = count_references(json);
+/// `original` with the members in `json`, unless Bevy can have it as it is.
+///
+/// The images at the end of its binary chunk that it then no longer names are left out. Bevy would copy
+/// those twice more, and has no use for them.
+pub fn to_bytes(original: &Document, json: &Value) -> Result<Option<Vec<u8>>, ModelError> {
+    if !original.is_repaired && CHANGED.iter().all(|name| json[name] == original.json[name]) {
+        return Ok(None);
+    }
+    let text = with_members(original.text, json).map_err(ModelError::NotJson)?;
+    let Some(chunks) = original.chunks else { return Ok(Some(text.into())) };
+    let references = count_references(&text);
     let views = original.list("images").iter().filter_map(|image| index(&image["bufferView"]));
     let unused = views.filter(|view| !references.contains_key(view)).collect();
     let binary = match needed_len(original, &unused).and_then(|len| chunks.binary?.get(..len)) {
         None if chunks.is_cut => return Err(ModelError::CutShort),
         needed => needed.or(chunks.binary),
     };
-    glb::write(json.to_string(), binary.map(Vec::from), chunks.others)
+    glb::write(text, binary.map(Vec::from), chunks.others).map(Some)
+}
+
+fn with_members(text: &[u8], json: &Value) -> serde_json::Result<String> {
+    let new = json.to_string();
+    let mut all = members(text)?;
+    all.extend(members(new.as_bytes())?);
+    serde_json::to_string(&all)
 }
 
 /// How much of the binary chunk is in use without some views, where that is certain.

@@ -144,8 +144,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         let files = [files, std::mem::take(&mut pictures.files)].concat();
         #[cfg(feature = "encode")]
         pictures.start(&bytes, &embedded, &mut images, &mut Files::Context(context)).await?;
-        let is_changed = json != original.json || original.is_repaired;
-        let rewritten = is_changed.then(|| for_bevy::to_bytes(&original, &json)).transpose()?;
+        let rewritten = for_bevy::to_bytes(&original, &json)?;
         let marks = inputs.mark_uses(files);
         let gltf = GltfLoader::load_gltf(
             &self.bevy,

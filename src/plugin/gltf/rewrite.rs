@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{
     embedded::Images,
     files::{self, Error, Files, resolve},
-    uses,
+    for_bevy, uses,
 };
 use crate::{
     inspect,
@@ -27,6 +27,7 @@ const STAND_IN: &str = "data:image/png;base64,\
     iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAAC0lEQVR42mP4DwQACfsD/Wj6HMwAAAAASUVORK5CYII=";
 
 pub struct Rewritten {
+    /// The members that may have changed.
     pub json: Value,
     pub embedded: Vec<Embedded>,
     /// The DDS files of their own that materials use as normal maps.
@@ -60,7 +61,7 @@ pub struct Surroundings<'a, 'b, 'c> {
 /// Points each texture at its DDS image, and puts stand-ins in place of the embedded ones.
 pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '_>) -> Rewritten {
     let (mut json, is_required, slots) =
-        (original.json.clone(), original.requires_dds(), original.slots());
+        (for_bevy::changeable(original), original.requires_dds(), original.slots());
     if let Some(Value::Array(required)) = json.get_mut("extensionsRequired") {
         let needs_webp = |it: &Value| !it["extensions"][WEBP].is_null() && dds_source(it).is_none();
         let needs_webp = original.list("textures").iter().any(needs_webp);

@@ -87,7 +87,7 @@ async fn wishes_of(
         .ok()?;
     let rest = glb::text_len(&bytes).map_or(u64::MAX, |len| len as u64);
     AsyncReadExt::read_to_end(&mut (&mut reader).take(rest), &mut bytes).await.ok()?;
-    let mut document = Document::parse(&bytes, None).ok()?;
+    let mut document = Document::parse(&bytes).ok()?;
     document.repair_integers();
     let wishes = document.list("textures").iter().zip(document.material_uses()).filter_map(
         |(texture, usage)| {
