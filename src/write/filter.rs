@@ -134,10 +134,10 @@ impl Chain<'_, '_> {
                 earlier.is_empty() && stage.from.truncate() == 2 * stage.size.truncate();
             if let Input::Source(surface) = &*self.input
                 && is_halved
-                && self.steps.is_plain_color()
+                && let Some(halve) = self.steps.halving()
                 && let Some((upper, lower)) = surface.two_rows_of_bytes(2 * stage.next)
             {
-                stage.row.halve_srgb_bytes(upper, lower);
+                halve(&mut stage.row, upper, lower);
             } else {
                 self.filter_row(stage, earlier);
             }

@@ -21,6 +21,9 @@ pub struct Steps {
     pub least_alpha: u8,
 }
 
+/// Makes a row from two of bytes.
+type Halving = fn(&mut Row, &[u8], &[u8]);
+
 /// What alpha does to colour.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum AlphaStep {
@@ -58,9 +61,14 @@ impl Steps {
             && self.alpha != AlphaStep::Premultiply
     }
 
-    /// Whether all that comes before the filter is decoding sRGB and weighing by alpha.
-    pub fn is_plain_color(self) -> bool {
-        self.from_srgb && self.alpha == AlphaStep::Weigh && !self.flips_green
+    /// What does all that comes before the filter and filters too, for RGBA8 of twice the size.
+    pub fn halving(self) -> Option<Halving> {
+        match (self.from_srgb, self.alpha) {
+            _ if self.flips_green || self.rebuilds_z => None,
+            (true, AlphaStep::Weigh) => Some(Row::halve_srgb_bytes),
+            (false, AlphaStep::Nothing) => Some(Row::halve_bytes),
+            _ => None,
+        }
     }
 
     /// For a level that keeps its size.

@@ -10,10 +10,13 @@ const UNIT: f32 = 127.5;
 /// Gives each texel of RGBA8 the X and Y of its unit vector. Most have those already, and are only read.
 pub fn normalize(level: Level, texels: &mut [u8]) {
     let (runs, rest) = texels.as_chunks_mut::<4>().0.as_chunks_mut::<32>();
+    let mut has_moved = false;
     dispatch!(level, _simd => for run in &mut *runs {
-        // No early exit, so that it becomes vectors.
-        if run.iter().fold(false, |found, &texel| found | Normal::of(texel).would_move()) {
+        // No early exit, so that it becomes vectors. Where one run has changed, the next is likely to.
+        if has_moved || run.iter().fold(false, |found, &it| found | Normal::of(it).would_move()) {
+            let old = *run;
             run.iter_mut().for_each(#[inline(always)] |texel| *texel = normalized(*texel));
+            has_moved = *run != old;
         }
     });
     rest.iter_mut().for_each(|texel| *texel = normalized(*texel));

@@ -48,6 +48,25 @@ impl Row {
         }
     }
 
+    /// Reads two rows of RGBA8 of twice its width and filters them, in one pass and to the same floats.
+    pub fn halve_bytes(&mut self, upper: &[u8], lower: &[u8]) {
+        let [reds, greens, blues, alphas] = &mut self.channels;
+        let [upper, lower] = [upper, lower].map(|row| row.as_chunks::<4>().0.as_chunks::<2>().0);
+        in_vectors!(self, {
+            for ((((r, g), b), a), (upper, lower)) in
+                reds.iter_mut().zip(greens).zip(blues).zip(alphas).zip(upper.iter().zip(lower))
+            {
+                let word = i32::from_le_bytes;
+                let (left, right) =
+                    ((word(upper[0]), word(lower[0])), (word(upper[1]), word(lower[1])));
+                let value = |texel: i32, shift: u32| (texel >> shift & 0xff) as f32 * (1.0 / 255.0);
+                let column = |(upper, lower), shift| value(upper, shift) + value(lower, shift);
+                let mean = |shift| (column(left, shift) + column(right, shift)) * 0.25;
+                [*r, *g, *b, *a] = [mean(0), mean(8), mean(16), mean(24)];
+            }
+        });
+    }
+
     /// Becomes `other`, at its own width.
     pub fn scale_from(&mut self, other: &Self) {
         let (from, to) = (other.width(), self.width());

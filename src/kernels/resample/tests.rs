@@ -34,6 +34,22 @@ fn the_bytes_are_the_same_at_every_level() {
 }
 
 #[test]
+fn halving_bytes_in_one_pass_gives_the_floats_that_the_filter_does() {
+    let [upper, lower] = [1, 2].map(|seed| random_bytes(seed, 4 * 202));
+    for level in levels() {
+        let [mut read, mut sum, mut filtered, mut halved] =
+            [202, 202, 101, 101].map(|width| Row::new(width, level));
+        for (bytes, line) in [&upper, &lower].into_iter().zip(spans(2, 1, 0)) {
+            Plain::RGBA8.read(bytes, &mut read);
+            sum.blend(&read, line.share, line.index == 0);
+        }
+        filtered.scale_from(&sum);
+        halved.halve_bytes(&upper, &lower);
+        assert_eq!(halved.channels, filtered.channels);
+    }
+}
+
+#[test]
 fn the_curve_is_that_of_srgb_and_every_byte_survives_it() {
     let bytes = Vec::from_iter((0..=255).flat_map(|byte| [byte; 4]));
     let (mut row, mut again) = (Row::new(256, Level::new()), vec![0; 1024]);
