@@ -4,9 +4,13 @@
 //! are encoded by the plan that the first band alone would get. The draft is used only if the whole
 //! picture's plan turns out to make the same texture, so the bytes never depend on it.
 
-use std::iter::once;
+use std::{
+    iter::{once, repeat_with},
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+};
 
 use bevy::math::UVec2;
+use bytes::{Bytes, BytesMut};
 
 use super::{
     Job,
@@ -18,7 +22,7 @@ use super::{
     plan::{Levels, Plan},
     source::Source,
 };
-use crate::{kernels::resample::Row, read::pixels::zeroed};
+use crate::{kernels::resample::Row, read::pixels::with_capacity};
 
 /// A smaller picture is done before the other threads have woken.
 const LEAST_AREA: u64 = 512 * 512;
@@ -41,14 +45,16 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
     if area < LEAST_AREA || size.y == ROWS || !size.y.is_multiple_of(ROWS) {
         return None;
     }
-    let mut texels = zeroed(png.len).ok()?;
-    let mut sources = texels.chunks_mut(4 * (size.x * ROWS) as usize).map(|rows| {
-        png.read(rows)?;
-        Some(Source::of_rgba8(rows, UVec2::new(size.x, ROWS), facts))
+    // Each band is cut from one buffer and cleared only when its turn comes, so it stays in the cache.
+    let mut room = BytesMut::from(Bytes::from(with_capacity(png.len).ok()?));
+    let band_size = UVec2::new(size.x, ROWS);
+    let mut decoded = repeat_with(|| {
+        room.resize(4 * (size.x * ROWS) as usize, 0);
+        png.read(&mut room).map(|()| room.split())
     });
 
-    let first = sources.next()??;
-    let band_plan = Plan::guess(&first, job).ok()?;
+    let first = decoded.next()??;
+    let band_plan = Plan::guess(&Source::of_rgba8(&first, band_size, facts), job).ok()?;
     let plan = band_plan.at_height(size.y, job);
     // Keeping coverage takes a pass over the whole picture first.
     if plan.levels != Levels::MadeBelowTop
@@ -58,20 +64,39 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
         return None;
     }
     let ((mut file, header_len), bands) = (empty_file(&plan).ok()?, bands::cut(&plan));
-    let mut kept = vec![None; (size.y / ROWS) as usize];
+    let mut done = vec![None; (size.y / ROWS) as usize];
+
+    let is_one_waiting = &AtomicBool::new(false);
 
     // One of the pool's threads decodes, since another beside them would wait for a core.
     rayon::scope(|scope| {
         let (band_plan, band) = (&band_plan, &bands[0]);
-        let parts = share_out(&plan, &bands, &mut file[header_len..]).into_iter().zip(&mut kept);
-        for (source, ((_, dsts), kept)) in once(Some(first)).chain(sources).zip(parts) {
-            let source = source?;
-            scope.spawn(move |_| *kept = write(&source, band_plan, band, dsts, &[]));
+        let parts = share_out(&plan, &bands, &mut file[header_len..]).into_iter().zip(&mut done);
+        for (((_, dsts), done), rows) in parts.zip(once(Some(first)).chain(decoded)) {
+            let rows = rows?;
+            let encode = move || {
+                let source = Source::of_rgba8(&rows, band_size, facts);
+                *done = write(&source, band_plan, band, dsts, &[]).zip(Some(rows));
+            };
+            // While the other threads are busy, a second band would only wait and drop out of the cache.
+            match is_one_waiting.swap(true, Relaxed) {
+                true => encode(),
+                false => scope.spawn(move |_| {
+                    is_one_waiting.store(false, Relaxed);
+                    encode();
+                }),
+            }
         }
         Some(())
     })?;
-    let kept = Option::<Vec<_>>::from_iter(kept)?.concat();
-    Some((png.finish(texels)?, Draft { plan, file, header_len, kept }))
+    drop(room);
+    let (mut texels, mut kept) = (BytesMut::new(), Vec::new());
+    for band in done {
+        let (its_kept, rows) = band?;
+        kept.extend(its_kept);
+        texels.unsplit(rows);
+    }
+    Some((png.finish(texels.into())?, Draft { plan, file, header_len, kept }))
 }
 
 fn write(

@@ -46,7 +46,8 @@ pub async fn read_in_steps(
 
 pub struct PngRows<'a> {
     reader: Reader<Cursor<&'a [u8]>>,
-    to_rgba: Shuffle,
+    /// Absent if it is stored as RGBA.
+    to_rgba: Option<Shuffle>,
     pub size: UVec2,
     /// The bytes of all its rows as RGBA.
     pub len: usize,
@@ -61,7 +62,9 @@ impl<'a> PngRows<'a> {
         let (size, (color, depth)) = (reader.info().size().into(), reader.output_color_type());
         let len = Decoded::check(size, Sample::U8, limits).ok()?.try_into().ok()?;
         check_claim(size, least_bytes(bytes, ImageFormat::Png, size), bytes).ok()?;
-        let (to_rgba, facts) = (to_rgba8(color.samples()), Facts::of_picture_file(color.samples()));
+        let channels = color.samples();
+        let (to_rgba, facts) =
+            ((channels < 4).then(|| to_rgba8(channels)), Facts::of_picture_file(channels));
         let suits = depth == BitDepth::Eight && !reader.info().interlaced;
         suits.then(|| Self { reader, to_rgba, size, len, facts })
     }
@@ -70,8 +73,12 @@ impl<'a> PngRows<'a> {
     pub fn read(&mut self, dst: &mut [u8]) -> Option<()> {
         for dst in dst.chunks_mut(4 * self.size.x as usize) {
             background::give_way();
-            let row = self.reader.next_row().ok()??;
-            self.to_rgba.run(Level::new(), row.data(), dst);
+            match &self.to_rgba {
+                Some(to_rgba) => {
+                    to_rgba.run(Level::new(), self.reader.next_row().ok()??.data(), dst)
+                }
+                None => _ = self.reader.read_row(dst).ok()??,
+            }
         }
         Some(())
     }
