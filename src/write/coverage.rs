@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use fearless_simd::Level;
 
-use super::{EncodeError, bands::Band, filter::Filter};
+use super::{EncodeError, background, bands::Band, filter::Filter};
 use crate::kernels::resample::Row;
 
 /// Alphas are counted in this many classes, 16 for each byte.
@@ -34,6 +34,7 @@ pub fn remaps(
     if !tests.is_empty() {
         filter.run(bands.iter().map(|band| (band, ())).collect(), |band, (), rows| {
             rows(&mut |part, row| {
+                background::give_way();
                 let mut counts = counts[band.made[part].mip as usize]
                     .lock()
                     .unwrap_or_else(PoisonError::into_inner);
@@ -72,6 +73,7 @@ fn passing_share(filter: &Filter, least: f32) -> Result<f64, EncodeError> {
     let (size, mut passing) = (top.size, 0);
     let mut row = Row::new(size.x as usize, Level::new());
     for (y, z) in (0..size.z).flat_map(|z| (0..size.y).map(move |y| (y, z))) {
+        background::give_way();
         top.read(y, z, &mut row);
         passing += row.alpha().iter().filter(|&&alpha| alpha >= least).count();
     }

@@ -7,7 +7,7 @@ use wgpu_types::{
 };
 
 use super::{
-    EncodeError,
+    EncodeError, background,
     facts::{Facts, Kind, Picture},
 };
 use crate::{
@@ -147,6 +147,7 @@ impl<'a> Source<'a> {
         }
         if self.decoder.is_none() && plain == Plain::RGBA8 {
             let is_opaque = |run: &[u8]| {
+                background::give_way();
                 run.as_chunks().0.iter().fold(u32::MAX, |all, &it| all & u32::from_le_bytes(it))
                     >> 24
                     == 255
@@ -164,6 +165,7 @@ impl<'a> Source<'a> {
         for layer in 0..self.layout.layers {
             let mut surface = self.surface(layer, 0)?;
             for (y, z) in (0..size.z).flat_map(|z| (0..size.y).map(move |y| (y, z))) {
+                background::give_way();
                 surface.read(y, z, &mut row);
                 if test(&row) {
                     return Ok(true);

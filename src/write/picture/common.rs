@@ -1,15 +1,13 @@
 //! The formats that the `image` crate decodes as they should be.
 
-use std::{
-    borrow::Cow,
-    io::{Cursor, ErrorKind},
-};
+use std::{borrow::Cow, io::ErrorKind};
 
 use bevy::math::UVec2;
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader, codecs::hdr::HdrDecoder};
 
 use super::{
     decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported},
+    input::Input,
     tga,
 };
 use crate::{DdsLimits, EncodeError};
@@ -32,10 +30,10 @@ pub fn decode(
     };
     let decoder: Box<dyn ImageDecoder> = if format == ImageFormat::Hdr {
         // The strict one knows only the signature `#?RADIANCE`.
-        Box::new(HdrDecoder::new_nonstrict(&*mended).map_err(failed)?)
+        Box::new(HdrDecoder::new_nonstrict(Input::new(&mended)).map_err(failed)?)
     } else {
         let (mut reader, mut theirs) =
-            (ImageReader::with_format(Cursor::new(&*mended), format), image::Limits::default());
+            (ImageReader::with_format(Input::new(&mended), format), image::Limits::default());
         theirs.max_alloc = Some(limits.max_bytes.max(1 << 26));
         reader.limits(theirs);
         Box::new(reader.into_decoder().map_err(failed)?)

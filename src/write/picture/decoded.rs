@@ -14,6 +14,7 @@ use crate::{
         resample::LARGEST_HALF,
     },
     read::pixels::zeroed,
+    write::background,
 };
 
 pub fn unreadable(cause: impl Into<String>) -> EncodeError {
@@ -167,6 +168,7 @@ impl Decoded {
             (sources(self.channels), to_rgba8(self.channels), Vec::new());
         let count = self.buffer.len() / (4 * size);
         for start in (0..count).step_by(RUN).rev() {
+            background::give_way();
             let end = count.min(start + RUN);
             self.buffer[start * from..end * from].clone_into(&mut run);
             let dst = &mut self.buffer[start * 4 * size..end * 4 * size];

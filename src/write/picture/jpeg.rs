@@ -1,8 +1,6 @@
 //! JPEG, with the same decoder and results as Bevy has through the `image` crate. That crate copies
 //! the file first, and so leaves no place at which to give way to a game's frame.
 
-use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom};
-
 use bevy::math::UVec2;
 use zune_jpeg::{
     JpegDecoder,
@@ -10,7 +8,10 @@ use zune_jpeg::{
     zune_core::{colorspace::ColorSpace, options::DecoderOptions},
 };
 
-use super::decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported};
+use super::{
+    decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported},
+    input::Input,
+};
 use crate::{DdsLimits, EncodeError, write::background};
 
 const END: u8 = 0xd9;
@@ -29,7 +30,7 @@ pub fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> 
         .set_strict_mode(false)
         .set_max_width(usize::MAX)
         .set_max_height(usize::MAX);
-    let open = |options| JpegDecoder::new_with_options(Input(Cursor::new(bytes)), options);
+    let open = |options| JpegDecoder::new_with_options(Input::new(bytes), options);
     let mut header = open(options);
     header.decode_headers().map_err(failed)?;
     let size =
@@ -48,50 +49,12 @@ pub fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> 
     Ok(picture)
 }
 
-/// A file that gives way after each kibibyte.
-struct Input<'a>(Cursor<&'a [u8]>);
-
-impl Read for Input<'_> {
-    /// The decoder takes four bytes at a time, which is one move once this is inlined.
-    #[inline(always)]
-    fn read(&mut self, dst: &mut [u8]) -> io::Result<usize> {
-        let start = self.0.position();
-        let rest = usize::try_from(start).ok().and_then(|start| self.0.get_ref().get(start..));
-        let Some(src) = rest.and_then(|rest| rest.get(..dst.len())) else {
-            return self.0.read(dst);
-        };
-        dst.copy_from_slice(src);
-        self.0.consume(dst.len());
-        if self.0.position() >> 10 != start >> 10 {
-            background::give_way();
-        }
-        Ok(dst.len())
-    }
-}
-
-impl BufRead for Input<'_> {
-    #[inline]
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.0.fill_buf()
-    }
-
-    fn consume(&mut self, len: usize) {
-        self.0.consume(len);
-    }
-}
-
-impl Seek for Input<'_> {
-    #[inline]
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.0.seek(to)
-    }
-}
-
 /// The markers of the image itself. A thumbnail has its own, within a segment.
 fn markers(bytes: &[u8]) -> impl Iterator<Item = u8> {
     let mut at = 0;
     std::iter::from_fn(move || {
         loop {
+            background::give_way();
             at += bytes.get(at..)?.iter().position(|&byte| byte == 0xff)?;
             let marker = *bytes.get(at + 1)?;
             at += match marker {
@@ -120,6 +83,8 @@ fn least_bits_of_a_block(bytes: &[u8]) -> u64 {
 
 #[cfg(test)]
 mod tests {
+    use std::io::Cursor;
+
     use image::{DynamicImage, ImageFormat, RgbImage};
 
     use super::*;

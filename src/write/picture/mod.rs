@@ -5,6 +5,7 @@ pub mod dds;
 mod decoded;
 #[cfg(feature = "exr")]
 mod exr;
+mod input;
 mod jpeg;
 pub mod png_rows;
 mod tga;
