@@ -11,17 +11,41 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 /// The least work between two offers of the core.
 const LEAST_TURN: Duration = Duration::from_micros(40);
 
+/// How far the work may fall behind its quarter of a core before it takes longer turns. That is more
+/// than it does in most games' frames, which so go first from start to end.
+const PATIENCE: Duration = Duration::from_millis(4);
+
 static POOL: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
     ThreadPoolBuilder::new()
         .thread_name(|number| format!("DDS encoder ({number})"))
-        .start_handler(|_| TURN_ENDS.set(Some(Instant::now())))
+        .start_handler(|_| TURN.set(Some(Turn { start: Instant::now(), owed: Duration::ZERO })))
         .build()
         .ok()
 });
 
 thread_local! {
     /// Only the pool's threads have one.
-    static TURN_ENDS: Cell<Option<Instant>> = const { Cell::new(None) };
+    static TURN: Cell<Option<Turn>> = const { Cell::new(None) };
+}
+
+/// The time from one offer of the core to the next.
+#[derive(Clone, Copy)]
+struct Turn {
+    start: Instant,
+    /// A third of the time spent waiting, less the time worked since.
+    owed: Duration,
+}
+
+impl Turn {
+    /// A thread that never sleeps keeps the core for a whole time slice at each offer. Beside such a
+    /// one, longer turns keep a quarter of the core for the load.
+    fn end(self) -> Instant {
+        self.start + self.owed.saturating_sub(PATIENCE).max(LEAST_TURN)
+    }
+
+    fn next(self, offered: Instant, start: Instant) -> Self {
+        Self { start, owed: self.owed.saturating_sub(offered - self.start) + (start - offered) / 3 }
+    }
 }
 
 /// Runs `work` on these threads, with all that it hands to rayon, and waits for it.
@@ -34,23 +58,16 @@ pub fn run<R: Send>(work: impl FnOnce() -> R + Send) -> R {
 
 /// Whether this is one of these threads.
 pub fn is_current() -> bool {
-    TURN_ENDS.get().is_some()
+    TURN.get().is_some()
 }
 
 /// Lets any thread that waits for this core have it. On other threads than these, it does nothing.
 pub fn give_way() {
-    let Some((end, start)) = TURN_ENDS.get().map(|end| (end, Instant::now())) else { return };
-    if start >= end {
+    let Some((turn, now)) = TURN.get().map(|turn| (turn, Instant::now())) else { return };
+    if now >= turn.end() {
         thread::yield_now();
-        let now = Instant::now();
-        TURN_ENDS.set(Some(now + turn_after(now - start)));
+        TURN.set(Some(turn.next(now, Instant::now())));
     }
-}
-
-/// A thread that never sleeps keeps the core for a whole time slice at each offer. Beside such a one,
-/// longer turns keep a quarter of the core for the load.
-fn turn_after(wait: Duration) -> Duration {
-    (wait / 3).max(LEAST_TURN)
 }
 
 #[cfg(test)]
@@ -65,5 +82,17 @@ mod tests {
         assert!(run(|| (0..1000).into_par_iter().all(gives_way)));
         give_way();
         assert!(!gives_way(0) && !(0..1000).into_par_iter().any(gives_way));
+    }
+
+    #[test]
+    fn turns_stay_short_through_a_frame_and_take_a_quarter_of_a_core_that_is_never_free() {
+        let (first, slice) =
+            (Turn { start: Instant::now(), owed: Duration::ZERO }, Duration::from_millis(3));
+        let turns = std::iter::successors(Some(first), |turn| {
+            Some(turn.next(turn.end(), turn.end() + slice))
+        });
+        let lengths = Vec::from_iter(turns.take(20).map(|turn| turn.end() - turn.start));
+        assert_eq!(lengths[..4], [LEAST_TURN; 4]);
+        assert_eq!(lengths[10..], [slice / 3; 10]);
     }
 }
