@@ -6,7 +6,7 @@
 
 use std::{
     iter::{once, repeat_with},
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
 use bevy::math::UVec2;
@@ -26,6 +26,10 @@ use crate::{kernels::resample::Row, read::pixels::with_capacity};
 
 /// A smaller picture is done before the other threads have woken.
 const LEAST_AREA: u64 = 512 * 512;
+
+/// Enough bands to keep the other threads busy while the decoder's encodes one. More would only drop
+/// out of the cache.
+const MOST_WAITING: usize = 2;
 
 /// A file that lacks only its last band, which has the smallest mips.
 pub struct Draft {
@@ -66,7 +70,7 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
     let ((mut file, header_len), bands) = (empty_file(&plan).ok()?, bands::cut(&plan));
     let mut done = vec![None; (size.y / ROWS) as usize];
 
-    let is_one_waiting = &AtomicBool::new(false);
+    let waiting = &AtomicUsize::new(0);
 
     // One of the pool's threads decodes, since another beside them would wait for a core.
     rayon::scope(|scope| {
@@ -78,13 +82,14 @@ pub fn read(bytes: &[u8], job: Job) -> Option<(Picture<'static>, Draft)> {
                 let source = Source::of_rgba8(&rows, band_size, facts);
                 *done = write(&source, band_plan, band, dsts, &[]).zip(Some(rows));
             };
-            // While the other threads are busy, a second band would only wait and drop out of the cache.
-            match is_one_waiting.swap(true, Relaxed) {
-                true => encode(),
-                false => scope.spawn(move |_| {
-                    is_one_waiting.store(false, Relaxed);
+            if waiting.load(Relaxed) < MOST_WAITING {
+                waiting.fetch_add(1, Relaxed);
+                scope.spawn(move |_| {
+                    waiting.fetch_sub(1, Relaxed);
                     encode();
-                }),
+                });
+            } else {
+                encode();
             }
         }
         Some(())

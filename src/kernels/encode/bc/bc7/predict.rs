@@ -104,9 +104,8 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
         }
         let mut plane = Plane::new(simd);
         for step in 0..2 {
-            let poor = Vec::from_iter(
-                places.iter().copied().filter(|&place| this.least[place] > limits.bars[step]),
-            );
+            let mut poor = places.to_vec();
+            keep(&mut poor, |place| this.least[place] > limits.bars[step]);
             for places in poor.chunks(S::f32s::LEN) {
                 out_of_line!(simd, this.look_closer(simd, places, step, &mut plane));
             }
@@ -148,7 +147,7 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
     fn drop_the_outdone(&mut self, count: usize) {
         let ([factor, term], mut trials) = (self.limits.margin, vec![0u8; count]);
         for list in &mut self.lists {
-            list.retain(|trial| {
+            keep(list, |trial| {
                 trial.predicted <= self.least[usize::from(trial.place)] * factor + term
             });
             list.iter().for_each(|trial| trials[usize::from(trial.place)] += 1);
@@ -242,6 +241,18 @@ impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
             }
         }
     }
+}
+
+/// `Vec::retain` without a branch, for tests whose results follow no pattern.
+#[inline(always)]
+fn keep<T: Copy>(items: &mut Vec<T>, test: impl Fn(T) -> bool) {
+    let mut len = 0;
+    for i in 0..items.len() {
+        let item = items[i];
+        items[len] = item;
+        len += usize::from(test(item));
+    }
+    items.truncate(len);
 }
 
 /// Modes 4 and 5, in which `channel` has a line of its own.
