@@ -8,6 +8,7 @@ use std::{
 
 use bevy::{
     app::PluginsState,
+    asset::handle_internal_asset_events,
     camera::CameraPlugin,
     gltf::GltfPlugin,
     image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
@@ -20,11 +21,12 @@ use bevy::{
 use bevy_dds::{DdsCompressPlugin, DdsConfig, DdsPlugin};
 use tempfile::TempDir;
 
+/// At 240 Hz.
+const FRAME: Duration = Duration::from_micros(4167);
+
 pub struct Server {
     pub app: App,
     folder: TempDir,
-    /// Since it was last reset, in milliseconds.
-    longest_frame: f64,
 }
 
 pub struct Load {
@@ -101,7 +103,7 @@ impl Server {
         app.finish();
         app.cleanup();
         app.update();
-        Self { app, folder, longest_frame: 0.0 }
+        Self { app, folder }
     }
 
     pub fn store(&self, name: &str, bytes: &[u8]) -> PathBuf {
@@ -128,9 +130,7 @@ impl Server {
                 assert!(!state.is_failed(), "{state:?}");
                 // Frames without a pause would take a core from the load.
                 std::thread::sleep(Duration::from_micros(500));
-                let start = Instant::now();
                 self.app.update();
-                self.longest_frame = self.longest_frame.max(start.elapsed().as_secs_f64() * 1e3);
             }
         }
         handles
@@ -141,19 +141,34 @@ impl Server {
         images.filter_map(|(_, image)| image.data.as_ref()).map(Vec::len).sum()
     }
 
-    /// Loads a model or a picture, and forgets it again.
+    /// Loads a model or a picture, up to the end of the frame that gets it, and forgets it again.
+    ///
+    /// Frames come at a game's pace. In between, only the server's events are handled, so that the
+    /// time is not rounded up to a whole frame.
     pub fn time_load<A: Asset>(&mut self, name: &str) -> Load {
         let (before, start) = (self.image_bytes(), Instant::now());
-        self.longest_frame = 0.0;
-        let asset = self.hold::<A>(&[name.into()]);
+        let server = self.app.world().resource::<AssetServer>().clone();
+        let asset = server.load::<A>(name.to_owned());
+        let (mut last_frame, mut longest_frame, mut is_loaded) = (start, 0f64, false);
+        while !is_loaded {
+            std::thread::sleep(Duration::from_micros(200));
+            handle_internal_asset_events(self.app.world_mut());
+            let state = server.recursive_dependency_load_state(&asset);
+            assert!(!state.is_failed(), "{state:?}");
+            is_loaded = state.is_loaded();
+            if is_loaded || last_frame.elapsed() >= FRAME {
+                last_frame = Instant::now();
+                self.app.update();
+                longest_frame = longest_frame.max(last_frame.elapsed().as_secs_f64() * 1e3);
+            }
+        }
         let (milliseconds, bytes) =
             (start.elapsed().as_secs_f64() * 1e3, self.image_bytes() - before);
         drop(asset);
-        let server = self.app.world().resource::<AssetServer>().clone();
         while self.image_bytes() > before || server.get_path_id(name.to_owned()).is_some() {
             self.app.update();
         }
-        Load { milliseconds, longest_frame: self.longest_frame, bytes }
+        Load { milliseconds, longest_frame, bytes }
     }
 
     /// Loads the files, forgets them again, and returns the pixels of the last.
