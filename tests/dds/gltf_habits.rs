@@ -19,6 +19,26 @@ fn with_fallback(dds: Value) -> Value {
 }
 
 #[test]
+fn names_that_are_spelt_with_escapes_mean_the_same() {
+    let (mut game, image) = (Game::new(Gpu::Weak), dds(GREEN));
+    let mut model = in_buffer(json!({}), image.len());
+    // The mesh shares the image's view, whose bytes must therefore still reach Bevy.
+    model["buffers"] = json!([{ "byteLength": 4 + image.len() }]);
+    model["bufferViews"][0] = json!({ "buffer": 0, "byteLength": 4 });
+    for accessor in model["accessors"].as_array_mut().unwrap() {
+        accessor.as_object_mut().unwrap().remove("bufferView");
+        accessor["SHARED"] = json!(1);
+    }
+    let escapes =
+        [("SHARED", r"buffer\u0056iew"), ("images", r"\u0069mages"), ("_dds", r"\u005fdds")];
+    let text = escapes.iter().fold(model.to_string(), |text, (old, new)| text.replace(old, new));
+    let bytes = glb_of(text.as_bytes(), &image);
+    assert_eq!(color_of(&mut game, "escaped.glb", bytes), GREEN);
+    let mesh: Handle<Mesh> = game.load_path("escaped.glb#Mesh0/Primitive0").unwrap();
+    assert_eq!(game.asset(&mesh).count_vertices(), 3);
+}
+
+#[test]
 fn an_image_inside_is_dds_if_its_bytes_say_so() {
     let mut game = Game::new(Gpu::Weak);
     game.write("images.bin", [vec![0; 4], dds(GREEN)].concat());

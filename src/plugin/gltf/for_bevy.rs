@@ -37,9 +37,10 @@ pub fn changeable(document: &Document) -> Value {
 /// to report. `known` is its JSON, if that has been parsed already.
 pub fn parse(bytes: &[u8], known: Option<Value>) -> Result<Option<Document<'_>>, ModelError> {
     let text = glb::split(bytes).ok().and_then(|(text, _)| str::from_utf8(text).ok());
-    // Spares documents without textures a second parse.
-    let may_change =
-        |text: &str| ["\"images\"", "_dds\"", "\0", "\u{feff}"].iter().any(|it| text.contains(it));
+    // Spares documents without textures a second parse. An escape may stand for any letter of a name.
+    let may_change = |text: &str| {
+        ["\"images\"", "_dds\"", "\\u00", "\0", "\u{feff}"].iter().any(|it| text.contains(it))
+    };
     let read = |text| known.map_or_else(|| read_members(text), Ok);
     match text.is_none_or(may_change).then(|| Document::parse_with(bytes, read)) {
         Some(Err(error @ ModelError::Utf16)) => Err(error),
