@@ -17,7 +17,7 @@ use std::{
 
 use bevy::log::warn;
 
-use super::work::Compressed;
+use super::compressed::Compressed;
 use crate::{
     hash::Digest,
     read::{

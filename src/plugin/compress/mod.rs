@@ -4,6 +4,7 @@
 //! then loaded, and lives, as any other does.
 
 mod cache;
+mod compressed;
 pub mod loaders;
 mod savings;
 mod work;
@@ -16,7 +17,7 @@ use super::{DdsPlugin, rules::Rules};
 use crate::{EncodeSettings, names::Pattern};
 use cache::Cache;
 #[cfg(feature = "gltf")]
-pub use work::Compressed;
+pub use compressed::Compressed;
 pub use work::{Compressor, Order};
 
 /// Gives the pictures of glTF models mips and compression while they load, in a third of the memory.

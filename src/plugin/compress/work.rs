@@ -13,7 +13,11 @@ use bevy::{prelude::*, tasks::available_parallelism};
 use bytes::Bytes;
 use wgpu_types::TextureFormat;
 
-use super::{cache::Cache, savings::Savings};
+use super::{
+    cache::Cache,
+    compressed::{Compressed, Encoded},
+    savings::Savings,
+};
 use crate::{
     DdsError, EncodeError, EncodeSettings,
     hash::Digest,
@@ -26,7 +30,6 @@ use crate::{
         },
         rules::Rules,
     },
-    read::header::Header,
     write::{
         self, Decision, Destination, Job, Kept, KnownUse, Planned, background,
         plan::destination::Formats,
@@ -51,25 +54,6 @@ pub struct Order {
     pub known: KnownUse,
     settings: EncodeSettings,
     destination: Destination,
-}
-
-/// A DDS file as it was encoded, and whether it loads as linear.
-type Encoded = (Vec<u8>, bool);
-
-/// The same with its data in a buffer of its own, which becomes the image's.
-#[derive(Clone)]
-pub struct Compressed {
-    pub(super) header: Header,
-    pub(super) data: Vec<u8>,
-    pub(super) is_linear: bool,
-}
-
-impl Compressed {
-    fn new((mut file, is_linear): Encoded) -> Result<Self, EncodeError> {
-        let header = Header::read(&file)?;
-        file.drain(..header.len);
-        Ok(Self { header, data: file, is_linear })
-    }
 }
 
 /// The right to have one picture in memory.

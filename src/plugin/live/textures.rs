@@ -123,6 +123,8 @@ impl LiveTextures {
         }
     }
 
+    /// Notes what the game has changed of the images that reloads are about to replace. A change through
+    /// `get_mut_untracked` has no event, so this is the only time that it is seen.
     pub fn note_images_to_replace(&mut self, images: &Assets<Image>) {
         for id in self.arriving.keys() {
             if let (Some(texture), Some(image)) = (self.textures.get_mut(id), images.get(*id)) {
@@ -131,6 +133,7 @@ impl LiveTextures {
         }
     }
 
+    /// Notes what the game has changed of every live image, which is too slow for each frame.
     pub fn note_all_images(&mut self, images: &Assets<Image>) {
         for (id, texture) in &mut self.textures {
             if let Some(image) = images.get(*id).filter(|image| is_dds(image)) {
