@@ -1,5 +1,8 @@
 //! A folder of sources, and games that process it.
 
+// Without the processor, only the tests of stored files use this module.
+#![cfg_attr(not(feature = "encode"), expect(dead_code))]
+
 use std::{
     fs,
     io::Cursor,
