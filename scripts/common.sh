@@ -111,12 +111,14 @@ need_node() {
 }
 
 # `build_wasm simd128|plain PROFILE FILE FOLDER [arguments of cargo build]` builds FILE.wasm for a
-# browser, and writes it with its JavaScript to FOLDER.
+# browser, and writes it with its JavaScript to FOLDER. WASM_RUST may name the folder of a Rust to use.
 build_wasm() {
     local cargo=(bevy_cargo build) toolchain=() wasm=wasm32-unknown-unknown flags=
     [[ $bevy == 0.19 ]] || toolchain=("+$(newer_toolchain)")
     [[ $1 == plain ]] || flags=-Ctarget-feature=+simd128
-    if [[ ! -d $(rustc ${toolchain[@]+"${toolchain[@]}"} --print sysroot)/lib/rustlib/$wasm ]]; then
+    if [[ -n ${WASM_RUST:-} ]]; then
+        cargo=(env RUSTC="$WASM_RUST/bin/rustc" "$WASM_RUST/bin/cargo" build --ignore-rust-version)
+    elif [[ ! -d $(rustc ${toolchain[@]+"${toolchain[@]}"} --print sysroot)/lib/rustlib/$wasm ]]; then
         if grep -qx ID=debian /etc/os-release 2>/dev/null; then
             cargo=(debian_cargo build --ignore-rust-version)
         else
