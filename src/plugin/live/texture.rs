@@ -2,7 +2,7 @@
 
 use bevy::{image::ImageSampler, prelude::*};
 
-use super::state::{Event, State};
+use super::state::{Event, Pixels, State};
 use crate::{
     plugin::{
         load::{ImageInUse, ImagesInUse, Moment, Wanted},
@@ -20,6 +20,9 @@ pub struct LiveTexture {
     pub loaded_at: Moment,
     /// A sampler that the game has put in place of the plan's.
     pub own_sampler: Option<ImageSampler>,
+    /// What the last load made, without its data. Kept once two loads have overlapped, since from
+    /// then on the plan may be that of a load whose image has yet to land.
+    pub landed: Option<Box<Image>>,
     pub state: State,
 }
 
@@ -49,12 +52,26 @@ impl LiveTexture {
             && (self.own_sampler.is_some() || self.plan.sampler() == plan.sampler())
     }
 
+    /// Looks at an image that a load has just made, before the game can change it.
+    pub fn note_landing(&mut self, image: &mut Image) {
+        if self.landed.is_some() || self.state.pixels() == Pixels::InDoubt {
+            let data = image.data.take();
+            self.landed = Some(Box::new(image.clone()));
+            image.data = data;
+        }
+    }
+
+    /// The image without its data, and without the game's changes.
+    pub fn as_loaded(&self) -> &Image {
+        self.landed.as_deref().unwrap_or(self.plan.image())
+    }
+
     /// Remembers what the game has changed of its image that a reload must keep.
     pub fn note_changes(&mut self, image: &Image, in_use: &ImagesInUse) {
-        if image.sampler != *self.own_sampler.as_ref().unwrap_or(self.plan.sampler()) {
+        if image.sampler != *self.own_sampler.as_ref().unwrap_or(&self.as_loaded().sampler) {
             self.own_sampler = Some(image.sampler.clone());
         }
-        let reshape = Reshape::between(self.plan.image(), image);
+        let reshape = Reshape::between(self.as_loaded(), image);
         if reshape != self.reshape {
             self.image.reshape = reshape;
             in_use.set(self.image.clone());

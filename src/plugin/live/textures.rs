@@ -81,7 +81,8 @@ impl LiveTextures {
             let (id, record, plan) = (handle.id(), Arc::new(record), Arc::new(plan));
             let (image, state) =
                 (ImageInUse { id, record, plan, reshape: None }, State::Settled(pixels));
-            let texture = LiveTexture { image, loaded_at: finished, own_sampler: None, state };
+            let texture =
+                LiveTexture { image, loaded_at: finished, own_sampler: None, landed: None, state };
             self.arriving.insert(handle.id(), Arriving { texture, started });
         }
     }
@@ -124,7 +125,7 @@ impl LiveTextures {
     }
 
     /// Notes what the game has changed of the images that reloads are about to replace. A change through
-    /// `get_mut_untracked` has no event, so this is the only time that it is seen.
+    /// `get_mut_untracked` has no event, and would otherwise be lost.
     pub fn note_images_to_replace(&mut self, images: &Assets<Image>) {
         for id in self.arriving.keys() {
             if let (Some(texture), Some(image)) = (self.textures.get_mut(id), images.get(*id)) {
@@ -149,7 +150,8 @@ impl LiveTextures {
         if let Some(arriving) = self.arriving.remove(&id) {
             self.succeed(id, arriving, wanted);
         }
-        let Some(texture) = self.textures.get(&id).filter(|_| is_dds(image)) else { return };
+        let Some(texture) = self.textures.get_mut(&id).filter(|_| is_dds(image)) else { return };
+        texture.note_landing(image);
         self.to_reshape.extend(texture.reshape.map(|_| id));
         if let Some(sampler) = &texture.own_sampler {
             image.sampler = sampler.clone();
@@ -165,7 +167,7 @@ impl LiveTextures {
                 if started < old.loaded_at { Pixels::InDoubt } else { texture.state.pixels() };
             texture.state = old.state.after(Event::Replaced { started, pixels });
             texture.image.reshape = old.reshape;
-            texture.own_sampler = old.own_sampler;
+            (texture.own_sampler, texture.landed) = (old.own_sampler, old.landed);
         }
         if texture.state.pixels() == Pixels::InDoubt || started < self.changed_at {
             texture.check(wanted);
@@ -181,7 +183,7 @@ impl LiveTextures {
             if let (Some(texture), Some(image)) =
                 (self.textures.get(&id), images.get_mut_untracked(id))
                 && let (Some(reshape), None) =
-                    (texture.reshape, Reshape::between(texture.plan.image(), image))
+                    (texture.reshape, Reshape::between(texture.as_loaded(), image))
             {
                 reshape.apply(image);
             }
