@@ -140,7 +140,9 @@ build_page() {
         {
             sed -e 's/"0\.19[.0-9]*"/"0.20"/; s/"29"/"30"/' -e "s|path = \"|&$root/web/|" -e 's|/web/\.\."|/bevy-0.20", package = "bevy_dds_0_20"|' \
                 -e "s|^publish.*|&\nbuild = \"$package/build.rs\"|" web/Cargo.toml
-            sed -n -e '/^\[profile/,$p' Cargo.toml | sed 's/^package.bevy_dds /package.bevy_dds_0_20 /'
+            # Cargo warns of a profile's entry for a crate that the build lacks.
+            sed -n -e '/^\[profile/,$p' Cargo.toml |
+                sed -E -e 's/^package.bevy_dds /package.bevy_dds_0_20 /' -e '/^(bcdec_rs|dds|naga_oil)\./d'
             echo '[workspace]'
         } >"$manifest"
         # For the same `wasm-bindgen` as writes the JavaScript.
