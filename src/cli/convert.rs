@@ -60,7 +60,8 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
         if inputs.len() > 1 || !files::has_extension(&output, MODELS) {
             return Err(about(first)("a model needs one OUT, which ends in .glb or .gltf"));
         }
-        let places = Places { input: first, output: &output };
+        let places =
+            Places { input: first, output: &output, root: first.parent().unwrap_or(first) };
         let (source, threads) =
             (fs::read(first).map_err(about(first))?, rayon::current_num_threads());
         let new = model::convert(&source, &places, &options, arguments, &(), threads)?;
@@ -111,7 +112,7 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
     let count = tally(made.class.as_slice()).filter(|_| !is_verbose);
     let lines = made.lines(first.display(), &output, is_verbose);
     if !arguments.dry_run {
-        made.write(&output, &options)?;
+        files::write(&output, &made.into_file(&options)?[..]).map_err(about(&output))?;
     }
     lines.into_iter().chain(count).for_each(say);
     Ok(())
@@ -154,16 +155,12 @@ fn output_beside(
     let output = files::with_extension(input, options.extension(kind));
     let is_ours = if kind == Kind::Png { png::is_ours } else { stamp::is_ours };
     if !arguments.overwrite && fs::read(&output).is_ok_and(|old| !is_ours(&old)) {
-        return Err(about(input)(would_overwrite(&output)));
+        return Err(about(input)(format!(
+            "it would overwrite {}, which this command did not write; --overwrite allows that",
+            output.display()
+        )));
     }
     Ok(output)
-}
-
-pub fn would_overwrite(output: &Path) -> String {
-    format!(
-        "it would overwrite {}, which this command did not write; --overwrite allows that",
-        output.display()
-    )
 }
 
 /// The folder is read only if the picture's name is doubtful.

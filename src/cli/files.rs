@@ -91,6 +91,12 @@ pub fn digest(path: &Path) -> io::Result<Digest> {
     Digest::of_stream(open(path)?)
 }
 
+/// The files below `folder`, in order. Links are left out, since they may lead out of it.
+pub fn regular_files(folder: &Path) -> Vec<PathBuf> {
+    let walk = WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
+    walk.filter(|entry| entry.file_type().is_file()).map(|entry| entry.into_path()).collect()
+}
+
 /// The files below `folder`, in order, but for those in the folder `except`.
 pub fn find<'a>(
     folder: &Path,

@@ -104,7 +104,7 @@ fn describe(path: &Path, bytes: &[u8]) -> Result<Entry, Error> {
     if !files::has_extension(path, MODELS) {
         return describe_dds(bytes);
     }
-    let places = Places { input: path, output: path };
+    let places = Places { input: path, output: path, root: path.parent().unwrap_or(path) };
     let (model, mut whole, mut pictures) =
         (Model::open(bytes, Some(&places))?, Entry::default(), Vec::new());
     for (picture, uses) in uses_of_images(&model).into_iter().enumerate() {

@@ -103,7 +103,7 @@ struct Convert {
     /// Keep a model's original pictures too, for loaders without DDS
     #[arg(long)]
     keep_fallback: bool,
-    /// Replace PNGs, models and copies that are not known to come from this command
+    /// Replace files that this command did not write, or that have changed since
     #[arg(long)]
     overwrite: bool,
     /// Say what each file becomes, and why

@@ -1,7 +1,7 @@
 //! Converting a model, with the files that it names.
 
 use std::{
-    fs, io,
+    io,
     path::{Path, PathBuf},
 };
 
@@ -10,7 +10,6 @@ use super::{
     files::{self, about},
     options::FileOptions,
     report::Made,
-    stamp,
 };
 use crate::model::{
     convert::{ModelOptions, Sharing},
@@ -23,16 +22,30 @@ use crate::model::{
 pub struct Places<'a> {
     pub input: &'a Path,
     pub output: &'a Path,
+    /// The folder that is taken for the root of the input's assets.
+    pub root: &'a Path,
 }
 
 fn beside(model: &Path, path: &str) -> PathBuf {
     model.parent().unwrap_or(model).join(path)
 }
 
+/// The file that a model names. Bevy takes a path that starts with `/` from the root of the assets,
+/// which is `root`, or else the nearest folder above that has the file.
+pub fn resolve(model: &Path, path: &str, root: &Path) -> PathBuf {
+    let Some(from_root) = path.strip_prefix('/') else { return beside(model, path) };
+    let above = files::tidied(&root.join("."));
+    let mut candidates = above.ancestors().map(|folder| folder.join(from_root));
+    candidates.find(|file| file.exists()).unwrap_or_else(|| root.join(from_root))
+}
+
 impl Folder for Places<'_> {
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        io::Read::read_to_end(&mut files::open(&beside(self.input, path))?, &mut bytes)?;
+        io::Read::read_to_end(
+            &mut files::open(&resolve(self.input, path, self.root))?,
+            &mut bytes,
+        )?;
         Ok(bytes)
     }
 
@@ -49,7 +62,7 @@ pub struct PendingModel {
     pub classes: Vec<&'static str>,
     pub lines: Vec<String>,
     /// The model comes last, so that it never names a missing one.
-    files: Vec<(PathBuf, Vec<u8>)>,
+    pub files: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl PendingModel {
@@ -67,7 +80,7 @@ pub fn convert(
     sharing: &dyn Sharing,
     threads: usize,
 ) -> Result<PendingModel, Error> {
-    let Places { input, output } = *places;
+    let Places { input, output, .. } = *places;
     let (settings, as_glb) = (&options.settings, files::has_extension(output, &["glb"]));
     let options = ModelOptions {
         settings,
@@ -96,19 +109,9 @@ pub fn convert(
 }
 
 /// The images and buffers that are files of their own, for the model with these bytes at `path`.
-pub fn files_named(path: &Path, bytes: &[u8]) -> Vec<PathBuf> {
+pub fn files_named(path: &Path, bytes: &[u8], root: &Path) -> Vec<PathBuf> {
     let Ok(document) = Document::parse(bytes) else { return Vec::new() };
     let uris =
         document.list("images").iter().chain(document.list("buffers")).filter_map(external_uri);
-    uris.map(|uri| files::tidied(&beside(path, &path_of(uri)))).collect()
-}
-
-/// Whether a model has a picture that the library has written, and so is nobody's source.
-pub fn is_ours(path: &Path) -> bool {
-    let (bytes, places) =
-        (fs::read(path).unwrap_or_default(), Places { input: path, output: path });
-    Model::open(&bytes, Some(&places)).is_ok_and(|model| {
-        let mut pictures = (0..model.images()).filter_map(|image| model.bytes_of(image).ok()?);
-        pictures.any(|picture| stamp::is_ours(&picture))
-    })
+    uris.map(|uri| files::tidied(&resolve(path, &path_of(uri), root))).collect()
 }

@@ -2,11 +2,7 @@
 
 use std::{fmt::Display, io::Write, path::Path};
 
-use super::{
-    Error,
-    files::{self, about},
-    options::FileOptions,
-};
+use super::options::FileOptions;
 use crate::{
     EncodeError,
     write::{Kept, Plan, Planned, pack::pack, plan::Warning},
@@ -58,11 +54,10 @@ impl Made {
         Self { bytes, description: "a PNG".into(), ..Self::default() }
     }
 
-    /// Packs it if the options says so, writes it, and gives what it wrote.
-    pub fn write(self, path: &Path, options: &FileOptions) -> Result<Vec<u8>, Error> {
+    /// The bytes to write, which are packed if the options say so.
+    pub fn into_file(self, options: &FileOptions) -> Result<Vec<u8>, EncodeError> {
         let packing = options.settings.packing().filter(|_| self.bytes.starts_with(b"DDS "));
-        let bytes = pack(self.bytes, packing)?;
-        files::write(path, &bytes[..]).map_err(about(path)).map(|()| bytes)
+        pack(self.bytes, packing)
     }
 
     /// What there is to say of it.

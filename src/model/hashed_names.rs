@@ -1,5 +1,5 @@
 //! The names of a converted model's new files. Each has a hash of its bytes, so that models can share
-//! it, it replaces no other file, and it is known as ours.
+//! it and it replaces no other file.
 
 use crate::read::unpack::Container;
 

@@ -28,7 +28,7 @@ pub fn with_slashes(uri: &str) -> String {
     uri.replace('\\', "/").replace("%5C", "/").replace("%5c", "/")
 }
 
-/// It has `/`, and starts from the model's own folder.
+/// The path that a URI stands for, with `/`. Unless it starts with one, it is relative to the model.
 pub fn path_of(uri: &str) -> String {
     percent_decode_str(&with_slashes(uri)).decode_utf8_lossy().into()
 }

@@ -72,7 +72,7 @@ fn a_folder_is_redone_only_where_an_input_an_option_or_an_output_changed() {
     folder.run("convert . out", 0, &["1 converted"]);
     folder.run("convert . out --format BC3", 0, &["3 converted"]);
     folder.run("convert . out --format bc3 --force", 0, &["3 converted"]);
-    assert_eq!(folder.names_in("out"), ["a.dds", "b.dds", "c.dds"]);
+    assert_eq!(folder.names_in("out"), [".bevy-dds-outputs", "a.dds", "b.dds", "c.dds"]);
     assert_eq!(folder.info("out/c.dds").format_name(), "BC3_UNORM_SRGB");
 }
 
@@ -99,7 +99,7 @@ fn a_bad_file_is_named_and_the_others_are_still_done() {
         "1 converted, 0 up to date, 6 failed",
     ];
     folder.run("convert in out", 1, &words);
-    assert_eq!(folder.names_in("out"), ["odd.dds"]);
+    assert_eq!(folder.names_in("out"), [".bevy-dds-outputs", "odd.dds"]);
     folder.run("convert missing out", 1, &["missing: "]);
     folder.run("convert in/odd.png out", 1, &[".dds or .png"]);
     folder.run("convert in/odd.png odd.dds --format bc9", 2, &["bc7"]);

@@ -48,12 +48,9 @@ fn rules_and_meta_files_say_what_a_file_becomes() {
 #[test]
 fn only_the_command_s_own_pngs_are_replaced_unasked() {
     let folder = Folder::with(&[("art/rock.png", brown()), ("out/rock.dds", model::dds(BLUE))]);
-    folder.run("convert art out", 0, &["rock.dds replaces a file that another tool wrote"]);
-    folder.run(
-        "convert out art --to png",
-        1,
-        &["art/rock.png, which this command did not write", "--overwrite"],
-    );
+    folder.run("convert art out", 1, &["would overwrite out/rock.dds", "--overwrite"]);
+    folder.run("convert art out --overwrite", 0, &["1 converted"]);
+    folder.run("convert out art --to png", 1, &["art/rock.png, which is not known", "--overwrite"]);
     folder.run("convert out/rock.dds art/../art/copy.png", 0, &[]);
     assert_eq!(folder.read("art/rock.png"), brown());
     folder.run("convert out art --to png --overwrite", 0, &["1 converted"]);
@@ -88,17 +85,10 @@ fn no_run_changes_a_picture_that_it_did_not_make_or_a_file_that_it_reads() {
                 ["dds", "png", "dds --force"][rng.usize(..3)]
             );
             let messages = String::from_utf8(folder.output(&arguments).stderr).unwrap();
-            let messages = messages.replace(std::path::MAIN_SEPARATOR, "/");
-            theirs.retain(|name, bytes| {
+            for (name, bytes) in &theirs {
                 let is_kept = folder.read(name) == *bytes;
-                let is_named = messages
-                    .contains(&format!("{} replaces a file", name.trim_start_matches("./")));
-                assert!(
-                    is_kept || name.ends_with(".dds") && is_named,
-                    "seed {seed}: {arguments} changed {name}\n{messages}"
-                );
-                is_kept
-            });
+                assert!(is_kept, "seed {seed}: {arguments} changed {name}\n{messages}");
+            }
         }
     }
 }
@@ -112,6 +102,6 @@ fn files_with_the_stamp_of_an_earlier_encoder_are_made_again() {
         Folder::with(&[("in/grey.png", stored("grey.png")), ("out/grey.dds", stored("grey.dds"))]);
     assert_eq!(folder.mip("out/grey.dds", 0)[0], [100, 100, 100, 255]);
     let messages = String::from_utf8(folder.output("convert in out").stderr).unwrap();
-    assert!(messages.contains("1 converted") && !messages.contains("another tool"), "{messages}");
+    assert!(messages.contains("1 converted") && messages.contains("0 failed"), "{messages}");
     folder.run("convert in out", 0, &["1 up to date"]);
 }

@@ -46,6 +46,8 @@ mod model_looks;
 mod names;
 #[cfg(feature = "cli")]
 mod normal_maps;
+#[cfg(feature = "cli")]
+mod ownership;
 mod packages;
 mod packed;
 #[cfg(feature = "cli")]

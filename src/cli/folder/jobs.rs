@@ -5,18 +5,17 @@ use std::{fs, io::ErrorKind, path::Path};
 use super::{
     Done,
     models::SharedWork,
-    record::Record,
+    record::{Origin, Record},
     tasks::{Action, Task, Tasks},
 };
 use crate::{
     cli::{
         Convert, Error, Kind, convert,
         files::{self, about},
-        png,
-        stamp::{self, Stamp},
+        stamp::Stamp,
     },
     hash::Digest,
-    read::unpack::{Container, slice::unpacked},
+    read::unpack::{Container, slice::unpacked, starts_as_dds},
 };
 
 /// What all the tasks of a run have in common.
@@ -30,7 +29,42 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(folder: &'a Path, out: &'a Path, arguments: &'a Convert, tasks: &'a Tasks) -> Self {
-        Self { folder, out, arguments, record: Record::read(out), shared: SharedWork::new(tasks) }
+        let (record, shared) = (Record::read(out, arguments.dry_run), SharedWork::new(tasks));
+        Self { folder, out, arguments, record, shared }
+    }
+
+    /// Why a file in the output folder is not the command's to replace or remove.
+    pub fn why_foreign(&self, path: &Path) -> &'static str {
+        match self.record.lists(path) && self.record.origin_of(path).is_none() {
+            true => "has changed since this command wrote it",
+            false => "is not known to come from a run into this folder",
+        }
+    }
+
+    /// Refuses to replace a file that is neither an unchanged output nor contained in `new`.
+    pub fn check_replaceable(&self, path: &Path, new: &[u8]) -> Result<(), String> {
+        // A DDS file that was cut short is mended.
+        let is_contained = |old: Vec<u8>| old == new || starts_as_dds(new) && new.starts_with(&old);
+        if self.arguments.overwrite
+            || !path.exists()
+            || self.record.origin_of(path).is_some()
+            || !new.is_empty() && fs::read(path).is_ok_and(is_contained)
+        {
+            return Ok(());
+        }
+        let (reason, path) = (self.why_foreign(path), path.display());
+        Err(format!("it would overwrite {path}, which {reason}; --overwrite allows that"))
+    }
+
+    /// Writes an output that may be replaced, unless it is there already, and lists it.
+    pub fn write(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
+        if self.arguments.dry_run {
+            return Ok(());
+        }
+        if self.arguments.force || !files::has_bytes(path, bytes) {
+            files::write(path, bytes).map_err(about(path))?;
+        }
+        self.record.add(path, Digest::of(&[bytes]), Origin::Written)
     }
 
     pub fn carry_out(&self, task: &Task) -> Result<Done, Error> {
@@ -56,41 +90,34 @@ impl<'a> Run<'a> {
             .filter(|old| !arguments.force && Container::of(old) == container)
             .and_then(|old| unpacked(old, &options.settings.limits).ok());
         let stamp = Stamp::new(&source, options.job(&options.known_use(input)));
-        if last_made.as_ref().is_some_and(|old| stamp.is_on(old)) {
-            return Ok(Done::UpToDate);
-        }
-        if kind == Kind::Png
-            && !arguments.overwrite
-            && old.as_ref().is_some_and(|old| !png::is_ours(old))
+        let keep = |old: &[u8]| {
+            self.record.add(output, Digest::of(&[old]), Origin::Written).map(|()| Done::UpToDate)
+        };
+        // An edit may have left the stamp in place. A dry run makes no bytes to tell that by.
+        if let Some(old) =
+            old.as_ref().filter(|_| last_made.as_ref().is_some_and(|it| stamp.is_on(it)))
+            && (self.record.origin_of(output).is_some()
+                || arguments.dry_run && !self.record.lists(output))
         {
-            return Err(about(input)(convert::would_overwrite(output)));
+            return keep(old);
         }
         let mut made = convert::convert(input, &source, kind, options, arguments.dry_run)
             .map_err(about(input))?;
-        // Copies and PNGs take little time to make, and are compared instead.
-        let is_copy = made.class.is_none() && kind == Kind::Dds;
         if made.class.is_some() && !arguments.dry_run {
             stamp.put_on(&mut made.bytes);
         }
+        // Copies and PNGs have no stamp. They take little time to make, and are compared instead.
         if let Some(old) = old.as_ref().filter(|_| last_made.is_some_and(|old| *old == made.bytes))
         {
-            self.record.set(output, is_copy.then(|| Digest::of(&[old])), None);
-            return Ok(Done::UpToDate);
+            return keep(old);
         }
-        let mut lines = made.lines(input.display(), output, arguments.is_verbose());
-        let is_foreign =
-            |old: &Vec<u8>| !stamp::is_ours(old) && *old != source && !self.record.has(output);
-        if kind == Kind::Dds && old.as_ref().is_some_and(is_foreign) {
-            lines.push(format!(
-                "warning: {} replaces a file that another tool wrote",
-                output.display()
-            ));
+        let (class, lines) =
+            (made.class, made.lines(input.display(), output, arguments.is_verbose()));
+        let bytes = made.into_file(options)?;
+        if old.is_none_or(|old| old != source) {
+            self.check_replaceable(output, &bytes).map_err(about(input))?;
         }
-        let class = made.class;
-        if !arguments.dry_run {
-            let bytes = made.write(output, options)?;
-            self.record.set(output, is_copy.then(|| Digest::of(&[&bytes])), None);
-        }
+        self.write(output, &bytes)?;
         Ok(Done::Written(Vec::from_iter(class), lines))
     }
 
@@ -101,8 +128,8 @@ impl<'a> Run<'a> {
             None => files::digest(input).map_err(about(input))?,
         };
         let is_same = files::digest(output).is_ok_and(|old| old == digest);
-        if !is_same && !self.arguments.overwrite && output.exists() && !self.record.has(output) {
-            return Err(about(input)(convert::would_overwrite(output)));
+        if !is_same {
+            self.check_replaceable(output, &[]).map_err(about(input))?;
         }
         if !is_same && !self.arguments.dry_run {
             let written = match text {
@@ -111,7 +138,7 @@ impl<'a> Run<'a> {
             };
             written.map_err(about(output))?;
         }
-        self.record.set(output, Some(digest), None);
+        self.record.add(output, digest, Origin::Written)?;
         let line = self
             .arguments
             .is_verbose()

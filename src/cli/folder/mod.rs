@@ -1,18 +1,19 @@
 //! Mirroring a tree of pictures and models, on all cores.
 
+mod adopt;
 mod jobs;
 mod models;
 mod prune;
 mod record;
 mod tasks;
 
-use std::path::Path;
+use std::{collections::HashSet, path::Path};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{
     Convert, Error, Kind,
-    files::about,
+    files::{self, about},
     report::{say, some_of, tally},
     rules::Rules,
 };
@@ -38,6 +39,9 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
     let tasks = Tasks::find(folder, out, arguments, &Rules::read(arguments)?);
     tasks.errors.iter().for_each(|error| say(format!("error: {error}")));
     let run = Run::new(folder, out, arguments, &tasks);
+    if !run.record.is_complete {
+        adopt::older_outputs(&run, &tasks)?;
+    }
 
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")?;
     let bar = ProgressBar::new(tasks.all.len() as u64).with_style(style);
@@ -75,9 +79,7 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
         }
     }
     let removed = arguments.prune.then(|| prune::run(&run, &tasks));
-    if !arguments.dry_run {
-        run.record.save()?;
-    }
+    run.record.save()?;
     report_left_out(&run, &tasks);
     tally(&classes).iter().for_each(say);
     let verb = if arguments.dry_run { "would be converted" } else { "converted" };
@@ -89,12 +91,22 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
 }
 
 fn report_left_out(run: &Run, tasks: &Tasks) {
+    // Pruning names each of these itself.
+    if !run.record.is_complete && !run.arguments.prune {
+        let wanted = HashSet::<_>::from_iter(tasks.wanted.iter().map(|path| files::folded(path)));
+        let mut found = run.record.found();
+        found.retain(|path| !wanted.contains(&files::folded(path)));
+        if let Some(names) = some_of(found) {
+            say(format!(
+                "kept {names}, which no source accounts for; --prune will not remove such files"
+            ));
+        }
+    }
     let missing = tasks.not_copied.iter().filter(|(_, output)| !output.exists());
     if let Some(names) = some_of(missing.map(|(input, _)| input)) {
         say(format!("not copied: {names}; --copy-others copies the files that are not converted"));
     }
-    if let Some(names) =
-        some_of(tasks.inside_output.iter().filter(|path| !prune::is_ours(run, path)))
+    if let Some(names) = some_of(tasks.inside_output.iter().filter(|path| !run.record.lists(path)))
     {
         say(format!("left out {names}, since the output folder is not searched for inputs"));
     }

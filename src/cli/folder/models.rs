@@ -14,6 +14,7 @@ use std::{
 use super::{
     Done,
     jobs::Run,
+    record::Origin,
     tasks::{Action, Task, Tasks},
 };
 use crate::{
@@ -91,15 +92,14 @@ impl<'a> SharedWork<'a> {
 impl Run<'_> {
     pub fn convert_model(&self, task: &Task) -> Result<Done, Error> {
         let (Task { input, output, options, .. }, arguments) = (task, self.arguments);
-        let (source, recorded) = (fs::read(input).map_err(about(input))?, self.record.get(output));
+        let source = fs::read(input).map_err(about(input))?;
         if !arguments.force
-            && recorded.is_some_and(|it| it.made_from == Some(self.made_from(task, &source)))
+            && let Some(Origin::Model(made_from)) = self.record.origin_of(output)
+            && made_from == self.made_from(task, &source)
         {
             return Ok(Done::UpToDate);
         }
-        let may_replace =
-            arguments.overwrite || recorded.is_some() || !output.exists() || model::is_ours(output);
-        let places = Places { input, output };
+        let places = Places { input, output, root: self.folder };
         let new = model::convert(
             &source,
             &places,
@@ -109,24 +109,17 @@ impl Run<'_> {
             self.shared.threads,
         )?;
         let stale = new.stale_files();
-        if !may_replace && stale.iter().any(|(path, _)| path == output) {
-            return Err(about(input)(format!(
-                "it would overwrite {}, which this command is not known to have written; --overwrite allows that",
-                output.display()
-            )));
+        for (path, bytes) in &stale {
+            self.check_replaceable(path, bytes).map_err(about(input))?;
         }
         let is_up_to_date = stale.is_empty() && !arguments.force;
+        for (path, bytes) in &new.files {
+            self.write(path, bytes)?;
+            self.shared.digests.forget(&files::tidied(path));
+        }
         if !arguments.dry_run {
-            for (path, bytes) in stale {
-                files::write(path, &bytes[..]).map_err(about(path))?;
-                self.shared.digests.forget(&files::tidied(path));
-                self.record.set(path, Some(Digest::of(&[bytes])), None);
-            }
-            self.record.set(
-                output,
-                files::digest(output).ok(),
-                Some(self.made_from(task, &source)),
-            );
+            let content = files::digest(output).map_err(about(output))?;
+            self.record.add(output, content, Origin::Model(self.made_from(task, &source)))?;
         }
         Ok(if is_up_to_date { Done::UpToDate } else { Done::Written(new.classes, new.lines) })
     }
@@ -135,13 +128,13 @@ impl Run<'_> {
     fn made_from(&self, Task { input, output, options, .. }: &Task, source: &[u8]) -> Digest {
         let mut text =
             format!("{} {}", options.settings.fingerprint(), self.arguments.keep_fallback);
-        for path in model::files_named(input, source) {
+        for path in model::files_named(input, source, self.folder) {
             text += &self.shared.digest(&path).map(|it| it.to_string()).unwrap_or_default();
             if let Some(Task { input, options, .. }) = self.shared.pictures.get(&path) {
                 text += &options.job(&options.known_use(input)).fingerprint();
             }
         }
-        for path in model::files_named(output, &fs::read(output).unwrap_or_default()) {
+        for path in model::files_named(output, &fs::read(output).unwrap_or_default(), self.out) {
             text += &self.shared.digest(&path).map(|it| it.to_string()).unwrap_or_default();
         }
         Digest::of(&[source, text.as_bytes()])
@@ -174,10 +167,9 @@ impl Run<'_> {
         let name =
             hashed_name(&within.file_name()?.to_string_lossy(), &dds, Some(extension_of(&dds)));
         let path = self.out.join(within).with_file_name(name);
-        if !self.arguments.dry_run && !files::has_bytes(&path, &dds) {
-            files::write(&path, &dds[..]).ok()?;
-            self.shared.digests.forget(&files::tidied(&path));
-        }
+        self.check_replaceable(&path, &dds).ok()?;
+        self.write(&path, &dds).ok()?;
+        self.shared.digests.forget(&files::tidied(&path));
         Some(Ok((planned.plan, path)))
     }
 }
@@ -189,7 +181,7 @@ struct ForModel<'a> {
 
 impl Sharing for ForModel<'_> {
     fn file(&self, path: &str, job: Job) -> Option<Encoded> {
-        let picture = files::tidied(&self.task.input.with_file_name("").join(path));
+        let picture = files::tidied(&model::resolve(&self.task.input, path, self.run.folder));
         let key = (picture.clone(), job.fingerprint());
         let shared = self.run.shared.files.get(key, || self.run.shared_file(&picture, job))?;
         Some(

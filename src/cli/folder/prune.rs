@@ -1,35 +1,14 @@
-//! Removing the outputs that no longer have a source. Only what this command wrote is ever removed.
+//! Removing the outputs that no longer have a source. Only what the record lists is ever removed.
 
 use std::{collections::HashSet, fs, path::Path};
 
-use walkdir::WalkDir;
-
-use super::{jobs::Run, tasks::Tasks};
-use crate::{
-    cli::{
-        Error, Kind,
-        files::{self, DDS, MODELS, about, has_extension},
-        model, png,
-        report::say,
-        stamp,
-    },
-    model::hashed_names::has_own_hash,
+use super::{adopt::has_stamp, jobs::Run, record::Origin, tasks::Tasks};
+use crate::cli::{
+    Error,
+    files::{self, MODELS, about, has_extension},
+    model,
+    report::say,
 };
-
-pub fn is_ours(run: &Run, path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let of_its_kind = || match run.arguments.to.unwrap_or(Kind::Dds) {
-        Kind::Png => {
-            has_extension(path, &["png"]) && fs::read(path).is_ok_and(|bytes| png::is_ours(&bytes))
-        }
-        Kind::Dds if has_extension(path, MODELS) => !run.record.lists(path) && model::is_ours(path),
-        Kind::Dds => has_extension(path, DDS) && stamp::is_stamped(path),
-    };
-    run.record.has(path)
-        || of_its_kind()
-        || has_own_hash(&name, || fs::read(path).ok())
-        || files::is_abandoned(path)
-}
 
 /// Gives the number of files that it removed.
 pub fn run(run: &Run, tasks: &Tasks) -> Result<usize, Error> {
@@ -37,22 +16,27 @@ pub fn run(run: &Run, tasks: &Tasks) -> Result<usize, Error> {
         return Err("nothing was pruned, since a part of IN could not be read".into());
     }
     let mut wanted = HashSet::<_>::from_iter(tasks.wanted.iter().map(|path| files::folded(path)));
-    let walk = WalkDir::new(run.out).sort_by_file_name().into_iter().flatten();
-    let found = Vec::from_iter(walk.filter(|it| it.file_type().is_file()).map(|it| it.into_path()));
-    let is_stale = |path: &Path, wanted: &HashSet<_>| {
+    let found = files::regular_files(run.out);
+    let lacks_source = |path: &Path, wanted: &HashSet<_>| {
         !wanted.contains(&files::folded(path))
             && fs::canonicalize(path).is_ok_and(|path| !tasks.inputs.contains(&path))
-            && is_ours(run, path)
+    };
+    let is_own_output = |path: &Path| {
+        run.record.origin_of(path).is_some_and(|origin| origin != Origin::Found)
+            || files::is_abandoned(path)
     };
     // A model that stays keeps its files, whoever wrote it.
     for path in found.iter().filter(|path| has_extension(path, MODELS)) {
-        if !is_stale(path, &wanted) {
-            let named = model::files_named(path, &fs::read(path).map_err(about(path))?);
+        if !(lacks_source(path, &wanted) && is_own_output(path)) {
+            let named = model::files_named(path, &fs::read(path).map_err(about(path))?, run.out);
             wanted.extend(named.iter().map(|path| files::folded(path)));
         }
     }
-    // All are found first, since a model is known as ours by the files that it names.
-    let stale = Vec::from_iter(found.iter().filter(|path| is_stale(path, &wanted)));
+    let unwanted = found.iter().filter(|path| lacks_source(path, &wanted));
+    let (stale, others): (Vec<_>, Vec<_>) = unwanted.partition(|path| is_own_output(path));
+    for path in others.into_iter().filter(|path| run.record.lists(path) || has_stamp(path)) {
+        say(format!("kept {}, which has no source but {}", path.display(), run.why_foreign(path)));
+    }
     for path in &stale {
         say(format!(
             "{} {}",

@@ -1,11 +1,12 @@
-//! The list of those outputs that cannot carry a stamp: models, and files that were copied.
+//! The list of a folder's outputs, which alone says what a run may replace or remove.
 //!
-//! Each line has the hash of a file, the hash of what a model was made from or `-`, and the path. A
-//! file counts as ours only while it has that hash, so one that somebody has changed is never removed.
+//! After [`HEADER`], each line has the hash of a file, its [`Origin`] and its path. A later line
+//! overrides an earlier one. A file is the command's only while it has that hash.
 
 use std::{
     collections::BTreeMap,
     fs,
+    io::{self, Write},
     path::{Path, PathBuf},
     sync::{Mutex, MutexGuard, PoisonError},
 };
@@ -20,34 +21,67 @@ use crate::{
 
 /// Bevy passes over hidden files.
 const NAME: &str = ".bevy-dds-outputs";
+/// A list without this line may lack outputs: earlier releases listed only models and copies.
+const HEADER: &str = "# Every file that bevy-dds wrote here. It replaces or removes no other.";
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Entry {
-    pub content: Digest,
-    pub made_from: Option<Digest>,
+pub enum Origin {
+    /// `-` in the list.
+    Written,
+    /// A model, with the hash of all that it was made from.
+    Model(Digest),
+    /// `?` in the list. The file had the command's stamp before the folder had a complete list, so it
+    /// may come from another folder. It is replaced if a source accounts for it, and never pruned.
+    Found,
 }
+
+#[derive(Clone, Copy, PartialEq)]
+struct Entry {
+    content: Digest,
+    origin: Origin,
+}
+
+type Entries = BTreeMap<String, Entry>;
 
 pub struct Record {
     out: PathBuf,
+    is_dry_run: bool,
+    /// Whether earlier runs have listed all their outputs.
+    pub is_complete: bool,
     /// As it was when the run began.
-    old: BTreeMap<String, Entry>,
-    changes: Mutex<BTreeMap<String, Option<Entry>>>,
+    old: Entries,
+    changes: Mutex<Entries>,
 }
 
-fn read_entries(out: &Path) -> BTreeMap<String, Entry> {
+fn parse(text: &str) -> Entries {
     let digest = |text| u128::from_str_radix(text, 16).ok().map(Digest);
-    let text = fs::read_to_string(out.join(NAME)).unwrap_or_default();
     let entries = text.lines().filter_map(|line| {
-        let (content, (made_from, path)) =
-            line.split_once(' ').and_then(|(it, rest)| Some((it, rest.split_once(' ')?)))?;
-        Some((path.into(), Entry { content: digest(content)?, made_from: digest(made_from) }))
+        let (content, rest) = line.split_once(' ')?;
+        let (origin, path) = rest.split_once(' ')?;
+        let origin = match origin {
+            "-" => Origin::Written,
+            "?" => Origin::Found,
+            made_from => Origin::Model(digest(made_from)?),
+        };
+        Some((path.into(), Entry { content: digest(content)?, origin }))
     });
     entries.collect()
 }
 
+fn line(key: &str, Entry { content, origin }: Entry) -> String {
+    match origin {
+        Origin::Written => format!("{content} - {key}\n"),
+        Origin::Found => format!("{content} ? {key}\n"),
+        Origin::Model(made_from) => format!("{content} {made_from} {key}\n"),
+    }
+}
+
 impl Record {
-    pub fn read(out: &Path) -> Self {
-        Self { out: out.into(), old: read_entries(out), changes: Mutex::default() }
+    pub fn read(out: &Path, is_dry_run: bool) -> Self {
+        let text = fs::read_to_string(out.join(NAME)).unwrap_or_default();
+        let is_complete = text.lines().next() == Some(HEADER);
+        let (out, old, changes) = (out.into(), parse(&text), Mutex::default());
+        Self { out, is_dry_run, is_complete, old, changes }
     }
 
     fn key(&self, path: &Path) -> String {
@@ -56,50 +90,64 @@ impl Record {
         Vec::from_iter(parts).join("/").replace('\n', " ")
     }
 
-    fn changes(&self) -> MutexGuard<'_, BTreeMap<String, Option<Entry>>> {
+    fn changes(&self) -> MutexGuard<'_, Entries> {
         self.changes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The entry of a file that is as a run wrote it.
-    pub fn get(&self, path: &Path) -> Option<Entry> {
-        let key = self.key(path);
-        let entry = self.changes().get(&key).copied().unwrap_or(self.old.get(&key).copied())?;
-        files::digest(path).is_ok_and(|found| found == entry.content).then_some(entry)
+    fn entry(&self, key: &str) -> Option<Entry> {
+        self.changes().get(key).or(self.old.get(key)).copied()
     }
 
-    /// Whether it has an entry, even if the file has changed since.
+    /// The origin of a file that is listed and has not changed since.
+    pub fn origin_of(&self, path: &Path) -> Option<Origin> {
+        let Entry { content, origin } = self.entry(&self.key(path))?;
+        files::digest(path).is_ok_and(|found| found == content).then_some(origin)
+    }
+
+    /// Whether the file has an entry, even if it has changed since.
     pub fn lists(&self, path: &Path) -> bool {
-        self.old.contains_key(&self.key(path))
+        self.entry(&self.key(path)).is_some()
     }
 
-    pub fn has(&self, path: &Path) -> bool {
-        self.get(path).is_some()
+    /// The files that this run has listed as [`Origin::Found`].
+    pub fn found(&self) -> Vec<PathBuf> {
+        let changes = self.changes();
+        let found = changes.iter().filter(|(_, entry)| entry.origin == Origin::Found);
+        found.map(|(key, _)| self.out.join(key)).collect()
     }
 
-    /// A file without `content` loses its entry.
-    pub fn set(&self, path: &Path, content: Option<Digest>, made_from: Option<Digest>) {
-        self.changes().insert(self.key(path), content.map(|content| Entry { content, made_from }));
-    }
-
-    /// Keeps what another run has added meanwhile. There is no file for an empty list.
-    pub fn save(&self) -> Result<(), Error> {
-        let (before, path) = (read_entries(&self.out), self.out.join(NAME));
-        let mut entries = before.clone();
-        for (key, entry) in std::mem::take(&mut *self.changes()) {
-            match entry {
-                Some(entry) => entries.insert(key, entry),
-                None => entries.remove(&key),
-            };
+    /// Lists a file. The entry is on disk at once, so a run that is killed still knows its outputs.
+    pub fn add(&self, path: &Path, content: Digest, origin: Origin) -> Result<(), Error> {
+        let (key, entry) = (self.key(path), Entry { content, origin });
+        let is_new = self.entry(&key) != Some(entry);
+        let mut changes = self.changes();
+        if is_new && !self.is_dry_run {
+            let list = self.out.join(NAME);
+            append(&list, &line(&key, entry)).map_err(about(&list))?;
         }
+        changes.insert(key, entry);
+        Ok(())
+    }
+
+    /// Writes the list anew, without the files that are gone, and with what another run has added
+    /// meanwhile. There is no file for an empty list.
+    pub fn save(&self) -> Result<(), Error> {
+        let path = self.out.join(NAME);
+        let before = fs::read_to_string(&path).unwrap_or_default();
+        let mut entries = parse(&before);
+        entries.extend(self.changes().clone());
         entries.retain(|key, _| self.out.join(key).exists());
-        let line = |(key, Entry { content, made_from }): (&String, &Entry)| {
-            format!("{content} {} {key}\n", made_from.map_or("-".into(), |it| it.to_string()))
-        };
+        let mut text = format!("{HEADER}\n");
+        text.extend(entries.iter().map(|(key, entry)| line(key, *entry)));
         let saved = match entries.is_empty() {
-            _ if entries == before => Ok(()),
+            _ if self.is_dry_run || text == before => Ok(()),
             true => files::remove(&path),
-            false => files::write(&path, String::from_iter(entries.iter().map(line)).as_bytes()),
+            false => files::write(&path, text.as_bytes()),
         };
         saved.map_err(about(&path))
     }
+}
+
+fn append(path: &Path, text: &str) -> io::Result<()> {
+    fs::File::options().append(true).create(true).open(path)?.write_all(text.as_bytes())
 }
