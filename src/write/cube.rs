@@ -1,6 +1,6 @@
 //! A cube from one picture: a panorama, a cross or a strip.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::RangeInclusive};
 
 use bevy::{prelude::*, tasks::futures_lite::future::block_on};
 use fearless_simd::Level;
@@ -10,6 +10,13 @@ use crate::{Shape, kernels::resample::Row, read::pixels::zeroed};
 
 /// The columns and rows of a picture, and the place of each face: +X, -X, +Y, -Y, +Z, -Z.
 type Net = ([u32; 2], [[u32; 2]; 6]);
+
+/// The width of a panorama over its height. One that is not 2:1 is taken to cover the whole sky all the
+/// same. 3:2 and 3:1 are more often six or three faces side by side.
+const PANORAMAS: RangeInclusive<f32> = 1.55..=2.6;
+
+/// Cells whose texels differ by less than this on average have the same background.
+const ALIKE: f32 = 0.02;
 
 /// It has -Z upside down.
 const UPRIGHT_CROSS: Net = ([3, 4], [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [1, 3]]);
@@ -48,16 +55,21 @@ pub fn cut_into_faces(picture: &mut Picture) -> Result<bool, EncodeError> {
     let is_single = picture.image.texture_descriptor.size.depth_or_array_layers == 1;
     let fits =
         |&&([columns, rows], _): &&Net| width % columns == 0 && width / columns * rows == height;
-    match NETS.iter().find(fits) {
+    // Upright, it could be nothing but a cross.
+    let net = NETS.iter().find(fits).filter(|net| net.0 != [4, 3] || is_cross(&source));
+    let proportions = width as f32 / height as f32;
+    let is_panorama =
+        PANORAMAS.contains(&proportions) || 3 * u64::from(width) == 4 * u64::from(height);
+    match net {
         Some(net) if is_single => {
             let side = width / net.0[0];
             picture.image = Cow::Owned(source.image_of(uvec3(side, side, 6), cut(&source, net)?));
             Ok(true)
         }
-        None if is_single && width.abs_diff(2 * height) <= 2 && width > height => Ok(false),
+        None if is_single && is_panorama => Ok(false),
         _ => Err(EncodeError::NoCube {
             reason: format!(
-                "{width}x{height} is not a panorama (2:1), cross (4:3 or 3:4), strip (6:1 or 1:6) or cube of six square faces"
+                "{width}x{height} is not a panorama (about 2:1), cross (4:3 or 3:4), strip (6:1 or 1:6) or cube of six square faces"
             ),
         }),
     }
@@ -99,27 +111,65 @@ fn cut(source: &Source, net: &Net) -> Result<Vec<u8>, EncodeError> {
     Ok(faces)
 }
 
+/// The texels at these places, for each of some rows.
+fn sample(source: &Source, places: impl IntoIterator<Item = (u32, Vec<u32>)>) -> Vec<Vec4> {
+    let Ok(mut surface) = source.surface(0, 0) else { return Vec::new() };
+    let mut row = Row::new(surface.size.x as usize, Level::new());
+    Vec::from_iter(places.into_iter().flat_map(|(y, columns)| {
+        surface.read(y, 0, &mut row);
+        Vec::from_iter(columns.into_iter().map(|x| Vec4::from(row.texel(x as usize))))
+    }))
+}
+
+/// Eight places along the side of the cell with this column or row.
+fn places_in(cell: u32, side: u32) -> Vec<u32> {
+    (0..8).map(|sample| cell * side + (2 * sample + 1) * side / 16).collect()
+}
+
+fn sample_cell(source: &Source, side: u32, [column, row]: [u32; 2]) -> Vec<Vec4> {
+    sample(source, places_in(row, side).into_iter().map(|y| (y, places_in(column, side))))
+}
+
+fn distance(a: &[Vec4], b: &[Vec4]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| (*a - *b).abs().max_element()).sum::<f32>() / a.len() as f32
+}
+
+/// Whether a picture of 4:3 is a cross and no panorama: its corners have one background, or else its
+/// up and down faces meet the sides when they are folded.
+fn is_cross(source: &Source) -> bool {
+    let side = source.layout.size.x / 4;
+    let cells = |row| [0, 1, 2, 3].map(|column| sample_cell(source, side, [column, row]));
+    let (outer, sides) = ([cells(0), cells(2)].concat(), cells(1).concat());
+    // A night sky is dark all over, and a bright one in HDR has no limit.
+    let brightness =
+        sides.iter().map(|it| it.truncate().max_element()).sum::<f32>() / sides.len() as f32;
+    let are_alike = |a: &[Vec4], b: &[Vec4]| distance(a, b) <= ALIKE.min(0.1 * brightness);
+    // One of the six unused cells may have a caption.
+    let has_background =
+        outer.iter().any(|a| outer.iter().filter(|b| are_alike(a, b)).count() >= 5);
+    let meets = |row: u32, edge: u32, [own, other]: [u32; 2], is_reversed: bool| {
+        let along = sample(source, places_in(row, side).into_iter().map(|y| (y, vec![own])));
+        let mut across = sample(source, [(edge, places_in(other, side))]);
+        if is_reversed {
+            across.reverse();
+        }
+        distance(&along, &across) <= 0.05 * brightness
+    };
+    let (left, right) = ([side, 0], [2 * side - 1, 2]);
+    has_background
+        || meets(0, side, left, false)
+            && meets(0, side, right, true)
+            && meets(2, 2 * side - 1, left, true)
+            && meets(2, 2 * side - 1, right, false)
+}
+
 /// Which of four cells has a face, if the other three look like the same background.
 fn odd_one_out(source: &Source, side: u32, cells: [[u32; 2]; 4]) -> Option<u32> {
-    const SAMPLES: u32 = 8;
-    let mut surface = source.surface(0, 0).ok()?;
-    let mut row = Row::new(surface.size.x as usize, Level::new());
-    let cells = cells.map(|cell| {
-        let place =
-            |axis: usize, sample: u32| cell[axis] * side + (2 * sample + 1) * side / (2 * SAMPLES);
-        Vec::from_iter((0..SAMPLES).flat_map(|y| {
-            surface.read(place(1, y), 0, &mut row);
-            Vec::from_iter((0..SAMPLES).map(|x| Vec4::from(row.texel(place(0, x) as usize))))
-        }))
-    });
-    let distance = |a: usize, b: usize| {
-        let total: f32 =
-            cells[a].iter().zip(&cells[b]).map(|(a, b)| (*a - *b).abs().max_element()).sum();
-        total / (SAMPLES * SAMPLES) as f32
-    };
+    let cells = cells.map(|cell| sample_cell(source, side, cell));
+    let distance = |a: usize, b: usize| distance(&cells[a], &cells[b]);
     (0..4).find(|&odd| {
         let [a, b, c] = [1, 2, 3].map(|step| (odd as usize + step) % 4);
         let among_others = distance(a, b).max(distance(b, c));
-        among_others < 0.02 && distance(odd as usize, a) > 4.0 * among_others + 0.004
+        among_others < ALIKE && distance(odd as usize, a) > 4.0 * among_others + 0.004
     })
 }

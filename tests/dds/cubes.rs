@@ -12,10 +12,10 @@ fn png_of(picture: RgbaImage) -> Vec<u8> {
 }
 
 /// Each direction of Bevy's world as a colour. The middle is where an unturned camera looks.
-fn panorama() -> RgbaImage {
-    RgbaImage::from_fn(128, 64, |x, y| {
+fn panorama(height: u32) -> RgbaImage {
+    RgbaImage::from_fn(128, height, |x, y| {
         let (rightwards, down) =
-            (((x as f32 + 0.5) / 128.0 - 0.5) * TAU, (y as f32 + 0.5) / 64.0 * PI);
+            (((x as f32 + 0.5) / 128.0 - 0.5) * TAU, (y as f32 + 0.5) / height as f32 * PI);
         color_of(Quat::from_rotation_y(-rightwards) * vec3(0.0, down.cos(), -down.sin())).into()
     })
 }
@@ -26,7 +26,7 @@ fn color_of(direction: Vec3) -> [u8; 4] {
 
 #[test]
 fn a_skybox_shows_each_direction_of_a_panorama_where_it_belongs() {
-    let folder = Folder::with(&[("sky.png", png_of(panorama()))]);
+    let folder = Folder::with(&[("sky.png", png_of(panorama(64)))]);
     folder.run("convert --cube sky.png sky.dds", 0, &[]);
     let mut game = Game::new(Gpu::Full);
     let name = game.store(folder.read("sky.dds"));
@@ -125,4 +125,35 @@ fn crosses_strips_and_faces_in_any_order_give_the_same_cube() {
         assert_cube(&names.join(" "));
     }
     folder.run("convert --cube sky_px.png x.dds", 1, &["4x4 is not a panorama"]);
+}
+
+fn cube_of(picture: RgbaImage) -> Vec<[u8; 4]> {
+    let folder = Folder::with(&[("sky.png", png_of(picture))]);
+    folder.run("convert --cube sky.png sky.dds --format uncompressed", 0, &[]);
+    folder.mip("sky.dds", 0)
+}
+
+#[test]
+fn a_panorama_of_other_proportions_gives_the_same_cube() {
+    let expected = cube_of(panorama(64)).concat();
+    // 4:3, 16:9, 1.85:1 and 2.37:1.
+    for height in [96, 72, 69, 54] {
+        let found = cube_of(panorama(height)).concat();
+        let worst = found.iter().zip(&expected).map(|(a, b)| a.abs_diff(*b)).max();
+        assert!(found.len() == expected.len() && worst <= Some(3), "128x{height}: {worst:?}");
+    }
+}
+
+#[test]
+fn a_cross_whose_corners_are_not_blank_is_known_by_its_seams() {
+    let faces = cube_of(panorama(64));
+    let cross = RgbaImage::from_fn(128, 96, |x, y| {
+        let face = match (x / 32, y / 32) {
+            (column, 1) => [1, 4, 0, 5][column as usize],
+            (1, row) => 2 + row / 2,
+            _ => return [2 * x as u8, 2 * y as u8, 0, 255].into(),
+        };
+        faces[((face * 32 + y % 32) * 32 + x % 32) as usize].into()
+    });
+    assert!(cube_of(cross) == faces);
 }

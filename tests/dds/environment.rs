@@ -241,3 +241,21 @@ fn real_skies_give_the_exact_sum() {
         }
     }
 }
+
+#[test]
+fn a_lamp_takes_no_light_from_the_side_that_faces_away() {
+    let lamp = vec3(0.3, 0.5, -0.8).normalize();
+    for radius in [0.02, 0.3] {
+        let sky = panorama(256, |to| {
+            Vec3::splat(if to.angle_between(lamp) < radius { 4e6 } else { 0.5 })
+        });
+        let mut wanted = EnvironmentSettings::default();
+        (wanted.specular_size, wanted.skybox_size) = (32, Some(4));
+        let diffuse = bake_environment(&image_of(&sky), &wanted).unwrap().diffuse;
+        // RGB9E5.
+        let red = |texel: u32| (texel & 511) as f32 * 2f32.powi((texel >> 27) as i32 - 24);
+        let reds = data(&diffuse).as_chunks().0.iter().map(|&texel| red(u32::from_le_bytes(texel)));
+        let darkest = reds.fold(f32::MAX, f32::min);
+        assert!((darkest - 0.5).abs() < 0.01, "{darkest} with a radius of {radius}");
+    }
+}

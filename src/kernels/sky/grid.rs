@@ -40,6 +40,11 @@ fn down(rows: usize, latitude: f32) -> Stencil {
     (second as usize - 1, weights(place - second as f32))
 }
 
+#[inline(always)]
+fn clipped(texel: Texel, ceiling: f32) -> Texel {
+    texel.map(|value| if value > ceiling { ceiling } else { value })
+}
+
 /// Light and the direction that it comes from, as longitude and latitude.
 pub type Patch = (Texel, (f32, f32));
 
@@ -48,8 +53,8 @@ impl Grid {
         Self { rows, texels: vec![[0.0; 4]; 2 * rows * rows] }
     }
 
-    /// Fills row `row` of a grid that is as wide as `dst`, from a panorama.
-    pub fn gather_row(sky: &Sky, turn: f32, row: usize, dst: &mut [Texel]) {
+    /// Fills row `row` of a grid that is as wide as `dst`, from a panorama that is clipped at `ceiling`.
+    pub fn gather_row(sky: &Sky, turn: f32, ceiling: f32, row: usize, dst: &mut [Texel]) {
         let (rows, height, mut sums) =
             (dst.len() / 2, sky.texels.len() / sky.width, vec![[0.0; 4]; sky.width]);
         let mut solid_angle = 0.0;
@@ -58,7 +63,9 @@ impl Grid {
             let (first, weights) = down(rows, latitude);
             if let Some(weight) = weights.get(row.wrapping_sub(first)) {
                 let weight = weight * latitude.sin() / sky.texels.len() as f32;
-                sums.iter_mut().zip(line).for_each(|(sum, texel)| add_scaled(sum, texel, weight));
+                sums.iter_mut()
+                    .zip(line)
+                    .for_each(|(sum, texel)| add_scaled(sum, &clipped(*texel, ceiling), weight));
                 solid_angle += weight;
             }
         }
@@ -73,7 +80,7 @@ impl Grid {
 
     /// Sums a cube's texels in squares, each of which is then placed at the centre of its own light. Fills
     /// `dst` with row `y` of those of a face that has as many across as that.
-    pub fn patches(sky: &Sky, turn: f32, face: usize, y: usize, dst: &mut [Patch]) {
+    pub fn patches(sky: &Sky, turn: f32, ceiling: f32, face: usize, y: usize, dst: &mut [Patch]) {
         let (side, count) = (sky.width, dst.len());
         let texels = |patch: usize| patch * side / count..(patch + 1) * side / count;
         for (x, dst) in dst.iter_mut().enumerate() {
@@ -84,7 +91,8 @@ impl Grid {
                 let (right, down) = (middle(column, side), middle(row, side));
                 let square = 1.0 + right * right + down * down;
                 let solid_angle = 1.0 / (square * square.sqrt() * (side * side) as f32);
-                let [r, g, b, _] = sky.texels[(face * side + row) * side + column];
+                let [r, g, b, _] =
+                    clipped(sky.texels[(face * side + row) * side + column], ceiling);
                 add_scaled(&mut sum, &[r, g, b, 1.0], solid_angle);
                 add_scaled(
                     &mut centre,
@@ -106,6 +114,13 @@ impl Grid {
                 add_scaled(&mut line[(left + step) & (2 * self.rows - 1)], &light, weight * of_row);
             }
         }
+    }
+
+    /// The mean of the brightest channel over the whole sky.
+    pub fn mean(&self) -> f32 {
+        let mut sum = [0.0; 4];
+        self.texels.iter().for_each(|texel| add_scaled(&mut sum, texel, 1.0));
+        sum[0].max(sum[1]).max(sum[2]) / sum[3]
     }
 
     /// Fills `dst` with row `y` of a face that is as wide as that, from a grid that is filtered.

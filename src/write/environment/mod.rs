@@ -46,7 +46,7 @@ pub struct EnvironmentMaps {
 /// Filters a sky for `EnvironmentMapLight`, on all cores. It sums the whole sky for each texel with no
 /// random samples, so a sun gives a smooth highlight, and the same sky gives the same bytes.
 ///
-/// `sky` is a panorama (2:1), a cross (4:3 or 3:4), a strip (6:1 or 1:6) or a cube, in HDR or sRGB. A
+/// `sky` is a panorama (about 2:1), a cross (4:3 or 3:4), a strip (6:1 or 1:6) or a cube, in HDR or sRGB. A
 /// panorama's middle is what an unturned camera sees.
 ///
 /// ```
@@ -134,14 +134,17 @@ pub async fn bake(
     };
 
     let roughness = |level: u32| level as f32 / (levels - 1) as f32;
-    let spectrum = Spectrum::new(&gather(&sky, turn, ggx::rows_for(roughness(1)), pace).await);
-    let (rows, mut diffuse) = (spectrum.rows, Vec::new());
+    let spectra = spectra(&sky, turn, ggx::rows_for(roughness(1)), pace).await;
+    let (rows, mut diffuse) = (spectra[0].rows, Vec::new());
     let mut filtered = vec![default(); rows / 4 * 2 * rows];
     for level in 1..levels {
-        let filter = |pair, dst: &mut [_]| spectrum.filter(roughness(level), pair, dst);
-        for_each_chunk(&mut filtered, 2 * rows, pace, filter).await;
-        let grid = spectrum.grid_of(&filtered);
-        let sample = |face, y, dst: &mut [Texel]| grid.face_row(face, y, dst);
+        let mut grids = Vec::new();
+        for spectrum in &spectra {
+            let filter = |pair, dst: &mut [_]| spectrum.filter(roughness(level), pair, dst);
+            for_each_chunk(&mut filtered, 2 * rows, pace, filter).await;
+            grids.push(spectrum.grid_of(&filtered));
+        }
+        let sample = |face, y, dst: &mut [Texel]| brightest_of(&grids, face, y, dst);
         chain.extend(faces(settings.specular_size >> level, pace, sample).await?);
         if level == levels - 1 {
             diffuse = faces(settings.diffuse_size, pace, sample).await?;
@@ -171,17 +174,47 @@ pub async fn bake(
     })
 }
 
-async fn gather(sky: &Sky<'_>, turn: f32, rows: usize, pace: &mut impl Pace) -> Grid {
+/// That of the sky, and if lamps outshine the rest of it by far, that of the rest too.
+///
+/// Interpolation undershoots beside the edge of a lamp's light, by a few ten-thousandths of that light.
+/// The rest of the sky is then a floor for the result.
+async fn spectra(sky: &Sky<'_>, turn: f32, rows: usize, pace: &mut impl Pace) -> Vec<Spectrum> {
+    // An odd step, so that the samples come from all columns.
+    let step = (sky.texels.len() / 4093).max(1) | 1;
+    let mut samples =
+        Vec::from_iter(sky.texels.iter().step_by(step).map(|[r, g, b, _]| r.max(*g).max(*b)));
+    let middle = samples.len() / 2;
+    let median = *samples.select_nth_unstable_by(middle, f32::total_cmp).1;
+    let mut grids = vec![gather(sky, turn, f32::INFINITY, rows, pace).await];
+    if median > 0.0 && grids[0].mean() > 32.0 * median {
+        grids.push(gather(sky, turn, 64.0 * median, rows, pace).await);
+    }
+    grids.iter().map(Spectrum::new).collect()
+}
+
+/// Fills `dst` with row `y` of a face, each channel from the grid that is brightest there.
+fn brightest_of(grids: &[Grid], face: usize, y: usize, dst: &mut [Texel]) {
+    grids[0].face_row(face, y, dst);
+    for grid in &grids[1..] {
+        let mut floor = dst.to_vec();
+        grid.face_row(face, y, &mut floor);
+        let values = dst.as_flattened_mut().iter_mut().zip(floor.as_flattened());
+        values.for_each(|(value, floor)| *value = value.max(*floor));
+    }
+}
+
+async fn gather(sky: &Sky<'_>, turn: f32, ceiling: f32, rows: usize, pace: &mut impl Pace) -> Grid {
     let mut grid = Grid::new(rows);
     if sky.is_cube {
         let side = sky.width.min(rows);
         let mut patches = vec![default(); 6 * side * side];
-        let sum = |row, dst: &mut [_]| Grid::patches(sky, turn, row / side, row % side, dst);
+        let sum =
+            |row, dst: &mut [_]| Grid::patches(sky, turn, ceiling, row / side, row % side, dst);
         for_each_chunk(&mut patches, side, pace, sum).await;
         patches.iter().for_each(|patch| grid.add(patch));
     } else {
         for_each_chunk(&mut grid.texels, 2 * rows, pace, |row, dst| {
-            Grid::gather_row(sky, turn, row, dst)
+            Grid::gather_row(sky, turn, ceiling, row, dst)
         })
         .await;
     }
