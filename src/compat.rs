@@ -3,6 +3,8 @@
 #[cfg(feature = "gltf")]
 use bevy::gltf::{GltfLoader, GltfPlugin, extensions::GltfExtensionHandlers};
 use bevy::image::ImageLoaderSettings;
+#[cfg(feature = "sprite")]
+use bevy::sprite_render::AlphaMode2d;
 #[cfg(all(feature = "sprite", not(bevy_next)))]
 pub use bevy::sprite_render::SpriteMaterial;
 #[cfg(all(feature = "sprite", bevy_next))]
@@ -33,4 +35,20 @@ pub fn gltf_loader(plugin: &GltfPlugin, extensions: &GltfExtensionHandlers) -> G
         #[cfg(bevy_next)]
         default_mesh_compression: plugin.mesh_compression.clone(),
     }
+}
+
+/// How a sprite treats alpha.
+#[cfg(all(feature = "sprite", bevy_next))]
+pub fn sprite_alpha_mode(sprite: &bevy::sprite::Sprite) -> AlphaMode2d {
+    use bevy::sprite::SpriteAlphaMode;
+    match sprite.alpha_mode {
+        SpriteAlphaMode::Opaque => AlphaMode2d::Opaque,
+        SpriteAlphaMode::Mask(cutoff) => AlphaMode2d::Mask(cutoff),
+        SpriteAlphaMode::Blend => AlphaMode2d::Blend,
+    }
+}
+
+#[cfg(all(feature = "sprite", not(bevy_next)))]
+pub fn sprite_alpha_mode(_: &bevy::sprite::Sprite) -> AlphaMode2d {
+    AlphaMode2d::Blend
 }

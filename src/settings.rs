@@ -24,6 +24,20 @@ pub struct DdsSettings {
     pub color_space: ColorSpace,
     /// The image's sampler.
     pub sampler: ImageSampler,
+    /// Anisotropic filtering, from 1 (off) to 16, for a texture that has mips and three linear filters.
+    /// It replaces the sampler's own.
+    ///
+    /// With `None`, a texture whose mips this crate made from a picture gets 8, unless its sampler has
+    /// some or its mips are for an alpha test. Without it, mips blur floors and stretched sprites.
+    ///
+    /// ```
+    /// let mut config = bevy_dds::DdsConfig::default();
+    /// config.settings.anisotropy = Some(16);
+    /// ```
+    pub anisotropy: Option<u16>,
+    /// Keeps the mips that this crate made from a picture even where they would show: on atlases,
+    /// slices and tiles, under a nearest sampler, or under another alpha mode than they were made for.
+    pub keep_mips: bool,
     /// Whether the pixels stay in main memory after they are uploaded.
     pub asset_usage: RenderAssetUsages,
     /// Decodes compressed blocks even where the GPU could sample them, so that

@@ -129,7 +129,7 @@ fn describe(path: &Path, bytes: &[u8]) -> Result<Entry, Error> {
 fn uses_of_images(model: &Model) -> Vec<BTreeSet<&'static str>> {
     let mut uses = vec![BTreeSet::new(); model.images()];
     for (texture, usage) in
-        model.document.list("textures").iter().zip(model.document.material_uses())
+        model.document.list("textures").iter().zip(model.document.material_uses(Default::default()))
     {
         if let Some(image) = dds_source(texture).or(index(&texture["source"])) {
             uses[image].insert(usage.map_or("no material", |usage| usage.role.words()));

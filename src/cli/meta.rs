@@ -6,13 +6,16 @@ use std::{
 };
 
 use bevy::{
-    asset::meta::{AssetAction, AssetActionMinimal, AssetMetaMinimal},
-    image::ImageLoaderSettings,
+    asset::{
+        RenderAssetUsages,
+        meta::{AssetAction, AssetActionMinimal, AssetMetaMinimal},
+    },
+    image::{ImageLoaderSettings, ImageSampler, ImageSamplerDescriptor},
 };
 use serde::{Deserialize, de::DeserializeOwned};
 
 use super::{Error, files::about, options::FileOptions};
-use crate::EncodeSettings;
+use crate::{EncodeSettings, model::uses::DefaultSampler, write::usage::material::Sampling};
 
 #[derive(Default)]
 pub struct Meta {
@@ -20,6 +23,8 @@ pub struct Meta {
     pub is_ignored: bool,
     settings: Option<EncodeSettings>,
     loads_as_linear: bool,
+    sampling: Sampling,
+    default_sampler: DefaultSampler,
     /// The text of the output's `.meta`, if there are settings that the output cannot hold itself.
     pub carried: Option<String>,
     pub warning: Option<String>,
@@ -34,6 +39,14 @@ struct Typed<Load, Process> {
 #[derive(Deserialize)]
 struct Loading {
     is_srgb: bool,
+}
+
+/// The fields of `GltfLoaderSettings` that decide the samplers of a model's pictures.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct ModelLoading {
+    default_sampler: Option<ImageSamplerDescriptor>,
+    override_sampler: bool,
 }
 
 const WITH_SETTINGS: [&str; 2] = ["DdsProcessor", "DdsModelProcessor"];
@@ -90,16 +103,25 @@ impl Meta {
                 }
                 let has_more = match action::<ImageLoaderSettings, ()>(text) {
                     Ok(AssetAction::Load { settings, .. }) => {
+                        meta.sampling = sampling_of(&settings);
                         let plain = ImageLoaderSettings::default();
                         (settings.sampler, settings.asset_usage)
                             != (plain.sampler, plain.asset_usage)
                             || settings.array_layout.is_some()
+                            || settings.texture_format.is_some()
                     }
                     _ => text.contains("Descriptor"),
                 };
                 meta.carried = has_more.then(|| text.replacen(&loader, "bevy_dds::DdsLoader", 1));
             }
-            AssetActionMinimal::Load { .. } => meta.carried = Some(text.into()),
+            AssetActionMinimal::Load { .. } => {
+                if let Ok(AssetAction::Load { settings, .. }) = action::<ModelLoading, ()>(text) {
+                    let sampler =
+                        settings.default_sampler.unwrap_or_else(ImageSamplerDescriptor::linear);
+                    meta.default_sampler = DefaultSampler::new(&sampler, settings.override_sampler);
+                }
+                meta.carried = Some(text.into());
+            }
         }
         Ok(meta)
     }
@@ -107,7 +129,18 @@ impl Meta {
     /// Its `EncodeSettings` replace those that were given.
     pub fn apply(&self, options: FileOptions) -> FileOptions {
         let settings = self.settings.clone().unwrap_or(options.settings);
-        FileOptions { settings, loads_as_linear: self.loads_as_linear, ..options }
+        let &Self { loads_as_linear, sampling, default_sampler, .. } = self;
+        FileOptions { settings, loads_as_linear, sampling, default_sampler, ..options }
+    }
+}
+
+/// A picture that the game reads on the CPU, or relabels, must keep its texels as pixel art does.
+fn sampling_of(settings: &ImageLoaderSettings) -> Sampling {
+    match &settings.sampler {
+        _ if settings.asset_usage == RenderAssetUsages::MAIN_WORLD => Sampling::Exact,
+        _ if settings.texture_format.is_some() => Sampling::Exact,
+        ImageSampler::Descriptor(sampler) => Sampling::of(sampler),
+        ImageSampler::Default => Sampling::Mipmaps,
     }
 }
 

@@ -84,6 +84,7 @@ pub fn convert(
     let (settings, as_glb) = (&options.settings, files::has_extension(output, &["glb"]));
     let options = ModelOptions {
         settings,
+        default_sampler: options.default_sampler,
         keeps_fallback: arguments.keep_fallback,
         as_glb,
         sharing,

@@ -9,8 +9,9 @@ use super::Kind;
 use crate::{
     Content, EncodeFormat, EncodeQuality, EncodeSettings,
     format::texture_format_named,
+    model::uses::DefaultSampler,
     write::{
-        Destination, Job, KnownUse,
+        Destination, Job, KnownUse, LooseFile,
         usage::{material::Sampling, names::Sibling},
     },
 };
@@ -87,6 +88,9 @@ pub struct FileOptions {
     /// A `.meta` has the picture loaded as linear.
     pub loads_as_linear: bool,
     pub sibling: Option<Sibling>,
+    /// What a `.meta` says of a picture's sampler, or of a model's.
+    pub sampling: Sampling,
+    pub default_sampler: DefaultSampler,
 }
 
 impl FileOptions {
@@ -100,8 +104,9 @@ impl FileOptions {
     }
 
     pub fn known_use(&self, path: &Path) -> KnownUse {
-        let (&Self { loads_as_linear, sibling, .. }, path) = (self, path.to_string_lossy().into());
-        KnownUse::File { path, sibling, sampling: Sampling::Mipmaps, loads_as_linear }
+        let &Self { loads_as_linear, sibling, sampling, .. } = self;
+        let path = path.to_string_lossy().into();
+        KnownUse::File(LooseFile { path, sibling, sampling, loads_as_linear, ..Default::default() })
     }
 
     pub fn job<'a>(&'a self, known: &'a KnownUse) -> Job<'a> {

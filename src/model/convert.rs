@@ -11,7 +11,7 @@ use super::{
     open::Model,
     store::{Files, NewPicture, Store},
     uri::{external_uri, path_of},
-    uses::{Group, sources},
+    uses::{DefaultSampler, Group, sources},
 };
 use crate::{
     EncodeSettings,
@@ -22,6 +22,7 @@ use crate::{
 pub struct ModelOptions<'a> {
     /// For all its pictures. What these leave open follows each one's use.
     pub settings: &'a EncodeSettings,
+    pub default_sampler: DefaultSampler,
     /// Whether the originals stay, for loaders without DDS.
     pub keeps_fallback: bool,
     pub as_glb: bool,
@@ -74,7 +75,8 @@ impl Model<'_> {
         for image in self.document.list("textures").iter().flat_map(sources) {
             *users.entry(image).or_default() += 1;
         }
-        let (groups, may_be_file) = (self.document.groups(), store.keeps_files_apart());
+        let (groups, may_be_file) =
+            (self.document.groups(options.default_sampler), store.keeps_files_apart());
         let results =
             map_on_threads(&groups, options.threads, |it| self.encode(it, options, may_be_file));
         for (group, result) in groups.iter().zip(results) {

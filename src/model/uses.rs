@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bevy::image::ImageSamplerDescriptor;
 use serde_json::Value;
 
 use super::{
@@ -17,27 +18,56 @@ use crate::{
 const NEAREST: u64 = 9728;
 const LINEAR: u64 = 9729;
 
+/// The part that a game's own sampler has in those of a model. The default is that of `GltfPlugin`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DefaultSampler {
+    sampling: Sampling,
+    /// The filters in the file do not count.
+    overrides_filters: bool,
+}
+
+impl DefaultSampler {
+    pub fn new(sampler: &ImageSamplerDescriptor, override_sampler: bool) -> Self {
+        let overrides_filters = override_sampler || sampler.anisotropy_clamp != 1;
+        Self { sampling: Sampling::of(sampler), overrides_filters }
+    }
+
+    /// That of a texture which has this sampler in the file.
+    fn sampling_with(self, sampler: Option<&Value>) -> Sampling {
+        let filter = |name: &str| sampler.filter(|_| !self.overrides_filters)?[name].as_u64();
+        match (filter("magFilter"), filter("minFilter")) {
+            (Some(NEAREST), _) => Sampling::Exact,
+            (None, _) if self.sampling == Sampling::Exact => Sampling::Exact,
+            (_, Some(NEAREST | LINEAR)) => Sampling::TopLevel,
+            (_, Some(_)) => Sampling::Mipmaps,
+            (_, None) => self.sampling.min(Sampling::TopLevel),
+        }
+    }
+}
+
 /// One DDS file, and the textures that get it.
 #[derive(Default)]
 pub struct Group {
     pub image: usize,
-    /// Absent if no material uses them, or an extension gives them another format.
+    /// Absent if no material uses them, or only an extension that Bevy lacks names the image.
     pub usage: Option<MaterialUse>,
     pub textures: Vec<usize>,
 }
 
 impl Document<'_> {
     /// In the order of their first textures.
-    pub fn groups(&self) -> Vec<Group> {
+    pub fn groups(&self, default: DefaultSampler) -> Vec<Group> {
         let (textures, mut groups) = (self.list("textures"), BTreeMap::<_, Group>::new());
-        for (number, (texture, usage)) in textures.iter().zip(self.material_uses()).enumerate() {
+        for (number, (texture, usage)) in
+            textures.iter().zip(self.material_uses(default)).enumerate()
+        {
             let image = sources(texture).next();
             let Some(image) = image.filter(|_| texture["extensions"][EXTENSION].is_null()) else {
                 continue;
             };
-            // Bevy reads no WebP, so that gives way too. Other formats may be what a game wants.
-            let known = [&texture["source"], &texture["extensions"][WEBP]["source"]];
-            let is_plain = sources(texture).count() == known.into_iter().filter_map(index).count();
+            // Bevy shows `source`, whatever else an extension offers. It reads no WebP, so that gives way too.
+            let shown = [&texture["source"], &texture["extensions"][WEBP]["source"]];
+            let is_plain = shown.into_iter().find_map(index) == Some(image);
             // Occlusion is served by the data that the same picture has in its other channels.
             let kind = usage.as_ref().map(|usage| {
                 let is_data = usage.role.content() == Content::Data && usage.role != Role::Unknown;
@@ -54,19 +84,11 @@ impl Document<'_> {
     }
 
     /// One for each texture, unless no material uses it.
-    pub fn material_uses(&self) -> Vec<Option<MaterialUse>> {
+    pub fn material_uses(&self, default: DefaultSampler) -> Vec<Option<MaterialUse>> {
         let mut uses = vec![None; self.list("textures").len()];
         for slot in self.slots() {
             let sampler = self.item("samplers", &self.json["textures"][slot.texture]["sampler"]);
-            let sampling = match sampler {
-                Some(sampler) if sampler["magFilter"] == NEAREST => Sampling::Exact,
-                Some(sampler)
-                    if matches!(sampler["minFilter"].as_u64(), Some(NEAREST | LINEAR)) =>
-                {
-                    Sampling::TopLevel
-                }
-                _ => Sampling::Mipmaps,
-            };
+            let sampling = default.sampling_with(sampler);
             let (role, cutoff) = role_of(&slot);
             add(
                 &mut uses[slot.texture],

@@ -17,7 +17,7 @@ mod rules;
 mod save;
 mod workarounds;
 
-use bevy::prelude::*;
+use bevy::{image::ImageSamplerDescriptor, prelude::*};
 
 #[cfg(feature = "encode")]
 pub use compress::DdsCompressPlugin;
@@ -59,6 +59,7 @@ impl Plugin for DdsPlugin {
         });
         device_detection::build(app);
         live::build(app);
+        share_default_sampler(app);
         #[cfg(all(feature = "encode", feature = "pbr"))]
         environment::build(app);
         app.register_type::<DdsConfig>()
@@ -76,6 +77,7 @@ impl Plugin for DdsPlugin {
         {
             app.init_asset::<Image>();
         }
+        share_default_sampler(app);
         #[cfg(feature = "render")]
         live::finish(app);
         #[cfg(feature = "gltf")]
@@ -86,6 +88,17 @@ impl Plugin for DdsPlugin {
     fn cleanup(&self, app: &mut App) {
         register_loaders(app.world_mut());
     }
+}
+
+/// What `ImageSampler::Default` stands for, once all plugins are added.
+fn default_sampler(app: &App) -> ImageSamplerDescriptor {
+    let plugins = app.get_added_plugins::<ImagePlugin>();
+    plugins.first().map_or_else(ImageSamplerDescriptor::linear, |it| it.default_sampler.clone())
+}
+
+/// `ImagePlugin` may come after this plugin, and a test may never finish its app.
+fn share_default_sampler(app: &App) {
+    app.world().resource::<load::SharedConfig>().set_default_sampler(default_sampler(app));
 }
 
 /// Present until the loaders are registered.

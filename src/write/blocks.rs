@@ -3,11 +3,14 @@
 use fearless_simd::Level;
 use wgpu_types::{AstcBlock, TextureFormat};
 
-use super::{EncodeError, EncodeQuality, background, steps::Steps};
+use super::{
+    EncodeError, EncodeQuality, background, recheck,
+    steps::{HiddenColors, Steps},
+};
 use crate::{
     format::{bcn_of, plain_of},
     kernels::{
-        Bcn, Number, Packer,
+        Bcn, Number, Packer, Strip,
         encode::{
             BATCH, GROUP,
             bc::{BcEncoder, Effort},
@@ -21,6 +24,8 @@ use crate::{
 /// How texels get into a file.
 #[derive(Clone, Copy)]
 pub struct Storage {
+    /// It has no sRGB suffix.
+    pub format: TextureFormat,
     /// Of the texels that are stored, or that the encoder takes.
     pub plain: Plain,
     encoder: Option<Encoder>,
@@ -53,11 +58,11 @@ impl Storage {
     ) -> Result<Self, EncodeError> {
         let format = format.remove_srgb_suffix();
         if let TextureFormat::Astc { block: AstcBlock::B4x4, .. } = format {
-            return Ok(Self { plain: Plain::RGBA8, encoder: Some(Encoder::Astc), steps });
+            return Ok(Self { format, plain: Plain::RGBA8, encoder: Some(Encoder::Astc), steps });
         }
-        let Some(format) = bcn_of(format) else {
+        let Some(bcn) = bcn_of(format) else {
             return plain_of(format)
-                .map(|plain| Self { plain, encoder: None, steps })
+                .map(|plain| Self { format, plain, encoder: None, steps })
                 .ok_or(EncodeError::UnsupportedFormat { format });
         };
         let effort = match quality {
@@ -66,7 +71,7 @@ impl Storage {
             EncodeQuality::Best => Effort::Best,
         };
         let least_alpha = steps.least_alpha;
-        let plain = match format {
+        let plain = match bcn {
             Bcn::Bc6h { .. } => Plain::RGBA_HALF,
             Bcn::Bc4 { signed: true } | Bcn::Bc5 { signed: true } => {
                 Plain { number: Number::Snorm, ..Plain::RGBA8 }
@@ -74,22 +79,49 @@ impl Storage {
             _ => Plain::RGBA8,
         };
         Ok(Self {
+            format,
             plain,
             steps,
-            encoder: Some(Encoder::Bc(BcEncoder { least_alpha, ..BcEncoder::new(format, effort) })),
+            encoder: Some(Encoder::Bc(BcEncoder { least_alpha, ..BcEncoder::new(bcn, effort) })),
         })
     }
 
-    fn encode(&self, encoder: Encoder, rows: [&[u8]; 4], dst: &mut [u8]) {
+    /// The blocks of a whole picture in RGBA8, and how they are laid out.
+    pub fn encode_all(self, texels: &[[u8; 4]], width: usize) -> (Vec<u8>, Strip) {
+        let pitch = width.div_ceil(4) * self.encoder.map_or(0, Encoder::block_bytes);
+        let strip = Strip { width, height: texels.len() / width, pitch };
+        let mut blocks = vec![0; pitch * strip.height.div_ceil(4)];
+        let mut writer = PartWriter::new(self, width as u32, &mut blocks);
+        texels.chunks(width).for_each(|row| writer.push_texels(row.as_flattened()));
+        writer.finish();
+        (blocks, strip)
+    }
+
+    /// Encodes a row of blocks, and sees to hidden colours and to the unit circle.
+    fn encode(self, rows: [&[u8]; 4], dst: &mut [u8]) {
         background::give_way();
-        let has_alpha = !matches!(encoder, Encoder::Bc(it) if !matches!(it.format, Bcn::Bc2 | Bcn::Bc3 | Bcn::Bc7));
-        let (mut filled, mut rows) = (None, rows);
-        if self.steps.fills_hidden && has_alpha && hidden::has_any(rows) {
-            let filled = filled.insert(rows.map(Vec::from));
+        let Steps { hidden_colors, keeps_in_circle, .. } = self.steps;
+        let has_alpha = self.format.components() == 4 && self.format != TextureFormat::Bc1RgbaUnorm;
+        if has_alpha && hidden_colors != HiddenColors::Kept && hidden::has_any(rows) {
+            let mut filled = rows.map(Vec::from);
             hidden::fill(filled.each_mut().map(Vec::as_mut_slice));
-            rows = filled.each_ref().map(Vec::as_slice);
+            self.encode_as_given(filled.each_ref().map(Vec::as_slice), dst);
+            if hidden_colors == HiddenColors::KeptIfHarmless {
+                recheck::restore_hidden_colors(self, rows, dst.as_chunks_mut().0);
+            }
+            return;
         }
-        let Encoder::Bc(encoder) = encoder else {
+        self.encode_as_given(rows, dst);
+        match bcn_of(self.format) {
+            _ if !keeps_in_circle => {}
+            Some(Bcn::Bc5 { signed }) => Pair::Bc5 { signed }.keep_inside(rows, dst),
+            _ if has_alpha => recheck::keep_normals_in_circle(self, rows, dst.as_chunks_mut().0),
+            _ => {}
+        }
+    }
+
+    pub fn encode_as_given(self, rows: [&[u8]; 4], dst: &mut [u8]) {
+        let Some(Encoder::Bc(encoder)) = self.encoder else {
             let pitch = rows[0].len().next_multiple_of(16 * GROUP);
             let mut padded = vec![0; 4 * pitch];
             padded
@@ -99,9 +131,6 @@ impl Storage {
             return Packer::Astc.pack(Level::new(), &padded, None, dst);
         };
         encoder.encode(rows, dst);
-        if let (true, Bcn::Bc5 { signed }) = (self.steps.drops_z, encoder.format) {
-            Pair::Bc5 { signed }.keep_inside(dst);
-        }
     }
 }
 
@@ -149,7 +178,7 @@ impl<'a> PartWriter<'a> {
         let Some(encoder) = self.storage.encoder.filter(suits) else { return false };
         let blocks = std::mem::take(&mut self.dst).chunks_mut(across * encoder.block_bytes());
         for (texels, dst) in texels.chunks(4 * pitch).zip(blocks) {
-            self.storage.encode(encoder, [0, 1, 2, 3].map(|y| &texels[y * pitch..][..pitch]), dst);
+            self.storage.encode([0, 1, 2, 3].map(|y| &texels[y * pitch..][..pitch]), dst);
         }
         true
     }
@@ -193,7 +222,7 @@ impl<'a> PartWriter<'a> {
         let Some(encoder) = self.storage.encoder else { return };
         let blocks = self.waiting[0].len() / (4 * self.storage.plain.texel_bytes());
         if let Some(dst) = self.dst.split_off_mut(..blocks * encoder.block_bytes()) {
-            self.storage.encode(encoder, self.waiting.each_ref().map(Vec::as_slice), dst);
+            self.storage.encode(self.waiting.each_ref().map(Vec::as_slice), dst);
         }
         self.waiting.iter_mut().for_each(Vec::clear);
     }

@@ -111,7 +111,7 @@ fn write(
     dsts: Vec<&mut [u8]>,
     kept: &[Row],
 ) -> Option<Vec<Row>> {
-    LayerWriter::new(source, plan, &[], 0).ok()?.write_alone(band, dsts, kept).ok()
+    LayerWriter::new(source, plan, 0).write_alone(band, dsts, kept).ok()
 }
 
 impl Draft {

@@ -21,6 +21,8 @@ pub struct Facts {
     /// What the mark in a DDS header says that it holds. Colour that is marked is linear, not sRGB.
     pub marked: Option<Content>,
     pub alpha: StoredAlpha,
+    /// The file says that its fourth channel is not opacity.
+    pub alpha_is_data: bool,
     /// The file has no alpha channel, so the image is known to be opaque.
     pub lacks_alpha: bool,
 }

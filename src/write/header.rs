@@ -7,7 +7,7 @@ use super::{EncodeError, facts::StoredAlpha, plan::Plan};
 use crate::{
     Shape,
     format::{cc, dxgi_of},
-    read::header::{MAGIC, NVTT_NORMAL, mark},
+    read::header::{MAGIC, NVTT_NORMAL},
 };
 
 /// None of these says sRGB. BC4 and BC5 get a DX10 header: `ddsfile`, and so Bevy's own loader, does not
@@ -75,7 +75,7 @@ pub fn write(
     let start = [124, flags.bits(), top.size.y, top.size.x, pitch, depth, layout.mips];
     let words = start
         .into_iter()
-        .chain((0..11).map(|word| if word == mark::WORD { mark.word() } else { 0 }))
+        .chain(mark.reserved_words())
         .chain(pixel_format)
         .chain([caps.bits(), caps2.bits(), 0, 0, 0])
         .chain(dx10.into_iter().flatten());

@@ -1,13 +1,14 @@
 //! What a caller knows and wants. Callers only state this; they decide nothing.
 
 use super::{
-    Content, EncodeSettings,
+    EncodeSettings,
     plan::destination::Destination,
     usage::{
         material::{MaterialUse, Role, Sampling},
-        names::{self, Hint, Sibling},
+        names::{self, Sibling},
     },
 };
+use crate::read::plan::AlphaModes;
 
 /// The inputs of a plan besides the picture.
 #[derive(Clone, Copy)]
@@ -22,43 +23,51 @@ pub struct Job<'a> {
 pub enum KnownUse {
     /// An `Image`, which has only its format to go by.
     Nothing,
-    /// A file of its own.
-    File {
-        /// The words of its name may say what it holds.
-        path: String,
-        sibling: Option<Sibling>,
-        /// What the models that name it ask for.
-        sampling: Sampling,
-        /// A `.meta` or a load has `is_srgb: false`.
-        loads_as_linear: bool,
-    },
+    File(LooseFile),
     /// A picture that the materials of a glTF model use.
     Material(MaterialUse),
 }
 
+/// A picture that is a file of its own, which any shader may read.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct LooseFile {
+    /// The words of its name may say what it holds.
+    pub path: String,
+    pub sibling: Option<Sibling>,
+    pub sampling: Sampling,
+    /// A `.meta` or a load has `is_srgb: false`.
+    pub loads_as_linear: bool,
+    /// What its known users do with its alpha.
+    pub alpha: AlphaModes,
+    /// What the models that name it use it for.
+    pub role: Option<Role>,
+}
+
 impl KnownUse {
     /// A file of which only the path is known.
+    #[cfg(test)]
     pub fn named(path: &str) -> Self {
-        Self::File {
-            path: path.into(),
-            sibling: None,
-            sampling: Sampling::Mipmaps,
-            loads_as_linear: false,
-        }
+        Self::File(LooseFile { path: path.into(), ..Default::default() })
+    }
+
+    pub fn file(&self) -> Option<&LooseFile> {
+        if let Self::File(file) = self { Some(file) } else { None }
     }
 
     /// Empty unless it is a file of its own.
     pub fn path(&self) -> &str {
-        if let Self::File { path, .. } = self { path } else { "" }
+        self.file().map_or("", |file| &file.path)
     }
 
     pub fn sampling(&self) -> Sampling {
-        match *self {
+        match self {
             Self::Nothing => Sampling::Mipmaps,
-            Self::File { sampling, .. } | Self::Material(MaterialUse { sampling, .. }) => sampling,
+            Self::File(file) => file.sampling,
+            Self::Material(material) => material.sampling,
         }
     }
 
+    /// Present if only the materials of a model use the picture.
     pub fn role(&self) -> Option<Role> {
         if let Self::Material(material) = self { Some(material.role) } else { None }
     }
@@ -67,8 +76,9 @@ impl KnownUse {
     pub fn fingerprint(&self) -> String {
         match self {
             Self::Nothing => String::new(),
-            Self::File { path, sibling, sampling, loads_as_linear } => {
-                format!("{} {sibling:?} {sampling:?} {loads_as_linear}", names::file_name(path))
+            Self::File(LooseFile { path, sibling, sampling, loads_as_linear, alpha, role }) => {
+                let name = names::file_name(path);
+                format!("{name} {sibling:?} {sampling:?} {loads_as_linear} {alpha:?} {role:?}")
             }
             Self::Material(MaterialUse { role, cutoffs, sampling }) => {
                 let cutoffs =
@@ -79,22 +89,11 @@ impl KnownUse {
     }
 
     pub fn loads_as_linear(&self) -> bool {
-        matches!(self, Self::File { loads_as_linear: true, .. })
+        self.file().is_some_and(|file| file.loads_as_linear)
     }
 }
 
 impl Job<'_> {
-    /// What a setting, a material or the name says that it holds, before any texel is seen.
-    pub fn expected_content(&self) -> Option<Content> {
-        let by_name = || match names::hints(self.known.path()).first()?.0 {
-            Hint::Normals => Some(Content::NormalMap),
-            Hint::Data | Hint::Height => Some(Content::Data),
-            _ => None,
-        };
-        let set = Some(self.settings.content).filter(|&content| content != Content::Auto);
-        set.or(self.known.role().map(Role::content)).or_else(by_name)
-    }
-
     /// Stands for all of it and for the encoder, in a hash that is stored.
     pub fn fingerprint(&self) -> String {
         format!(

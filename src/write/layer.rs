@@ -2,21 +2,25 @@
 
 use fearless_simd::Level;
 use rayon::prelude::*;
+use wgpu_types::TextureFormat::Rgba8Unorm;
 
 use super::{
     EncodeError,
     bands::{self, Band, Part},
     blocks::{PartWriter, Storage},
-    coverage,
+    coverage::Remap,
     filter::{Filter, Sink},
     header,
     plan::Plan,
     source::Source,
-    steps::Steps,
+    steps::{AlphaStep, Steps},
     threads,
 };
 use crate::{
-    kernels::resample::{Plain, Row},
+    kernels::{
+        encode::hidden,
+        resample::{Plain, Row},
+    },
     read::{pixels::zeroed, unpack::stream::Pace},
 };
 
@@ -34,7 +38,7 @@ pub fn write_file(source: &Source, plan: &Plan) -> Result<Vec<u8>, EncodeError> 
     let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
     let layers = bytes[start..].par_chunks_mut(plan.layout.layer_bytes() as usize);
     layers.enumerate().try_for_each(|(layer, dst)| {
-        let writer = LayerWriter::new(source, plan, &bands, layer as u32)?;
+        let writer = LayerWriter::new(source, plan, layer as u32);
         writer
             .filter
             .run(share_out(plan, &bands, dst), |band, dsts, rows| writer.write(band, dsts, rows))
@@ -51,7 +55,7 @@ pub async fn write_file_in_steps(
     threads::pause(pace).await;
     let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
     for (layer, dst) in (0..).zip(bytes[start..].chunks_mut(plan.layout.layer_bytes() as usize)) {
-        let (writer, mut kept) = (LayerWriter::new(source, plan, &bands, layer)?, Vec::new());
+        let (writer, mut kept) = (LayerWriter::new(source, plan, layer), Vec::new());
         for (band, dsts) in share_out(plan, &bands, dst) {
             threads::pause(pace).await;
             kept.extend(writer.write_alone(band, dsts, &kept)?);
@@ -82,20 +86,14 @@ pub struct LayerWriter<'a> {
     plan: &'a Plan,
     filter: Filter<'a>,
     /// What keeps the coverage of each level.
-    remaps: Vec<Vec<[f32; 2]>>,
+    remaps: &'a [Remap],
 }
 
 impl<'a> LayerWriter<'a> {
-    pub fn new(
-        source: &'a Source,
-        plan: &'a Plan,
-        bands: &[Band],
-        layer: u32,
-    ) -> Result<Self, EncodeError> {
+    pub fn new(source: &'a Source, plan: &'a Plan, layer: u32) -> Self {
         let filter = Filter { source, layer, layout: plan.layout, steps: plan.steps };
-        let makes_levels = bands.iter().any(|band| !band.made.is_empty());
-        let cutoffs = if makes_levels { &plan.usage.cutoffs[..] } else { &[] };
-        Ok(Self { source, plan, filter, remaps: coverage::remaps(&filter, bands, cutoffs)? })
+        let remaps = plan.alpha_remaps.get(layer as usize).map_or(&[][..], Vec::as_slice);
+        Self { source, plan, filter, remaps }
     }
 
     /// Writes a band on this thread, and gives the rows that it keeps for the last band.
@@ -121,28 +119,39 @@ impl<'a> LayerWriter<'a> {
         {
             self.carry([self.filter.layer, *source_mip, band.slice], part, dst)?;
         }
-        let mut writers = Vec::new();
-        for (part, dst) in band.made.iter().zip(dsts) {
+        let (mut writers, mut dsts) = (Vec::new(), Vec::from_iter(dsts));
+        for (part, dst) in band.made.iter().zip(&mut dsts) {
             let width = self.plan.layout.level(part.mip).size.x;
             let row = Row::new(width as usize, Level::new());
-            writers.push((PartWriter::new(self.storage()?, width, dst), row));
+            writers
+                .push((PartWriter::new(self.storage(self.plan.steps.for_mip())?, width, dst), row));
         }
         rows(&mut |part, filtered| {
             let (writer, row) = &mut writers[part];
             row.copy_from(filtered);
             self.plan.steps.after_filter(row);
-            if let knots @ [_, ..] = &self.remaps[band.made[part].mip as usize][..] {
+            if let Some(knots) =
+                self.remaps.get(band.made[part].mip as usize).filter(|it| !it.is_empty())
+            {
                 row.remap_alpha(knots);
             }
             writer.push_row(row);
         });
         writers.into_iter().for_each(|(writer, _)| writer.finish());
+        // The encoders do this themselves.
+        if self.plan.steps.alpha == AlphaStep::Weigh
+            && self.plan.format.remove_srgb_suffix() == Rgba8Unorm
+        {
+            for (part, dst) in band.made.iter().zip(dsts) {
+                hidden::fill_rows(dst, self.plan.layout.level(part.mip).pitch as usize);
+            }
+        }
         Ok(())
     }
 
     /// Fails for a format that can only be copied.
-    fn storage(&self) -> Result<Storage, EncodeError> {
-        Storage::new(self.plan.format, self.plan.quality, self.plan.steps)
+    fn storage(&self, steps: Steps) -> Result<Storage, EncodeError> {
+        Storage::new(self.plan.format, self.plan.quality, steps)
     }
 
     fn carry(
@@ -156,10 +165,12 @@ impl<'a> LayerWriter<'a> {
             dst.copy_from_slice(&stored[..dst.len()]);
             return Ok(());
         }
-        let (mut surface, storage) = (self.source.surface(layer, mip)?, self.storage()?);
+        let (mut surface, storage) =
+            (self.source.surface(layer, mip)?, self.storage(self.plan.steps)?);
         let mut writer = PartWriter::new(storage, surface.size.x, dst);
-        let only_normalizes =
-            self.plan.steps.drops_z && Steps { drops_z: false, ..self.plan.steps }.keeps_numbers();
+        let only_normalizes = self.plan.format.components() == 2
+            && self.plan.steps.keeps_in_circle
+            && Steps { keeps_in_circle: false, ..self.plan.steps }.keeps_numbers();
         if only_normalizes && [surface.plain, storage.plain] == [Plain::RGBA8; 2] {
             part.rows.clone().for_each(|y| writer.push_normals(surface.texels(y, slice)));
         } else if surface.plain != storage.plain || !self.plan.steps.keeps_numbers() {

@@ -2,4 +2,4 @@
 
 /// Raise it with any change to the bytes that a picture becomes. The asset processor and a folder
 /// run then make their files again.
-pub const REVISION: u32 = 4;
+pub const REVISION: u32 = 5;

@@ -86,6 +86,14 @@ impl EncodeSettings {
         })
     }
 
+    /// Whether they ask for other texels than the picture has.
+    pub(crate) fn change_texels(&self) -> bool {
+        self.named_format().is_some()
+            || self.max_size.is_some()
+            || self.flip_green
+            || self.premultiply_alpha
+    }
+
     /// Stands for them and for the encoder, in a hash that is stored.
     pub(crate) fn fingerprint(&self) -> String {
         let (fields, version) =
@@ -104,7 +112,7 @@ impl EncodeSettings {
 #[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum EncodeFormat {
-    /// BC7 for colour, BC5 for normal maps, BC4 for one channel, BC6H for HDR. Blocks stay as they are,
+    /// BC7 for colour and data, BC5 for normal maps, BC4 for one channel, BC6H for HDR. Blocks stay as they are,
     /// and pixel art and palettes stay uncompressed.
     #[default]
     Auto,
@@ -147,7 +155,8 @@ pub enum Content {
     /// picture file, sRGB or HDR, and else data.
     #[default]
     Auto,
-    /// Colour, with alpha as opacity. It is sRGB unless it is HDR.
+    /// Colour, with alpha as opacity: it weights the mips, and the colours that it hides may be
+    /// replaced. It is sRGB unless it is HDR.
     Color,
     /// Plain numbers, such as roughness or height. A grey picture is one channel, in red, except in
     /// the asset processor and in a model.

@@ -13,12 +13,22 @@ pub struct Steps {
     pub to_srgb: bool,
     pub alpha: AlphaStep,
     pub normalizes: bool,
-    /// Normals lose Z, so the top level is normalised too, and all are kept inside the unit circle.
-    pub drops_z: bool,
-    /// In a block, the colour of a transparent texel gives way to the visible ones.
-    pub fills_hidden: bool,
+    /// A shader may rebuild the Z of these normals. So the top level is normalised too, and all are kept
+    /// inside the unit circle.
+    pub keeps_in_circle: bool,
+    pub hidden_colors: HiddenColors,
     /// BC1 cuts out the texels with less alpha than this.
     pub least_alpha: u8,
+}
+
+/// What becomes of the colour of a transparent texel, in a block that also has visible ones.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum HiddenColors {
+    #[default]
+    Kept,
+    /// They are replaced only in the blocks where keeping them would harm the visible ones.
+    KeptIfHarmless,
+    Replaced,
 }
 
 /// Makes a row from two of bytes.
@@ -36,7 +46,10 @@ pub enum AlphaStep {
 
 impl Steps {
     /// Those for filtering a source into texels of its own format.
-    pub fn within(source: &Source, &Usage { content, alpha_hides, lacks_z, .. }: &Usage) -> Self {
+    pub fn within(
+        source: &Source,
+        &Usage { content, alpha_hides, normalizes, lacks_z, .. }: &Usage,
+    ) -> Self {
         let (facts, is_float) = (source.facts, source.is_hdr());
         let is_srgb =
             content == Content::Color && !is_float && facts.marked != Some(Content::Color);
@@ -47,8 +60,18 @@ impl Steps {
             from_srgb: is_srgb,
             to_srgb: is_srgb,
             alpha: if weighs { AlphaStep::Weigh } else { AlphaStep::Nothing },
-            normalizes: content == Content::NormalMap && facts.alpha != StoredAlpha::NormalX,
+            normalizes,
             ..Self::default()
+        }
+    }
+
+    /// Those for a level that is filtered. If that is weighted by alpha it serves only for blending,
+    /// where bilinear filtering would spread its hidden colours much further than the top level's.
+    pub fn for_mip(self) -> Self {
+        let is_weighted = self.alpha == AlphaStep::Weigh;
+        Self {
+            hidden_colors: if is_weighted { HiddenColors::Replaced } else { self.hidden_colors },
+            ..self
         }
     }
 
@@ -56,7 +79,7 @@ impl Steps {
     pub fn keeps_numbers(self) -> bool {
         !self.flips_green
             && !self.rebuilds_z
-            && !self.drops_z
+            && !self.keeps_in_circle
             && self.from_srgb == self.to_srgb
             && self.alpha != AlphaStep::Premultiply
     }
@@ -95,8 +118,8 @@ impl Steps {
     pub fn after_filter(self, row: &mut Row) {
         row.apply(&[
             (self.alpha == AlphaStep::Weigh, Row::undo_weighing),
-            (self.normalizes && !self.drops_z, Row::normalize),
-            (self.drops_z, Row::normalize_for_xy),
+            (self.normalizes && !self.keeps_in_circle, Row::normalize),
+            (self.keeps_in_circle, Row::normalize_for_xy),
             (self.to_srgb, Row::linear_to_srgb),
         ]);
     }

@@ -4,7 +4,7 @@ use std::{sync::atomic::Ordering::Relaxed, time::Instant};
 
 use bevy::{
     asset::RenderAssetUsages,
-    image::{ImageArrayLayout, ImageLoaderSettings, ImageSampler},
+    image::{ImageArrayLayout, ImageLoaderSettings, ImageSampler, ImageSamplerDescriptor},
     prelude::*,
 };
 use bevy_dds::*;
@@ -32,6 +32,13 @@ fn every_slot() -> Value {
 
 fn beside(material: Value, uri: &str) -> Vec<u8> {
     lit(material, vec![json!({ "uri": uri })]).to_string().into()
+}
+
+fn own_sampler() -> ImageSampler {
+    ImageSampler::Descriptor(ImageSamplerDescriptor {
+        anisotropy_clamp: 4,
+        ..ImageSamplerDescriptor::linear()
+    })
 }
 
 fn colored() -> Value {
@@ -165,10 +172,11 @@ fn labels_samplers_and_exemptions_hold_and_what_cannot_be_compressed_loads_as_in
             game.asset(&image).clone()
         });
         let is_taken = name == "taken.gltf" && [0, 2, 3].contains(&texture);
-        assert!(
-            ours.sampler == bevy.sampler && ours.is_compressed() == is_taken,
-            "{name}, {texture}"
-        );
+        let mut sampler = bevy.sampler.clone();
+        if is_taken {
+            sampler.get_or_init_descriptor().anisotropy_clamp = 8;
+        }
+        assert!(ours.sampler == sampler && ours.is_compressed() == is_taken, "{name}, {texture}");
         assert!(is_taken || ours == bevy, "{name}, {texture}");
     }
     assert_mentions(&logs::about("over_limit.gltf")[0], &["WARN", "not compressed", "max_side"]);
@@ -180,7 +188,7 @@ fn loose_pictures_are_taken_only_if_they_are_included_and_their_loads_settings_h
     let odd =
         saved(RgbaImage::from_fn(18, 7, |x, y| [9 * x as u8, 30 * y as u8, 0, 255].into()), Png);
     let meta = r#"(meta_format_version: "1.0", asset: Load(loader: "bevy_image::image_loader::ImageLoader",
-        settings: (format: FromExtension, is_srgb: false, sampler: Default, asset_usage: ("MAIN_WORLD"))))"#;
+        settings: (format: FromExtension, is_srgb: false, sampler: Default, asset_usage: ("RENDER_WORLD"))))"#;
     let folder = Folder::with(&[
         ("in/wall.PNG", picture(BROWN)),
         ("in/photo.jpg", saved(flat(16, BROWN).to_rgb8(), Jpeg)),
@@ -232,9 +240,9 @@ fn loose_pictures_are_taken_only_if_they_are_included_and_their_loads_settings_h
     assert_eq!(ours.unwrap_err(), theirs.unwrap_err());
 
     let change = |settings: &mut ImageLoaderSettings| {
-        (settings.is_srgb, settings.sampler) = (false, ImageSampler::nearest());
+        (settings.is_srgb, settings.sampler) = (false, own_sampler());
         (settings.asset_usage, settings.array_layout) =
-            (RenderAssetUsages::MAIN_WORLD, Some(ImageArrayLayout::RowCount { rows: 3 }));
+            (RenderAssetUsages::RENDER_WORLD, Some(ImageArrayLayout::RowCount { rows: 3 }));
     };
     let image = game
         .wait(game.server().load_builder().with_settings(change).load("in/layers.png"))
@@ -242,7 +250,7 @@ fn loose_pictures_are_taken_only_if_they_are_included_and_their_loads_settings_h
     let image: &Image = game.asset(&image);
     assert_eq!(
         (&image.sampler, image.asset_usage),
-        (&ImageSampler::nearest(), RenderAssetUsages::MAIN_WORLD)
+        (&own_sampler(), RenderAssetUsages::RENDER_WORLD)
     );
     assert_eq!(
         (image.texture_descriptor.format, image.texture_descriptor.array_layer_count()),

@@ -1,6 +1,10 @@
 //! `BakedEnvironmentMapLight` in a running game.
 
-use bevy::{light::Skybox, prelude::*};
+use bevy::{
+    light::Skybox,
+    prelude::*,
+    render::{render_asset::RenderAssets, texture::GpuImage},
+};
 use bevy_dds::BakedEnvironmentMapLight;
 use image::ImageFormat;
 
@@ -65,4 +69,44 @@ fn a_source_that_is_no_sky_is_logged_once_and_the_game_goes_on() {
     let [message] = &logs::about("no_sky.png")[..] else { panic!("it is logged more than once") };
     assert_mentions(message, &["ERROR", "panorama"]);
     assert!(light_of(&game, entity).is_none());
+}
+
+#[test]
+fn a_panorama_is_freed_once_only_lights_hold_it_and_comes_back_when_it_is_needed() {
+    let mut game = Game::new(Gpu::Full);
+    game.write("sky.hdr", green_behind());
+    let source: Handle<Image> = game.server().load("sky.hdr");
+    let (id, entity) = (
+        source.id(),
+        game.app.world_mut().spawn(BakedEnvironmentMapLight::new(source.clone())).id(),
+    );
+    let bytes =
+        |game: &Game| data(game.app.world().resource::<Assets<Image>>().get(id).unwrap()).len();
+    game.until("the light", |game| light_of(game, entity).is_some());
+    assert_eq!(bytes(&game), 64 * 32 * 16, "the game still holds it");
+
+    drop(source);
+    game.until("the panorama to be freed", |game| bytes(game) == 4);
+    let held = game.app.world().get::<BakedEnvironmentMapLight>(entity).unwrap().source.clone();
+    game.until("the panorama", |game| bytes(game) == 64 * 32 * 16);
+    drop(held);
+    game.app.world_mut().get_mut::<BakedEnvironmentMapLight>(entity).unwrap().skybox = true;
+    game.until("a skybox, and no panorama on the GPU", |game| {
+        let render_world = game.app.sub_app(bevy::render::RenderApp).world();
+        let on_gpu = render_world.resource::<RenderAssets<GpuImage>>().get(id).unwrap().size_2d();
+        game.app.world().get::<Skybox>(entity).is_some() && on_gpu == UVec2::ONE
+    });
+}
+
+#[test]
+fn compression_at_load_does_not_clip_the_sun_of_a_panorama() {
+    let folder = folder::Folder::with(&[(
+        "sky.hdr",
+        saved(panorama(64, |_| Vec3::splat(1e6)), ImageFormat::Hdr),
+    )]);
+    let mut game =
+        Game::compressing(&folder, Gpu::Full, bevy_dds::DdsCompressPlugin::default().include("*"));
+    let source = game.load_path("sky.hdr").unwrap();
+    game.app.world_mut().spawn(BakedEnvironmentMapLight::new(source.clone()));
+    game.until("its floats", |game| game.format(&source) == wgpu::TextureFormat::Rgba32Float);
 }

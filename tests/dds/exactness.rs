@@ -203,3 +203,57 @@ fn a_model_with_webp_and_whole_numbers_as_floats_becomes_one_that_bevy_loads() {
         }
     }
 }
+
+#[test]
+fn a_palette_of_data_stays_exact_as_one_of_colours_does() {
+    let materials = [
+        json!({ "pbrMetallicRoughness": { "metallicRoughnessTexture": slot(0) } }),
+        json!({ "occlusionTexture": slot(0) }),
+    ];
+    for (material, [width, height]) in materials.iter().flat_map(|it| [(it, [6, 3]), (it, [8, 8])])
+    {
+        let words = ["left as it is: it is pixel art or a palette"];
+        converted(saved(palette(width, height), Png), "", &words, |model| {
+            model["materials"][0] = material.clone()
+        });
+    }
+    let folder = Folder::with(&[("a_orm.png", saved(palette(8, 8), Png))]);
+    folder.run("convert a_orm.png a.dds", 0, &["1 data"]);
+    assert_eq!(folder.mip("a.dds", 0).concat(), *palette(8, 8));
+}
+
+#[test]
+fn a_large_picture_with_few_colours_is_pixel_art_only_if_many_of_its_visible_texels_would_be_off() {
+    // The side of a patch of noise, and of the part that is visible.
+    for (patch, visible, stays) in [(8, 256, false), (32, 256, true), (16, 64, true)] {
+        let image = painted(COLOR, [256, 256, 1], |x, y, _| match x.max(y) {
+            far if far < patch => swatch(x, y, 12),
+            far if far < visible => [100 + (x / 4) as u8, 80, 40, 255],
+            _ => [0; 4],
+        });
+        let file = encode_image(&image, &default()).unwrap();
+        assert_eq!(as_stored(&file).is_compressed(), !stays, "{patch} of {visible}");
+    }
+}
+
+#[test]
+fn a_fence_neither_vanishes_nor_closes_in_any_mip_that_is_sampled() {
+    for (period, wire) in [(8, 1), (4, 2), (16, 9), (32, 2)] {
+        let is_wire = |x: u32, y: u32| x % period < wire || y % period < wire;
+        let fence =
+            painted(COLOR, [128, 128, 1], |x, y, _| [90, 90, 90, 255 * u8::from(is_wire(x, y))]);
+        let file = encode_image(&fence, &options(|it| it.alpha_cutoff = Some(0.5))).unwrap();
+        let coverage = |level| {
+            let texels = mip(&file, level);
+            texels.iter().filter(|texel| texel[3] >= 128).count() as f32 / texels.len() as f32
+        };
+        let (top, mips) = (coverage(0), inspect(&file).unwrap().mips());
+        for level in 1..mips.min(5) {
+            let found = coverage(level);
+            assert!(
+                (found - top).abs() <= top.min(1.0 - top) / 2.0,
+                "{wire} of {period}, mip {level}: {found}"
+            );
+        }
+    }
+}

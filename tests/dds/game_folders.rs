@@ -153,7 +153,7 @@ fn a_sampler_is_carried_over_and_what_cannot_be_followed_is_reported() {
     folder.run("convert art/sharp.png one.dds", 0, &["sharp.png.meta has a sampler"]);
 }
 
-const NEAREST: &str = "Descriptor((label: None, address_mode_u: ClampToEdge, address_mode_v: ClampToEdge, address_mode_w: ClampToEdge, \
+pub const NEAREST: &str = "Descriptor((label: None, address_mode_u: ClampToEdge, address_mode_v: ClampToEdge, address_mode_w: ClampToEdge, \
      mag_filter: Nearest, min_filter: Nearest, mipmap_filter: Nearest, lod_min_clamp: 0.0, lod_max_clamp: 32.0, \
      compare: None, anisotropy_clamp: 1, border_color: None))";
 

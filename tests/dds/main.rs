@@ -35,6 +35,8 @@ mod gltf;
 mod gltf_habits;
 mod holders;
 mod limits;
+#[cfg(feature = "cli")]
+mod listening;
 mod live;
 #[cfg(feature = "encode")]
 mod mips;

@@ -178,3 +178,61 @@ fn a_map_with_long_normals_is_drawn_as_its_source_is() {
     let found = decibels(&pictures[0], &pictures[1]);
     assert!(found > 30.0, "{found} dB");
 }
+
+/// Steep normals that point every way within each block, as on the teeth of a gear.
+fn teeth(seed: u64) -> RgbaImage {
+    let mut rng = Rng::with_seed(seed);
+    let directions =
+        Vec::from_iter((0..64).map(|_| Vec2::from_angle(rng.f32() * 6.3).extend(rng.f32() * 0.2)));
+    RgbaImage::from_fn(32, 32, |x, y| {
+        let block = (x / 4 + y / 4 * 8) as usize;
+        stored(directions[(block + rng.usize(..2 + block % 3)) % 64].normalize()).into()
+    })
+}
+
+#[test]
+fn steep_normals_side_by_side_keep_their_directions_in_bc5_and_in_eac() {
+    with_swiftshader(|| {
+        for gpu in [Gpu::Full, Gpu::Phone] {
+            let mut game = Game::new(gpu);
+            game.configure(settings(|settings| settings.recompress = true));
+            for (seed, quality) in (0..6).zip([Quick, Default, Best].into_iter().cycle()) {
+                let (map, wanted) = (
+                    teeth(seed),
+                    options(|it| (it.content, it.quality) = (Content::NormalMap, quality)),
+                );
+                let image = read_picture(&saved(map.clone(), Png), &wanted).unwrap();
+                let name = game.store(encode_image(&image, &wanted).unwrap());
+                let image = game.load_path(&name).unwrap();
+                for (source, found) in map.pixels().zip(&game.read(&image)[0].texels) {
+                    let (source, xy) = (
+                        Vec4::from(source.0.map(signed)).truncate(),
+                        vec2(found[0], found[1]) * 2.0 - 1.0,
+                    );
+                    let degrees = source
+                        .angle_between(xy.extend((1.0 - xy.length_squared()).sqrt()))
+                        .to_degrees();
+                    assert!(degrees < 45.0, "{gpu:?}, seed {seed}: {degrees} degrees");
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn clearcoat_normals_keep_their_z_and_stay_inside_the_circle() {
+    let clearcoat = json!({ "KHR_materials_clearcoat": { "clearcoatNormalTexture": slot(0) } });
+    for seed in 0..8 {
+        let map = if seed < 2 { teeth(seed) } else { random_map(&mut Rng::with_seed(seed)) };
+        let model = lit(
+            json!({ "extensions": clearcoat }),
+            vec![json!({ "uri": data_uri("image/png", &saved(map, Png)) })],
+        );
+        let folder = Folder::with(&[("a.gltf", model.to_string().into())]);
+        folder.run("convert a.gltf out/b.glb", 0, &["1 normals"]);
+        let file = crate::model_files::Opened::new(&folder, "out/b.glb").dds_of(0);
+        assert_eq!(inspect(&file).unwrap().format_name(), "BC7_UNORM");
+        let worst = all_texels(&file).into_iter().map(Vec2::length).fold(0.0, f32::max);
+        assert!(worst < 0.998, "seed {seed}: {worst}");
+    }
+}

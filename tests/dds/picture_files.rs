@@ -279,3 +279,38 @@ fn any_number_of_zeros_may_follow_a_zstandard_frame() {
         assert_eq!(mip(&padded, 0)[0], BROWN, "{count} zeros");
     }
 }
+
+#[test]
+fn a_premultiplied_picture_is_straightened_unless_its_texels_are_the_normals_that_its_name_says() {
+    // Bits, RGB, four samples, and associated alpha.
+    let tags: &[(u16, &[u16])] = &[(258, &[8; 4]), (262, &[2]), (277, &[4]), (338, &[1])];
+    for (stored, expected) in
+        [([100, 60, 30, 128], [199, 120, 60, 128]), ([128, 128, 255, 128], [128, 128, 255, 128])]
+    {
+        let folder = Folder::with(&[("button_normal.tif", tiff([4, 4], tags, &stored.repeat(16)))]);
+        folder.run("convert button_normal.tif out.dds -f uncompressed", 0, &[]);
+        assert_eq!(folder.mip("out.dds", 0)[0], expected);
+    }
+}
+
+#[test]
+fn a_tga_keeps_the_alpha_that_its_extension_area_says_to_keep_and_that_weights_no_mip() {
+    // The attribute type, the alphas of two texels, and the first texel of the top and of the next mip.
+    for (kind, alphas, expected) in
+        [(1, [77, 0], [255, 255]), (2, [78, 0], [78, 39]), (2, [0, 0], [0, 0])]
+    {
+        let mut file = vec![0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 1, 0, 32, 0x28];
+        file.extend([0, 0, 0, alphas[0], 255, 255, 255, alphas[1]]);
+        let area = file.len() as u32;
+        file.extend([239, 1].into_iter().chain([0; 492]).chain([kind]));
+        file.extend([&area.to_le_bytes()[..], &[0; 4], b"TRUEVISION-XFILE.\0"].concat());
+        let folder = Folder::with(&[("a.tga", file)]);
+        folder.run("convert a.tga out.dds -f uncompressed", 0, &[]);
+        let [top, next] = [0, 1].map(|level| folder.mip("out.dds", level)[0]);
+        assert_eq!(
+            (top, next),
+            ([0, 0, 0, expected[0]], [188, 188, 188, expected[1]]),
+            "type {kind}"
+        );
+    }
+}

@@ -59,8 +59,8 @@ fn a_model_is_shaded_as_it_is_from_its_pngs() {
     });
     let [(exempt, expected), (full, _), (weak, _)] = results;
     assert_eq!(exempt, [T::Rgba8UnormSrgb, T::Rgba8Unorm, T::Rgba8Unorm]);
-    assert_eq!(full, [T::Bc7RgbaUnormSrgb, T::Bc5RgUnorm, T::Bc7RgbaUnorm]);
-    assert_eq!(weak, [T::Rgba8UnormSrgb, T::Rg8Unorm, T::Rgba8Unorm]);
+    assert_eq!(full, [T::Bc7RgbaUnormSrgb, T::Bc7RgbaUnorm, T::Bc7RgbaUnorm]);
+    assert_eq!(weak, [T::Rgba8UnormSrgb, T::Rgba8Unorm, T::Rgba8Unorm]);
     assert!(results.iter().all(|&(_, shade)| is_near(shade, expected, 0.012)), "{results:?}");
 }
 

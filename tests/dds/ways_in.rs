@@ -19,8 +19,8 @@ use crate::support::{
 #[rustfmt::skip]
 const TABLE: &[(&str, &str, [&str; 4])] = &[
     ("wall.png",           "emissive",          ["Bc7Srgb 16x16 5", "Bc7Srgb 16x16 5", "Bc7Srgb 16x16 5", "Bc7Srgb 16x16 5"]),
-    ("bumps.png",          "normal",            ["Bc5 16x16 5",     "Bc5 16x16 5",     "Bc5 16x16 5",     "Bc5 16x16 5"]),
-    ("veiled_normal.png",  "normal",            ["Bc7 16x16 5",     "Bc7 16x16 5",     "Bc5 16x16 5",     "Bc7 16x16 5"]),
+    ("bumps.png",          "normal",            ["Bc5 16x16 5",     "Bc7Srgb 16x16 5", "Bc5 16x16 5",     "Bc5 16x16 5"]),
+    ("veiled_normal.png",  "normal",            ["Bc7 16x16 5",     "Bc7Srgb 16x16 5", "Bc5 16x16 5",     "Bc7 16x16 5"]),
     ("rock_roughness.png", "metallicRoughness", ["Bc7 16x16 5",     "Bc7Srgb 16x16 5", "Bc7 16x16 5",     "Bc7Srgb 16x16 5"]),
     ("rock_ao.png",        "occlusion",         ["Bc7 16x16 5",     "Bc7Srgb 16x16 5", "Bc4 16x16 5",     "Bc7Srgb 16x16 5"]),
     ("set_grey.png",       "metallicRoughness", ["Bc4 16x16 5",     "Bc7 16x16 5",     "Bc7 16x16 5",     "Bc4 16x16 5"]),
@@ -29,7 +29,7 @@ const TABLE: &[(&str, &str, [&str; 4])] = &[
     ("deep_wall.png",      "emissive",          ["Bc7Srgb 16x16 5", "Bc7 16x16 5",     "Bc7Srgb 16x16 5", "Bc7Srgb 16x16 5"]),
     ("odd.png",            "emissive",          ["Rgba8Srgb 18x16 5", "Rgba8Srgb 18x16 5", "Bc7Srgb 20x16 5", "Rgba8Srgb 18x16 5"]),
     ("stack.png",          "emissive",          ["Bc7Srgb 16x64 7", "Bc7Srgb 16x64 3", "Bc7Srgb 16x64 7", "Bc7Srgb 16x64 7"]),
-    ("sky.hdr",            "emissive",          ["Bc6h 16x16 5",    "Bc6h 16x16 5",    "Bc7Srgb 16x16 5", "Bc6h 16x16 5"]),
+    ("sky.hdr",            "emissive",          ["Bc6h 16x16 5",    "Bc6h 16x16 5",    "Bc6h 16x16 5",    "Bc6h 16x16 5"]),
 ];
 
 fn file(name: &str) -> Vec<u8> {

@@ -126,8 +126,12 @@ impl Run<'_> {
 
     /// Stands for all that a model is made from, and for the files that its output names.
     fn made_from(&self, Task { input, output, options, .. }: &Task, source: &[u8]) -> Digest {
-        let mut text =
-            format!("{} {}", options.settings.fingerprint(), self.arguments.keep_fallback);
+        let mut text = format!(
+            "{} {} {:?}",
+            options.settings.fingerprint(),
+            self.arguments.keep_fallback,
+            options.default_sampler
+        );
         for path in model::files_named(input, source, self.folder) {
             text += &self.shared.digest(&path).map(|it| it.to_string()).unwrap_or_default();
             if let Some(Task { input, options, .. }) = self.shared.pictures.get(&path) {

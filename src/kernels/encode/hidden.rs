@@ -20,6 +20,14 @@ pub fn has_any(rows: [&[u8]; 4]) -> bool {
     rows.iter().any(|row| row.as_chunks().0.iter().fold(false, is_hidden))
 }
 
+/// Does what [`fill`] does for the whole blocks of a picture whose rows have `pitch` bytes.
+pub fn fill_rows(texels: &mut [u8], pitch: usize) {
+    for four_rows in texels.chunks_exact_mut(4 * pitch) {
+        let mut rows = four_rows.chunks_mut(pitch);
+        fill(std::array::from_fn(|_| rows.next().unwrap_or_default()));
+    }
+}
+
 /// In each block of four rows of RGBA8 that has both kinds, a transparent texel gets the colour of the
 /// nearest visible one. That adds no colour to the block, and is what bilinear filtering should find.
 pub fn fill(rows: [&mut [u8]; 4]) {

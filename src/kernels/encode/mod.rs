@@ -57,7 +57,7 @@ impl Packer {
             ),
             Self::EacNormals => {
                 Self::Eac { channels: 2, signed: false }.pack(level, texels, None, dst);
-                unit_circle::Pair::Eac.keep_inside(dst);
+                unit_circle::Pair::Eac.keep_inside(rows, dst);
             }
             Self::Eac { channels: 1, signed } => {
                 dispatch!(level, simd => eac::pack::<_, 1>(simd, signed, rows, dst))

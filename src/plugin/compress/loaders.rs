@@ -2,33 +2,24 @@
 
 use bevy::{
     asset::{
-        AssetLoader, LoadContext,
+        AssetLoader, LoadContext, RenderAssetUsages,
         io::{Reader, SliceReader},
     },
     image::{HdrTextureLoader, HdrTextureLoaderSettings, ImageLoader, ImageLoaderSettings},
     prelude::*,
-    tasks::{block_on, futures_lite::StreamExt, poll_once},
+    tasks::{block_on, poll_once},
 };
 use bytes::Bytes;
 
-use super::{Compressor, Order};
 use crate::{
     DdsError,
     names::{PICTURES, has_extension},
     plugin::{
-        load::{
-            DdsLoader, LoadInputs, LoaderLink, Overrides, browser_thread, load_any, whole::read_all,
-        },
+        load::{DdsLoader, LoadInputs, LoaderLink, Overrides, load_any, whole::read_all},
         workarounds::{borrowed_name::NamedAs, extensions::without_warnings},
     },
     read::unpack::starts_as_dds,
-    write::{
-        KnownUse,
-        usage::{
-            material::Sampling,
-            names::{Sibling, Siblings, doubtful_word},
-        },
-    },
+    write::{KnownUse, LooseFile, usage::material::Sampling},
 };
 
 /// Those of Bevy's `ImageLoader`.
@@ -171,56 +162,47 @@ async fn attempt(
     reader: &mut dyn Reader,
     settings: &ImageLoaderSettings,
 ) -> Result<Attempt, DdsError> {
-    // A load that relabels the texels needs them as they are.
-    let is_picture =
-        has_extension(inputs.path.path(), PICTURES) && settings.texture_format.is_none();
-    let Some(compressor) = inputs.compressor().filter(|_| is_picture) else {
+    let path = inputs.path.path();
+    let compressor = inputs.compressor().filter(|compressor| {
+        has_extension(path, PICTURES)
+            && (inputs.file_use().material.is_some() || compressor.includes(path))
+    });
+    let Some((compressor, known)) = compressor.zip(known_use(inputs, settings)) else {
         return Ok(Attempt::NotTaken);
     };
-    let Some(order) = order(compressor, inputs, settings).await else {
+    let given = Overrides::Bevy(settings.clone());
+    if compressor.order(inputs, known.clone(), &given).is_none() {
         return Ok(Attempt::NotTaken);
-    };
+    }
     let permit = compressor.permit().await;
     let bytes = Bytes::from(read_all(reader).await?);
-    // The asset processor's pictures are DDS already.
+    // The asset processor's pictures are DDS already. The game may have shown this one by now.
     if !starts_as_dds(&bytes)
+        && let Some(order) = compressor.order(inputs, known, &given)
         && let Some(compressed) = compressor.compress(&bytes, &order).await
     {
         drop(permit);
-        let image =
-            compressor.load(compressed, &order, inputs, Overrides::Bevy(settings.clone())).await?;
+        let image = compressor.load(compressed, &order, inputs, given).await?;
         return Ok(image.map_or(Attempt::Read(bytes), |image| Attempt::Loaded(image.into())));
     }
     Ok(Attempt::Read(bytes))
 }
 
-async fn order(
-    compressor: &Compressor,
-    inputs: &LoadInputs,
-    settings: &ImageLoaderSettings,
-) -> Option<Order> {
-    if let Some((material, model)) = inputs.file_use().material {
-        return compressor.order(inputs, Some(&model), KnownUse::Material(material));
+/// What a picture's load says of it, unless that asks for the picture as Bevy loads it.
+fn known_use(inputs: &LoadInputs, settings: &ImageLoaderSettings) -> Option<KnownUse> {
+    if settings.texture_format.is_some() || settings.asset_usage == RenderAssetUsages::MAIN_WORLD {
+        return None;
     }
-    let path = Some(inputs.path.path())
-        .filter(|path| compressor.includes(path))?
-        .to_string_lossy()
-        .into_owned();
-    let sibling = sibling_of(inputs, &path).await;
-    let known = KnownUse::File {
-        path,
-        sibling,
-        sampling: Sampling::Mipmaps,
-        loads_as_linear: !settings.is_srgb,
+    let request = inputs.request(&Overrides::Bevy(settings.clone()));
+    // The config may change, so its sampler is followed by the live image instead.
+    let sampling = match request.real_sampler() {
+        Some(sampler) if request.settings.sampler == settings.sampler => Sampling::of(sampler),
+        _ => Sampling::Mipmaps,
     };
-    compressor.order(inputs, None, known)
-}
-
-/// The folder is listed only for a doubtful name. A web server lists none.
-async fn sibling_of(inputs: &LoadInputs, path: &str) -> Option<Sibling> {
-    doubtful_word(path).filter(|_| !browser_thread::IS_SHARED)?;
-    let server = inputs.game_server()?;
-    let source = server.get_source(inputs.path.source()).ok()?;
-    let files = source.reader().read_directory(inputs.path.path().parent()?).await.ok()?;
-    Siblings::new(files.collect::<Vec<_>>().await).of(path)
+    // A model's use takes the place of what is said here, but this sampler is the one that is used.
+    if sampling == Sampling::Exact && inputs.file_use().material.is_some() {
+        return None;
+    }
+    let (path, loads_as_linear) = (inputs.path.path().to_string_lossy().into(), !settings.is_srgb);
+    Some(KnownUse::File(LooseFile { path, sampling, loads_as_linear, ..default() }))
 }

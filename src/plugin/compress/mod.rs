@@ -6,10 +6,14 @@
 mod cache;
 mod compressed;
 pub mod loaders;
+mod recipe;
 mod savings;
 mod work;
 
-use std::{path::PathBuf, sync::Arc};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use bevy::prelude::*;
 
@@ -18,6 +22,7 @@ use crate::{EncodeSettings, names::Pattern};
 use cache::Cache;
 #[cfg(feature = "gltf")]
 pub use compressed::Compressed;
+pub use recipe::Recipe;
 pub use work::{Compressor, Order};
 
 /// Gives the pictures of glTF models mips and compression while they load, in a third of the memory.
@@ -57,7 +62,8 @@ pub struct DdsCompressPlugin {
 
 impl DdsCompressPlugin {
     /// Also takes the PNG, JPEG, TGA and HDR files that match `pattern` and that no model uses. Leave
-    /// out those that are read on the CPU, such as cursors, height maps and the parts of an atlas.
+    /// out those that the game reads or paints on the CPU, such as the inputs of a `TextureAtlasBuilder`,
+    /// unless it loads them for `MAIN_WORLD` alone.
     #[must_use]
     pub fn include(mut self, pattern: &str) -> Self {
         self.includes.push(Pattern::new(pattern));
@@ -86,6 +92,8 @@ impl DdsCompressPlugin {
     /// Keeps the results in `folder`, so that later runs skip decoding and encoding. It holds up to
     /// 1 GiB, and drops the files that were used longest ago first. Several games may share it. In a
     /// browser this does nothing.
+    ///
+    /// A relative path starts from the folder that has `assets`, not from the working directory.
     #[must_use]
     pub fn with_cache(self, folder: impl Into<PathBuf>) -> Self {
         Self { cache: Some(folder.into()), ..self }
@@ -100,7 +108,7 @@ impl DdsCompressPlugin {
 
 impl Plugin for DdsCompressPlugin {
     fn build(&self, app: &mut App) {
-        let folder = self.cache.clone().filter(|_| !cfg!(target_family = "wasm"));
+        let folder = self.cache.as_deref().and_then(beside_assets);
         let cache = folder.map(|folder| Cache::new(folder, self.cache_limit.unwrap_or(1 << 30)));
         let compressor = Compressor::new(self.includes.clone(), self.rules.clone(), cache);
         app.insert_resource(SharedCompressor(Arc::new(compressor))).add_systems(Last, savings::log);
@@ -114,6 +122,15 @@ impl Plugin for DdsCompressPlugin {
             error!("DdsCompressPlugin does nothing without DdsPlugin");
         }
     }
+}
+
+/// Resolves a folder as Bevy does `assets`. A browser has none.
+#[cfg_attr(target_family = "wasm", expect(unused_variables))]
+fn beside_assets(folder: &Path) -> Option<PathBuf> {
+    #[cfg(target_family = "wasm")]
+    return None;
+    #[cfg(not(target_family = "wasm"))]
+    Some(bevy::asset::io::file::FileAssetReader::get_base_path().join(folder))
 }
 
 #[derive(Resource, Deref)]

@@ -16,6 +16,7 @@ use wgpu_types::TextureFormat;
 use super::{
     cache::Cache,
     compressed::{Compressed, Encoded},
+    recipe::{Recipe, is_same_for_all_alpha_modes},
     savings::Savings,
 };
 use crate::{
@@ -30,10 +31,8 @@ use crate::{
         },
         rules::Rules,
     },
-    write::{
-        self, Decision, Destination, Job, Kept, KnownUse, Planned, background,
-        plan::destination::Formats,
-    },
+    read::header::Header,
+    write::{self, Decision, Job, Kept, KnownUse, Planned, background},
 };
 
 pub struct Compressor {
@@ -51,9 +50,8 @@ pub struct Compressor {
 pub struct Order {
     /// For the log.
     name: String,
-    pub known: KnownUse,
+    recipe: Recipe,
     settings: EncodeSettings,
-    destination: Destination,
 }
 
 /// The right to have one picture in memory.
@@ -70,7 +68,19 @@ impl Drop for Permit<'_> {
 
 impl Order {
     fn job(&self) -> Job<'_> {
-        Job { known: &self.known, settings: &self.settings, destination: self.destination }
+        Job {
+            known: &self.recipe.known,
+            settings: &self.settings,
+            destination: self.recipe.destination(),
+        }
+    }
+
+    /// The name of its result in the cache. A result that is the same under every alpha mode has the
+    /// first, so that it is found whether or not the game has shown the picture yet.
+    fn cache_keys(&self, picture: &[u8]) -> [Digest; 2] {
+        let content = Digest::of(&[picture]).bytes();
+        let general = Self { recipe: self.recipe.without_alpha_modes(), ..self.clone() };
+        [&general, self].map(|order| Digest::of(&[&content, order.job().fingerprint().as_bytes()]))
     }
 
     /// There is no plan for a picture that stays as it is.
@@ -136,23 +146,15 @@ impl Compressor {
         self.includes.iter().any(|pattern| pattern.matches(path))
     }
 
-    /// `model` is the path of a model that uses the picture. There is no order for one that is exempt,
-    /// or that is known to stay as it is.
-    pub fn order(
-        &self,
-        inputs: &LoadInputs,
-        model: Option<&Path>,
-        known: KnownUse,
-    ) -> Option<Order> {
+    /// `known` and `given` are what the picture's own load says. There is no order for a picture that is
+    /// exempt, or that is known to stay as it is.
+    pub fn order(&self, inputs: &LoadInputs, known: KnownUse, given: &Overrides) -> Option<Order> {
+        let usage = inputs.file_use();
+        let model = usage.material.as_ref().map(|(_, model)| model.as_path());
         let paths = Vec::from_iter(model.into_iter().chain([inputs.path.path()]));
         let settings = self.rules.apply_to_any(&paths, Some(default()))?;
-        let formats =
-            if inputs.wants_texels() { Formats::Plain } else { Formats::of(inputs.device()) };
-        let destination = match known {
-            KnownUse::Material(_) => Destination::ModelOnDevice(formats),
-            _ => Destination::Device(formats),
-        };
-        let order = Order { name: inputs.path.to_string(), known, settings, destination };
+        let recipe = Recipe::new(known, &inputs.request(given), &usage, inputs.device());
+        let order = Order { name: inputs.path.to_string(), recipe, settings };
         Kept::before_decoding(&[], order.job()).is_none().then_some(order)
     }
 
@@ -187,15 +189,20 @@ impl Compressor {
         picture: &[u8],
         order: &Order,
     ) -> Result<Option<Compressed>, EncodeError> {
-        let key = || Digest::of(&[picture, order.job().fingerprint().as_bytes()]);
-        let cache = self.cache.as_ref().map(|cache| (cache, key()));
-        if let Some(compressed) = cache.and_then(|(cache, key)| cache.get(key)) {
+        let cache = self.cache.as_ref().map(|cache| (cache, order.cache_keys(picture)));
+        let cached = cache.and_then(|(cache, [general, own])| {
+            let suits =
+                |it: &Compressed| general == own || is_same_for_all_alpha_modes(&it.header.claim);
+            cache.get(general).filter(suits).or_else(|| cache.get(own))
+        });
+        if let Some(compressed) = cached {
             debug!("{} is from the cache", order.name);
             return Ok(Some(compressed));
         }
         let mut encoded = background::run(|| order.on_all_cores(picture))?;
-        if let Some(((cache, key), (file, is_linear))) = cache.zip(encoded.as_mut()) {
-            cache.put(key, file, *is_linear);
+        if let Some(((cache, [general, own]), (file, is_linear))) = cache.zip(encoded.as_mut()) {
+            let is_general = is_same_for_all_alpha_modes(&Header::read(file)?.claim);
+            cache.put(if is_general { general } else { own }, file, *is_linear);
         }
         encoded.map(Compressed::new).transpose()
     }
@@ -211,7 +218,7 @@ impl Compressor {
         let Compressed { header, data, is_linear } = compressed;
         let texels = header.claim.size().as_u64vec3().element_product();
         let overrides =
-            Overrides::Compressed { given: given.into(), known: order.known.clone(), is_linear };
+            Overrides::Compressed { given: given.into(), recipe: order.recipe.clone(), is_linear };
         let image = match load_from_memory(header, data, inputs, overrides).await {
             Ok(image) => image,
             Err(error @ DdsError::NeedsRestart { .. }) => return Err(error),

@@ -45,14 +45,9 @@ impl<'a> Images<'a> {
     ) -> Result<Image, Error> {
         let image = overrides.embedded_image().ok_or("it is not embedded")?;
         #[cfg(feature = "encode")]
-        if let Overrides::Compressed { given, known, .. } = overrides {
-            return super::pictures::reload(
-                self.bytes(image, files).await?,
-                &known,
-                inputs,
-                *given,
-            )
-            .await;
+        if let Overrides::Compressed { given, recipe, .. } = overrides {
+            let (document, bytes) = (self.document, self.bytes(image, files).await?);
+            return super::pictures::reload(bytes, document, recipe.known, inputs, *given).await;
         }
         let (mut start, mut reader) = (Vec::new(), SliceReader::new(&[]));
         if is_last_use && self.apart.get(&image).is_some_and(|file| file.starts_with(MAGIC)) {

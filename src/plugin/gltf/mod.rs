@@ -34,6 +34,7 @@ use super::{
     workarounds::{
         borrowed_name::NamedAs,
         extensions::{claim_once_added, without_warnings},
+        holders::is_held_elsewhere,
     },
 };
 use embedded::Images;
@@ -100,6 +101,16 @@ struct Wrapper {
     extensions: Vec<&'static str>,
 }
 
+#[cfg(feature = "encode")]
+impl Wrapper {
+    fn default_sampler(&self, settings: &GltfLoaderSettings) -> crate::model::uses::DefaultSampler {
+        let of_game =
+            self.bevy.default_sampler.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let sampler = settings.default_sampler.as_ref().unwrap_or(&of_game);
+        crate::model::uses::DefaultSampler::new(sampler, settings.override_sampler)
+    }
+}
+
 impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
     type Asset = Gltf;
     type Settings = GltfLoaderSettings;
@@ -120,9 +131,12 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         let server = inputs.game_server();
         let mut images = Images::new(&original, &inputs.path, apart);
         #[cfg(feature = "encode")]
-        let mut pictures = match settings.load_materials.is_empty() {
-            true => default(),
-            false => pictures::Pictures::find(&original, &inputs),
+        let mut pictures = match settings
+            .load_materials
+            .contains(bevy::asset::RenderAssetUsages::RENDER_WORLD)
+        {
+            true => pictures::Pictures::find(&original, &inputs, self.default_sampler(settings)),
+            false => default(),
         };
         let around = Surroundings {
             #[cfg(feature = "encode")]
@@ -136,10 +150,6 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         };
         let Rewritten { json, mut embedded, files } = rewrite::rewrite(&original, around).await;
 
-        // No material uses a repeat, so only a game that has asked for it by name has its handle yet.
-        embedded.retain(|embedded| {
-            !embedded.is_repeat || context.has_labeled_asset(label_of(embedded.texture))
-        });
         #[cfg(feature = "encode")]
         let files = [files, std::mem::take(&mut pictures.files)].concat();
         #[cfg(feature = "encode")]
@@ -156,20 +166,23 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         drop((marks, rewritten));
         let gltf = gltf?;
 
-        let last_users =
-            HashMap::<_, _>::from_iter(embedded.iter().map(|it| (it.image, it.texture)));
+        // No material uses a repeat, but the game or another extension's handler may have its handle.
+        embedded.retain(|it| {
+            !it.is_repeat || is_held_elsewhere::<Image>(context, label_of(it.texture))
+        });
+        let last_users = HashMap::<_, _>::from_iter(
+            embedded.iter().map(|it| ((it.image, it.picture), it.texture)),
+        );
         for this in &embedded {
+            let is_last = last_users[&(this.image, this.picture)] == this.texture;
             let label = label_of(this.texture);
             let Some(given) = chosen_for_stand_in(this, context) else { continue };
             let mut inputs = inputs.clone();
             inputs.path = inputs.path.with_label(label.clone());
             let image = match this.picture {
                 #[cfg(feature = "encode")]
-                Some(picture) => pictures.load(picture, &original, &inputs, given).await,
-                _ => {
-                    let is_last = last_users[&this.image] == this.texture;
-                    images.load(&inputs, given, is_last, &mut Files::Context(context)).await
-                }
+                Some(picture) => pictures.load(picture, &original, &inputs, given, is_last).await,
+                _ => images.load(&inputs, given, is_last, &mut Files::Context(context)).await,
             };
             let kind = if this.picture.is_some() { "picture" } else { "DDS image" };
             let image = image

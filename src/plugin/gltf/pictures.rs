@@ -1,9 +1,12 @@
 //! The PNGs and JPEGs of a model that `DdsCompressPlugin` takes.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::{BTreeSet, HashMap},
+    sync::Arc,
+};
 
 use bevy::{
-    image::{CompressedImageFormats, ImageType},
+    image::{CompressedImageFormats, ImageLoaderSettings, ImageSampler, ImageType},
     prelude::*,
     tasks::{IoTaskPool, Task, poll_once},
 };
@@ -18,6 +21,7 @@ use crate::{
     model::{
         document::{Document, media_type, says_png_or_jpeg},
         uri::external_uri,
+        uses::DefaultSampler,
     },
     names::{PICTURES, has_extension},
     plugin::{
@@ -32,8 +36,6 @@ struct Picture {
     image: usize,
     order: Order,
     bytes: Bytes,
-    /// How many textures still need it.
-    users: usize,
     work: Option<Task<Option<Compressed>>>,
     result: Option<Compressed>,
 }
@@ -49,13 +51,16 @@ pub struct Pictures {
 }
 
 impl Pictures {
-    pub fn find(document: &Document, inputs: &LoadInputs) -> Self {
+    pub fn find(document: &Document, inputs: &LoadInputs, sampler: DefaultSampler) -> Self {
         let model = inputs.path.path();
         let Some(compressor) = inputs.compressor().filter(|it| !it.exempts(model)) else {
             return default();
         };
         let mut this = Self { compressor: Some(compressor.clone()), ..default() };
-        for mut group in document.groups() {
+        // Bevy has yet to choose each texture's sampler, and one that is nearest keeps its picture out.
+        let given =
+            Overrides::Bevy(ImageLoaderSettings { sampler: ImageSampler::linear(), ..default() });
+        for mut group in document.groups(sampler) {
             // Bevy reads no other source.
             group.textures.retain(|&it| document.json["textures"][it]["source"] == group.image);
             let (Some(material), object) = (group.usage, &document.json["images"][group.image])
@@ -71,14 +76,13 @@ impl Pictures {
                     this.files.push((path, FileUse { material, comes_late, ..default() }));
                 }
             } else if says_png_or_jpeg(object)
-                && let Some(order) = compressor.order(inputs, None, KnownUse::Material(material))
+                && let Some(order) = compressor.order(inputs, KnownUse::Material(material), &given)
             {
                 this.of_texture.extend(group.textures.iter().map(|&it| (it, this.all.len())));
                 this.all.push(Picture {
                     image: group.image,
                     order,
                     bytes: default(),
-                    users: 0,
                     work: None,
                     result: None,
                 });
@@ -96,8 +100,9 @@ impl Pictures {
         files: &mut Files<'_, '_>,
     ) -> Result<(), Error> {
         let Some(compressor) = &self.compressor else { return Ok(()) };
-        embedded.iter().filter_map(|it| it.picture).for_each(|number| self.all[number].users += 1);
-        for picture in self.all.iter_mut().filter(|picture| picture.users > 0) {
+        let used = BTreeSet::from_iter(embedded.iter().filter_map(|it| it.picture));
+        for number in used {
+            let picture = &mut self.all[number];
             picture.bytes = part_or_copy(model, images.bytes(picture.image, files).await?);
             let (compressor, bytes, order) =
                 (compressor.clone(), picture.bytes.clone(), picture.order.clone());
@@ -114,22 +119,23 @@ impl Pictures {
         Ok(())
     }
 
-    /// The compressed image, or else the one that Bevy would have made.
+    /// The compressed image, or else the one that Bevy would have made. At its last use, the picture
+    /// hands its bytes over.
     pub async fn load(
         &mut self,
         number: usize,
         document: &Document<'_>,
         inputs: &LoadInputs,
         given: Overrides,
+        is_last_use: bool,
     ) -> Result<Image, Error> {
         let picture = &mut self.all[number];
         if let Some(work) = picture.work.take() {
             picture.result = work.await;
         }
-        picture.users -= 1;
-        let (result, bytes) = match picture.users {
-            0 => (picture.result.take(), std::mem::take(&mut picture.bytes)),
-            _ => (picture.result.clone(), picture.bytes.clone()),
+        let (result, bytes) = match is_last_use {
+            true => (picture.result.take(), std::mem::take(&mut picture.bytes)),
+            false => (picture.result.clone(), picture.bytes.clone()),
         };
         if let Some((compressor, compressed)) = self.compressor.as_ref().zip(result)
             && let Some(image) =
@@ -137,19 +143,24 @@ impl Pictures {
         {
             return Ok(image);
         }
-        let Overrides::Embedded { chosen, .. } = given else {
-            return Err("it is not embedded".into());
-        };
-        let kind = ImageType::MimeType(media_type(&document.json["images"][picture.image]));
-        Ok(Image::from_buffer(
-            &bytes,
-            kind,
-            CompressedImageFormats::NONE,
-            chosen.is_srgb,
-            chosen.sampler,
-            chosen.asset_usage,
-        )?)
+        as_bevy_loads_it(&bytes, document, given)
     }
+}
+
+fn as_bevy_loads_it(bytes: &[u8], document: &Document, given: Overrides) -> Result<Image, Error> {
+    let Overrides::Embedded { image, chosen, .. } = given else {
+        return Err("it is not embedded".into());
+    };
+    let kind = ImageType::MimeType(media_type(&document.json["images"][image]));
+    let ImageLoaderSettings { is_srgb, sampler, asset_usage, .. } = chosen;
+    Ok(Image::from_buffer(
+        bytes,
+        kind,
+        CompressedImageFormats::NONE,
+        is_srgb,
+        sampler,
+        asset_usage,
+    )?)
 }
 
 fn part_or_copy(whole: &Bytes, bytes: &[u8]) -> Bytes {
@@ -160,19 +171,23 @@ fn part_or_copy(whole: &Bytes, bytes: &[u8]) -> Bytes {
     }
 }
 
-/// Compresses an embedded picture anew, after a change of settings or of the device.
+/// Compresses an embedded picture anew, after a change of the settings, the device or its uses.
 pub async fn reload(
     bytes: &[u8],
-    known: &KnownUse,
+    document: &Document<'_>,
+    known: KnownUse,
     inputs: &LoadInputs,
     given: Overrides,
 ) -> Result<Image, Error> {
     let again = async {
         let compressor = inputs.compressor()?;
         let (order, _permit) =
-            (compressor.order(inputs, None, known.clone())?, compressor.permit().await);
+            (compressor.order(inputs, known, &given)?, compressor.permit().await);
         let compressed = compressor.compress(&Bytes::copy_from_slice(bytes), &order).await?;
-        compressor.load(compressed, &order, inputs, given).await.transpose()
+        compressor.load(compressed, &order, inputs, given.clone()).await.transpose()
     };
-    Ok(again.await.ok_or("it cannot be compressed any more, so the old image stays")??)
+    match again.await {
+        Some(image) => Ok(image?),
+        None => as_bevy_loads_it(bytes, document, given),
+    }
 }

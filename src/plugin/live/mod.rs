@@ -5,19 +5,19 @@ mod generated_light;
 #[cfg(feature = "pbr")]
 mod lightmaps;
 mod materials;
-#[cfg(feature = "sprite")]
-mod picking;
 mod progress;
 #[cfg(test)]
 mod race_tests;
 mod reload_queue;
 mod replacements;
+mod samplers;
 mod stacks;
 mod state;
 mod texture;
 mod textures;
 #[cfg(feature = "render")]
 mod upload;
+mod uses;
 
 #[cfg(feature = "render")]
 use bevy::render::{RenderApp, render_asset::RenderAssetBytesPerFrame, renderer::RenderDevice};
@@ -40,6 +40,8 @@ pub use materials::refresh_materials;
 pub use progress::DdsReloads;
 use replacements::TextureReplaced;
 use textures::LiveTextures;
+#[cfg(all(feature = "encode", feature = "pbr"))]
+pub use uses::Uses;
 
 /// At the start of a frame: the systems that react to what changed in the last.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -70,6 +72,11 @@ pub fn build(app: &mut App) {
         .init_resource::<DdsReloads>()
         .init_resource::<ChangesAnnounced>()
         .add_message::<TextureReplaced>()
+        // The uses of a dropped image are forgotten first, since a new one may have its path.
+        .configure_sets(
+            First,
+            uses::NoteUses.run_if(has_images).after(follow_images).before(follow_settings),
+        )
         .add_systems(
             First,
             (
@@ -99,7 +106,7 @@ pub fn build(app: &mut App) {
             PostUpdate,
             (
                 reshape_reloads.before(AssetEventSystems),
-                (stacks::mend_cut_pictures, note_changes_announced)
+                (stacks::mend_cut_pictures, samplers::follow_samplers, note_changes_announced)
                     .chain()
                     .after(AssetEventSystems),
             )
@@ -107,8 +114,7 @@ pub fn build(app: &mut App) {
         );
     #[cfg(any(feature = "pbr", feature = "sprite"))]
     materials::build(app);
-    #[cfg(feature = "sprite")]
-    picking::build(app);
+    uses::build(app);
     #[cfg(feature = "pbr")]
     {
         lightmaps::build(app);

@@ -31,7 +31,7 @@ pub enum Pixels {
 #[derive(Clone, Copy)]
 pub enum Event {
     PixelsLost,
-    /// It was planned again, after a change of the settings or the device.
+    /// It was planned again, after a change of the settings, the device or its uses.
     Planned {
         is_same: bool,
         bytes: usize,
@@ -65,6 +65,11 @@ impl State {
             }
             (_, Replaced { pixels, .. }) => Settled(pixels),
         }
+    }
+
+    /// Whether a reload is queued or running.
+    pub fn is_pending(self) -> bool {
+        matches!(self, Self::Queued { .. } | Self::Reloading { .. })
     }
 
     pub fn pixels(self) -> Pixels {

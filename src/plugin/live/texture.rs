@@ -35,7 +35,7 @@ impl LiveTexture {
     pub fn check(&mut self, wanted: Wanted) {
         match self.record.plan(wanted) {
             Ok(plan) => {
-                let is_same = self.is_made_by(&plan) && !self.record.has_new_use(wanted.shared);
+                let is_same = self.is_made_by(&plan) && !self.record.needs_encoding_again(wanted);
                 self.apply(Event::Planned { is_same, bytes: plan.len })
             }
             Err(error) => {
@@ -48,8 +48,8 @@ impl LiveTexture {
     }
 
     fn is_made_by(&self, plan: &Plan) -> bool {
-        self.plan.makes_same_texture(plan)
-            && (self.own_sampler.is_some() || self.plan.sampler() == plan.sampler())
+        let own = self.own_sampler.as_ref();
+        self.plan.makes_same_texture(plan) && self.plan.sampler(own) == plan.sampler(own)
     }
 
     /// Looks at an image that a load has just made, before the game can change it.
@@ -66,11 +66,20 @@ impl LiveTexture {
         self.landed.as_deref().unwrap_or(self.plan.image())
     }
 
-    /// Remembers what the game has changed of its image that a reload must keep.
-    pub fn note_changes(&mut self, image: &Image, in_use: &ImagesInUse) {
-        if image.sampler != *self.own_sampler.as_ref().unwrap_or(&self.as_loaded().sampler) {
+    /// Remembers a sampler that is neither the load's nor the one that the game is known to have set.
+    pub fn note_sampler(&mut self, image: &Image) {
+        let is_known = match &self.own_sampler {
+            Some(own) => image.sampler == self.plan.sampler(Some(own)),
+            None => image.sampler == self.as_loaded().sampler,
+        };
+        if !is_known {
             self.own_sampler = Some(image.sampler.clone());
         }
+    }
+
+    /// Remembers what the game has changed of its image that a reload must keep.
+    pub fn note_changes(&mut self, image: &Image, in_use: &ImagesInUse) {
+        self.note_sampler(image);
         let reshape = Reshape::between(self.as_loaded(), image);
         if reshape != self.reshape {
             self.image.reshape = reshape;

@@ -17,6 +17,7 @@ use crate::plugin::{
     reshape::Reshape,
     workarounds::debug_label::is_dds,
 };
+use crate::read::plan::Shown;
 
 #[derive(Resource, Default)]
 pub struct LiveTextures {
@@ -29,6 +30,8 @@ pub struct LiveTextures {
     refused: HashMap<AssetPath<'static>, LoadRecord>,
     /// The files whose use is marked.
     marked: HashMap<AssetId<Image>, AssetPath<'static>>,
+    /// What the game has been seen to do with each image, whether or not that is ours or loaded yet.
+    shown: HashMap<AssetId<Image>, Shown>,
     /// Pictures that a model has started to use. One that Bevy's loader got to first is loaded again.
     to_compress: Vec<AssetId<Image>>,
     /// The images of this frame's reloads whose predecessors the game had reshaped.
@@ -96,23 +99,38 @@ impl LiveTextures {
         if usage.comes_late {
             self.to_compress.push(handle.id());
         }
-        self.shared.add_use(&path, usage);
-        self.marked.insert(handle.id(), path);
-        self.changed_at = Moment::now();
-        if let Some(texture) = self.textures.get_mut(&handle.id()) {
-            texture.check(current.wanted());
-            self.is_busy = true;
+        self.mark(handle.id(), path, usage, current);
+    }
+
+    pub fn shown(&self, id: AssetId<Image>) -> Shown {
+        self.shown.get(&id).copied().unwrap_or_default()
+    }
+
+    /// Adds to the uses of an image, which is planned again if that is news.
+    pub fn add_shown(&mut self, id: AssetId<Image>, new: Shown, current: &Current) {
+        let known = self.shown.entry(id).or_default();
+        let shown = known.and(new);
+        if std::mem::replace(known, shown) != shown
+            && let Some(path) = current.server.get_path(id)
+        {
+            self.mark(id, path.into_owned(), &FileUse { shown, ..default() }, current);
         }
     }
 
-    /// Whether it is live and Bevy cannot read its alpha, and nothing has been done about that yet.
-    pub fn needs_picking_mark(&self, id: AssetId<Image>) -> bool {
-        self.textures.get(&id).is_some_and(|texture| {
-            let image = texture.plan.image();
-            (image.is_compressed()
-                || !image.asset_usage.contains(bevy::asset::RenderAssetUsages::MAIN_WORLD))
-                && !self.shared.use_of(&texture.record.path).is_picked
-        })
+    fn mark(
+        &mut self,
+        id: AssetId<Image>,
+        path: AssetPath<'static>,
+        usage: &FileUse,
+        current: &Current,
+    ) {
+        self.shared.add_use(&path, usage);
+        self.marked.insert(id, path);
+        self.changed_at = Moment::now();
+        if let Some(texture) = self.textures.get_mut(&id) {
+            texture.check(current.wanted());
+            self.is_busy |= texture.state.is_pending();
+        }
     }
 
     /// Reloads the pictures that a model uses, and that were loaded uncompressed before it.
@@ -153,8 +171,8 @@ impl LiveTextures {
         let Some(texture) = self.textures.get_mut(&id).filter(|_| is_dds(image)) else { return };
         texture.note_landing(image);
         self.to_reshape.extend(texture.reshape.map(|_| id));
-        if let Some(sampler) = &texture.own_sampler {
-            image.sampler = sampler.clone();
+        if let Some(own) = &texture.own_sampler {
+            image.sampler = texture.plan.sampler(Some(own));
         }
     }
 
@@ -169,7 +187,10 @@ impl LiveTextures {
             texture.image.reshape = old.reshape;
             (texture.own_sampler, texture.landed) = (old.own_sampler, old.landed);
         }
-        if texture.state.pixels() == Pixels::InDoubt || started < self.changed_at {
+        if texture.state.pixels() == Pixels::InDoubt
+            || started < self.changed_at
+            || texture.record.needs_encoding_again(wanted)
+        {
             texture.check(wanted);
             self.is_busy = true;
         }
@@ -204,6 +225,7 @@ impl LiveTextures {
 
     pub fn forget(&mut self, id: AssetId<Image>) {
         self.arriving.remove(&id);
+        self.shown.remove(&id);
         if let Some(path) = self.marked.remove(&id) {
             self.shared.forget_use(&path);
         }

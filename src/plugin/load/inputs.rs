@@ -45,17 +45,11 @@ impl LoadInputs {
                 Client::Processor => DdsSettings { max_size: None, skip_mips: 0, ..settings },
             }
         };
-        overrides.request(configured, &self.file_use())
+        overrides.request(configured, &self.path, &self.link.config)
     }
 
     pub fn file_use(&self) -> FileUse {
         self.link.config.use_of(&self.path)
-    }
-
-    /// Whether the image is to be uncompressed, whatever the device has.
-    pub fn wants_texels(&self) -> bool {
-        let settings = self.snapshot.config.settings_for(&self.path);
-        settings.always_decode || settings.single_rgba8 || self.file_use().is_picked
     }
 
     /// Whether the game has asked for a picture that no model is known to use.

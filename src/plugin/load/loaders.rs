@@ -79,7 +79,11 @@ pub async fn load_any(
         let image = loaded.map_err(|error| DdsError::OtherImage(error.into()))?;
         return inputs.check_successor(&image).map(|()| image);
     }
-    load_image(start, reader, inputs, Overrides::Bevy(settings.clone())).await
+    let overrides = match names::has_extension(context.path().path(), names::PICTURES) {
+        true => Overrides::StandIn(settings.clone()),
+        false => Overrides::Bevy(settings.clone()),
+    };
+    load_image(start, reader, inputs, overrides).await
 }
 
 /// Bevy sends every image with an extension that no loader claims, such as `a.PNG`, to the last

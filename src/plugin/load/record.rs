@@ -1,18 +1,13 @@
 //! What it takes to plan a load again without opening its file.
 
-use bevy::{
-    asset::{AssetPath, RenderAssetUsages},
-    image::ImageLoaderSettings,
-};
+use bevy::{asset::AssetPath, image::ImageLoaderSettings};
 
-use super::{FileUse, SharedConfig};
-#[cfg(feature = "gltf")]
-use crate::read::plan::NormalUse;
+use super::SharedConfig;
 #[cfg(feature = "encode")]
-use crate::write::KnownUse;
+use crate::plugin::compress::Recipe;
 use crate::{
     DdsConfig, DdsError, DdsInfo, DdsSettings, DeviceSupport,
-    read::plan::{Plan, Request},
+    read::plan::{NormalUse, Plan, Request},
 };
 
 pub struct LoadRecord {
@@ -31,20 +26,22 @@ pub struct Wanted<'a> {
 }
 
 impl LoadRecord {
-    pub fn plan(&self, Wanted { config, device, shared }: Wanted) -> Result<Plan, DdsError> {
-        let usage = shared.use_of(&self.path);
-        let request = self.overrides.request(|| config.settings_for(&self.path), &usage);
-        Plan::new(&self.info, &request, device)
+    fn request(&self, Wanted { config, shared, .. }: Wanted) -> Request {
+        self.overrides.request(|| config.settings_for(&self.path), &self.path, shared)
     }
 
-    /// Whether it is a picture that was compressed before all of its uses were known.
+    pub fn plan(&self, wanted: Wanted) -> Result<Plan, DdsError> {
+        Plan::new(&self.info, &self.request(wanted), wanted.device)
+    }
+
+    /// Whether it is a picture that was compressed as it loaded, and would now be encoded otherwise.
     #[cfg_attr(not(feature = "encode"), expect(unused_variables))]
-    pub fn has_new_use(&self, shared: &SharedConfig) -> bool {
+    pub fn needs_encoding_again(&self, wanted: Wanted) -> bool {
         #[cfg(feature = "encode")]
-        if let (Overrides::Compressed { known, .. }, Some((material, _))) =
-            (&self.overrides, shared.use_of(&self.path).material)
-        {
-            return *known != KnownUse::Material(material);
+        if let Overrides::Compressed { recipe, .. } = &self.overrides {
+            let (request, usage) = (self.request(wanted), wanted.shared.use_of(&self.path));
+            let new = Recipe::new(recipe.known.clone(), &request, &usage, wanted.device);
+            return !new.would_make(&self.info, recipe);
         }
         false
     }
@@ -56,6 +53,8 @@ pub enum Overrides {
     /// The settings of a `.meta`, which replace the config's.
     Meta(DdsSettings),
     Bevy(ImageLoaderSettings),
+    /// The same for a DDS file under the name of a picture, as the asset processor writes it.
+    StandIn(ImageLoaderSettings),
     /// For an image inside a glTF file, with what Bevy's glTF loader chose for it.
     #[cfg(feature = "gltf")]
     Embedded {
@@ -67,28 +66,32 @@ pub enum Overrides {
     #[cfg(feature = "encode")]
     Compressed {
         given: Box<Self>,
-        known: KnownUse,
+        recipe: Recipe,
         is_linear: bool,
     },
 }
 
 impl Overrides {
     /// `configured` gives the config's settings for the file.
-    pub fn request(&self, configured: impl FnOnce() -> DdsSettings, usage: &FileUse) -> Request {
+    pub fn request(
+        &self,
+        configured: impl FnOnce() -> DdsSettings,
+        path: &AssetPath<'static>,
+        shared: &SharedConfig,
+    ) -> Request {
         let settings =
             if let Self::Meta(settings) = self { settings.clone() } else { configured() };
-        let mut request = self.over(settings, usage);
-        if usage.is_picked {
-            request.settings.always_decode = true;
-            request.settings.asset_usage |= RenderAssetUsages::MAIN_WORLD;
-        }
+        let usage = shared.use_of(path);
+        let mut request = self.over(settings, usage.normal).shown_as(usage.shown);
+        request.default_sampler = Some(shared.default_sampler());
         request
     }
 
-    fn over(&self, settings: DdsSettings, usage: &FileUse) -> Request {
+    fn over(&self, settings: DdsSettings, normal: NormalUse) -> Request {
         match self {
-            Self::Meta(_) => Request::from(settings).used_as(usage.normal),
-            Self::Bevy(bevy) => Request::new(settings, bevy).used_as(usage.normal),
+            Self::Meta(_) => Request::from(settings).used_as(normal),
+            Self::Bevy(bevy) => Request::new(settings, bevy).used_as(normal),
+            Self::StandIn(bevy) => Request::new(settings, bevy).used_as(normal).into_stand_in(),
             #[cfg(feature = "gltf")]
             Self::Embedded { chosen, normal, .. } => {
                 let mut request = Request::new(settings, chosen);
@@ -101,29 +104,25 @@ impl Overrides {
             #[cfg(feature = "encode")]
             Self::Compressed { given, is_linear, .. } => {
                 // The other settings describe DDS files that other tools wrote.
-                let DdsSettings {
-                    sampler,
-                    asset_usage,
-                    always_decode,
-                    max_size,
-                    skip_mips,
-                    single_rgba8,
-                    limits,
-                    ..
-                } = settings;
-                let color_space =
-                    if *is_linear { crate::ColorSpace::Linear } else { crate::ColorSpace::Auto };
                 let kept = DdsSettings {
-                    sampler,
-                    asset_usage,
-                    always_decode,
-                    max_size,
-                    skip_mips,
-                    single_rgba8,
-                    limits,
+                    color_space: if *is_linear {
+                        crate::ColorSpace::Linear
+                    } else {
+                        crate::ColorSpace::Auto
+                    },
+                    sampler: settings.sampler,
+                    anisotropy: settings.anisotropy,
+                    keep_mips: settings.keep_mips,
+                    asset_usage: settings.asset_usage,
+                    always_decode: settings.always_decode,
+                    max_size: settings.max_size,
+                    skip_mips: settings.skip_mips,
+                    single_rgba8: settings.single_rgba8,
+                    recompress: true,
+                    limits: settings.limits,
                     ..DdsSettings::default()
                 };
-                given.over(DdsSettings { color_space, recompress: true, ..kept }, usage)
+                given.over(kept, normal).into_stand_in()
             }
         }
     }

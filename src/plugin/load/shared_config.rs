@@ -2,11 +2,16 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*};
+use bevy::{
+    asset::AssetPath, image::ImageSamplerDescriptor, platform::collections::HashMap, prelude::*,
+};
 
 #[cfg(feature = "encode")]
 use crate::write::usage::material::MaterialUse;
-use crate::{DdsConfig, DeviceSupport, read::plan::NormalUse};
+use crate::{
+    DdsConfig, DeviceSupport,
+    read::plan::{NormalUse, Shown},
+};
 
 pub struct Snapshot {
     pub config: DdsConfig,
@@ -17,8 +22,7 @@ pub struct Snapshot {
 #[derive(Clone, Default, PartialEq)]
 pub struct FileUse {
     pub normal: NormalUse,
-    /// A sprite of it is picked by its alpha, which Bevy reads from uncompressed texels in main memory.
-    pub is_picked: bool,
+    pub shown: Shown,
     /// For `DdsCompressPlugin`, with the path of the first model that uses it.
     #[cfg(feature = "encode")]
     pub material: Option<(MaterialUse, std::path::PathBuf)>,
@@ -32,6 +36,7 @@ pub struct SharedConfig(Arc<Mutex<Shared>>);
 
 struct Shared {
     snapshot: Arc<Snapshot>,
+    default_sampler: ImageSamplerDescriptor,
     uses: HashMap<AssetPath<'static>, FileUse>,
     /// How many loads of models have marked a file and not reported that yet. Its mark must outlast
     /// any older image of the file, whose end the world may learn of meanwhile.
@@ -41,7 +46,13 @@ struct Shared {
 impl Default for SharedConfig {
     fn default() -> Self {
         let snapshot = Snapshot { config: default(), device: DeviceSupport::MINIMAL }.into();
-        Self(Arc::new(Mutex::new(Shared { snapshot, uses: default(), held: default() })))
+        let default_sampler = ImageSamplerDescriptor::linear();
+        Self(Arc::new(Mutex::new(Shared {
+            snapshot,
+            default_sampler,
+            uses: default(),
+            held: default(),
+        })))
     }
 }
 
@@ -58,6 +69,15 @@ impl SharedConfig {
         self.lock().snapshot = Snapshot { config: config.clone(), device: device.clone() }.into();
     }
 
+    /// What `ImageSampler::Default` stands for.
+    pub fn default_sampler(&self) -> ImageSamplerDescriptor {
+        self.lock().default_sampler.clone()
+    }
+
+    pub fn set_default_sampler(&self, sampler: ImageSamplerDescriptor) {
+        self.lock().default_sampler = sampler;
+    }
+
     pub fn use_of(&self, path: &AssetPath<'static>) -> FileUse {
         self.lock().uses.get(path).cloned().unwrap_or_default()
     }
@@ -66,8 +86,7 @@ impl SharedConfig {
     pub fn add_use(&self, path: &AssetPath<'static>, new: &FileUse) {
         let mut shared = self.lock();
         let known = shared.uses.entry(path.clone()).or_default();
-        (known.normal, known.is_picked) =
-            (known.normal.max(new.normal), known.is_picked || new.is_picked);
+        (known.normal, known.shown) = (known.normal.max(new.normal), known.shown.and(new.shown));
         #[cfg(feature = "encode")]
         if let Some(new) = &new.material {
             let (material, _) = known.material.get_or_insert_with(|| new.clone());

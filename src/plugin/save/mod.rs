@@ -13,14 +13,14 @@ use bevy::{
     tasks::{IoTaskPool, block_on},
 };
 
-use super::{DdsPlugin, rules::Rules};
-use crate::{EncodeSettings, hash::Digest, names};
+use super::{DdsPlugin, default_sampler, rules::Rules};
+use crate::{EncodeSettings, hash::Digest, names, write::usage::material::Sampling};
 use processors::Setup;
 #[cfg(feature = "gltf")]
 pub use processors::{DdsModelProcessor, DdsModelRulesProcessor};
 pub use processors::{DdsProcessor, DdsRulesProcessor, RulesSettings};
 pub use saver::DdsSaver;
-use survey::Surveys;
+use survey::{Samplers, Surveys};
 
 /// Has Bevy's asset processor turn PNG, JPEG, TGA and HDR files into BC with mips. They keep their
 /// names, so `asset_server.load("rock.png")` and glTF files need no change.
@@ -72,8 +72,8 @@ impl DdsProcessorPlugin {
         self
     }
 
-    /// Leaves the pictures that match `pattern` as they are, as pixel art, cursors and the parts of
-    /// an atlas need. This wins over every rule.
+    /// Leaves the pictures that match `pattern` as they are, as those need that the game reads on
+    /// the CPU, such as the inputs of a `TextureAtlasBuilder`. This wins over every rule.
     #[must_use]
     pub fn except(mut self, pattern: &str) -> Self {
         self.rules.add(pattern, |settings| *settings = None);
@@ -99,6 +99,19 @@ impl DdsProcessorPlugin {
     }
 }
 
+fn samplers_of(app: &App) -> Samplers {
+    let of_models = None;
+    #[cfg(feature = "gltf")]
+    let of_models = of_models.or(app
+        .get_added_plugins::<bevy::gltf::GltfPlugin>()
+        .first()
+        .map(|plugin| crate::model::uses::DefaultSampler::new(&plugin.default_sampler, false)));
+    Samplers {
+        loose: Sampling::of(&default_sampler(app)),
+        of_models: of_models.unwrap_or_default(),
+    }
+}
+
 impl Plugin for DdsProcessorPlugin {
     fn build(&self, _: &mut App) {}
 
@@ -116,7 +129,7 @@ impl Plugin for DdsProcessorPlugin {
             }
             return;
         };
-        let surveys = Surveys::new(processor.server().clone());
+        let surveys = Surveys::new(processor.server().clone(), samplers_of(app));
         let setup = Setup { rules: self.clone(), surveys: surveys.clone() };
         processor.register_processor(DdsProcessor(setup.clone()));
         processor.register_processor(DdsRulesProcessor(setup.clone()));

@@ -19,7 +19,7 @@ pub async fn warn_of_pictures(processor: AssetProcessor, rules: DdsProcessorPlug
     let (mut with_load_meta, mut with_other_extension) = (Vec::new(), Vec::new());
 
     for source in processor.sources().iter_processed() {
-        for picture in Survey::of(source).await.files {
+        for picture in Survey::of(source, default()).await.files {
             let is_wanted = rules.has_models || !has_extension(&picture, MODELS);
             let path = AssetPath::from(picture).with_source(source.id());
             if !is_wanted || rules.settings_for(&path).is_none() {

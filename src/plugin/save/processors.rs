@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     DdsProcessorPlugin,
-    survey::Surveys,
+    survey::{Samplers, Surveys},
     workers::{Output, process},
 };
 use crate::{
@@ -55,8 +55,9 @@ macro_rules! processor {
             ) -> Result<<$loader as AssetLoader>::Settings, ProcessError> {
                 let (Setup { rules, surveys }, path) = (&self.0, context.path().clone());
                 let known = surveys.get(path.source().clone_owned()).await.known_use(path.path());
+                let samplers = surveys.samplers;
                 let convert = move |bytes: &[u8], name: &str, settings: &EncodeSettings| {
-                    $convert(bytes, name, &known, settings)
+                    $convert(bytes, name, &known, samplers, settings)
                 };
                 process(context, $choose(rules, settings, &path), writer, convert).await
             }
@@ -112,6 +113,7 @@ fn convert_picture(
     bytes: &[u8],
     name: &str,
     known: &KnownUse,
+    _: Samplers,
     settings: &EncodeSettings,
 ) -> Result<Output<ImageLoaderSettings>, EncodeError> {
     let job = Job { known, settings, destination: Destination::StandIn };
@@ -132,6 +134,7 @@ fn convert_model(
     bytes: &[u8],
     name: &str,
     _: &KnownUse,
+    samplers: Samplers,
     settings: &EncodeSettings,
 ) -> Result<Output<GltfLoaderSettings>, crate::model::error::ModelError> {
     use crate::model::{convert::ModelOptions, open::Model};
@@ -141,6 +144,7 @@ fn convert_model(
     let threads = rayon::current_num_threads();
     let converted = model.convert(&ModelOptions {
         settings,
+        default_sampler: samplers.of_models,
         keeps_fallback: false,
         as_glb,
         sharing: &(),

@@ -1,6 +1,11 @@
 //! What the other files of an asset source say about its pictures, which a processor is not told.
 
-use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::Duration};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Duration,
+};
 
 use async_lock::Mutex;
 use bevy::{
@@ -19,28 +24,43 @@ use crate::{
         glb,
         json::index,
         uri::{external_uri, path_of},
+        uses::DefaultSampler,
     },
     names::{MODELS, PICTURES, has_extension},
+    read::plan::AlphaModes,
     write::{
-        KnownUse,
-        usage::{material::Sampling, names::Siblings},
+        KnownUse, LooseFile,
+        usage::{
+            material::{MaterialUse, Role, Sampling},
+            names::Siblings,
+        },
     },
 };
+
+/// What the game's default samplers say about its pictures.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Samplers {
+    /// From `ImagePlugin`.
+    pub loose: Sampling,
+    /// From `GltfPlugin`.
+    pub of_models: DefaultSampler,
+}
 
 #[derive(Default)]
 pub struct Survey {
     /// The pictures and models.
     pub files: Vec<PathBuf>,
     siblings: Siblings,
-    /// For the pictures that a model wants exact, or without mips.
-    sampling: BTreeMap<PathBuf, Sampling>,
+    samplers: Samplers,
+    /// For the pictures that models name.
+    uses: BTreeMap<PathBuf, (MaterialUse, AlphaModes)>,
 }
 
 impl Survey {
     /// What cannot be read is left for Bevy to report.
-    pub async fn of(source: &AssetSource) -> Self {
+    pub async fn of(source: &AssetSource, samplers: Samplers) -> Self {
         let (reader, mut folders, mut survey) =
-            (source.reader(), vec![PathBuf::new()], Self::default());
+            (source.reader(), vec![PathBuf::new()], Self { samplers, ..default() });
         while let Some(folder) = folders.pop() {
             let Ok(mut paths) = reader.read_directory(&folder).await else { continue };
             while let Some(path) = paths.next().await {
@@ -54,33 +74,59 @@ impl Survey {
         survey.files.sort();
         survey.siblings = Siblings::new(&survey.files);
         for model in survey.files.iter().filter(|path| has_extension(path, MODELS)) {
-            for (picture, sampling) in wishes_of(source, model).await.unwrap_or_default() {
-                let known = survey.sampling.entry(picture).or_insert(sampling);
-                *known = sampling.max(*known);
+            let uses = pictures_of(source, model, samplers.of_models).await;
+            for (picture, new) in uses.unwrap_or_default() {
+                let (known, alpha) = survey.uses.entry(picture).or_insert((new.clone(), default()));
+                (*known, *alpha) = (known.clone().and(&new), alpha.and(alpha_modes(&new)));
             }
         }
         survey
     }
 
-    pub fn known_use(&self, picture: &std::path::Path) -> KnownUse {
+    pub fn known_use(&self, picture: &Path) -> KnownUse {
         let path = picture.to_string_lossy().into_owned();
-        let sampling = self.sampling.get(picture).copied().unwrap_or(Sampling::Mipmaps);
-        KnownUse::File { sibling: self.siblings.of(&path), sampling, path, loads_as_linear: false }
+        let (sibling, sampling) = (self.siblings.of(&path), self.samplers.loose);
+        let file = LooseFile { path, sibling, sampling, ..default() };
+        KnownUse::File(match self.uses.get(picture) {
+            Some(&(MaterialUse { role, sampling, .. }, alpha)) => {
+                let role = Some(role).filter(|&role| role != Role::Unknown);
+                LooseFile { sampling, alpha, role, ..file }
+            }
+            None => file,
+        })
     }
 
     /// Changes whenever a picture would come out otherwise for what other files say.
     pub fn fingerprint(&self) -> String {
         let uses = self.files.iter().map(|path| self.known_use(path));
-        let affected = uses.filter(|known| *known != KnownUse::named(known.path()));
-        affected.map(|known| known.fingerprint()).collect()
+        let is_affected = |file: &LooseFile| {
+            file.sibling.is_some() || self.uses.contains_key(Path::new(&file.path))
+        };
+        let affected = uses.filter(|known| known.file().is_some_and(is_affected));
+        format!(
+            "{:?} {}",
+            self.samplers,
+            String::from_iter(affected.map(|known| known.fingerprint()))
+        )
     }
 }
 
-/// The pictures beside a model whose samplers use no mips. Of a `.glb`, only the JSON is read.
-async fn wishes_of(
+fn alpha_modes(usage: &MaterialUse) -> AlphaModes {
+    let masked = usage.cutoffs.iter().map(|&cutoff| AlphaModes::masked(cutoff));
+    let own = match usage.role {
+        Role::BlendedColor => AlphaModes::BLENDED,
+        Role::MaskedColor => AlphaModes::default(),
+        _ => AlphaModes::IGNORED,
+    };
+    masked.fold(own, AlphaModes::and)
+}
+
+/// The pictures beside a model, and what it uses each for. Of a `.glb`, only the JSON is read.
+async fn pictures_of(
     source: &AssetSource,
-    model: &std::path::Path,
-) -> Option<Vec<(PathBuf, Sampling)>> {
+    model: &Path,
+    sampler: DefaultSampler,
+) -> Option<Vec<(PathBuf, MaterialUse)>> {
     let (mut reader, mut bytes) = (source.reader().read(model).await.ok()?, Vec::new());
     AsyncReadExt::read_to_end(&mut (&mut reader).take(glb::HEADER as u64), &mut bytes)
         .await
@@ -89,22 +135,22 @@ async fn wishes_of(
     AsyncReadExt::read_to_end(&mut (&mut reader).take(rest), &mut bytes).await.ok()?;
     let mut document = Document::parse(&bytes).ok()?;
     document.repair_integers();
-    let wishes = document.list("textures").iter().zip(document.material_uses()).filter_map(
+    let uses = document.list("textures").iter().zip(document.material_uses(sampler)).filter_map(
         |(texture, usage)| {
-            let sampling = usage?.sampling;
             let uri = external_uri(&document.json["images"][index(&texture["source"])?])?;
             let picture = AssetPath::from_path(model)
                 .resolve_embed(&AssetPath::from(PathBuf::from(path_of(uri))));
-            (sampling != Sampling::Mipmaps).then(|| (picture.path().into(), sampling))
+            Some((picture.path().into(), usage?))
         },
     );
-    Some(wishes.collect())
+    Some(uses.collect())
 }
 
 /// The latest survey of each source, and when it is to be made again.
 #[derive(Clone)]
 pub struct Surveys {
     server: AssetServer,
+    pub samplers: Samplers,
     latest: Arc<Mutex<HashMap<AssetSourceId<'static>, Latest>>>,
 }
 
@@ -114,8 +160,8 @@ struct Latest {
 }
 
 impl Surveys {
-    pub fn new(server: AssetServer) -> Self {
-        Self { server, latest: default() }
+    pub fn new(server: AssetServer, samplers: Samplers) -> Self {
+        Self { server, samplers, latest: default() }
     }
 
     pub async fn get(&self, source: AssetSourceId<'static>) -> Arc<Survey> {
@@ -124,7 +170,7 @@ impl Surveys {
             return latest.survey.clone();
         }
         let Ok(files) = self.server.get_source(source.clone()) else { return default() };
-        let survey = Arc::new(Survey::of(files).await);
+        let survey = Arc::new(Survey::of(files, self.samplers).await);
         // So that surveys take a twentieth of the time at most.
         let good_until = Instant::now() + (20 * start.elapsed()).max(Duration::from_millis(200));
         all.insert(source, Latest { survey: survey.clone(), good_until });

@@ -1,9 +1,8 @@
-//! Finding the pickable entities without depending on Bevy's picking, so that a game without it pays nothing.
-//!
-//! This relies on the component `Pickable` being registered for reflection under its path, as Bevy's
-//! feature `reflect_auto_register` does, and on the names of its fields and of the picking mode.
+//! Finding the pickable entities [by reflection](super::reflected).
 
-use bevy::{ecs::component::ComponentId, prelude::*, reflect::ReflectRef};
+use bevy::{ecs::component::ComponentId, prelude::*};
+
+use super::reflected::{field, find_component, variant};
 
 #[derive(Clone)]
 pub struct Picking {
@@ -12,21 +11,11 @@ pub struct Picking {
     settings: Option<(ComponentId, ReflectComponent)>,
 }
 
-fn find(world: &mut World, path: &str) -> Option<(ComponentId, ReflectComponent)> {
-    let types = world.get_resource::<AppTypeRegistry>()?;
-    let reflect = types.read().get_with_type_path(path)?.data::<ReflectComponent>()?.clone();
-    Some((reflect.register_component(world), reflect))
-}
-
-fn field<'a>(value: &'a dyn Reflect, name: &str) -> Option<&'a dyn PartialReflect> {
-    value.reflect_ref().as_struct().ok()?.field(name)
-}
-
 impl Picking {
     /// There is none in a game without sprite picking.
     pub fn find(world: &mut World) -> Option<Self> {
-        let (pickable, reflect) = find(world, "bevy_picking::Pickable")?;
-        let settings = find(world, "bevy_sprite::picking_backend::SpritePickingSettings");
+        let (pickable, reflect) = find_component(world, "bevy_picking::Pickable")?;
+        let settings = find_component(world, "bevy_sprite::picking_backend::SpritePickingSettings");
         Some(Self { pickable, reflect, settings })
     }
 
@@ -34,9 +23,9 @@ impl Picking {
     pub fn reads_alpha(&self, world: &World) -> bool {
         let mode = self.settings.as_ref().and_then(|(id, reflect)| {
             let holder = world.get_entity(world.resource_entities().get(*id)?).ok()?;
-            field(reflect.reflect(holder)?, "picking_mode")
+            variant(reflect.reflect(holder)?, "picking_mode")
         });
-        !mode.is_some_and(|mode| matches!(mode.reflect_ref(), ReflectRef::Enum(it) if it.variant_name() == "BoundingBox"))
+        mode != Some("BoundingBox")
     }
 
     /// Whether an entity's `Pickable` is any other than `Pickable::IGNORE`.

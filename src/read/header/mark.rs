@@ -4,13 +4,16 @@
 
 use wgpu_types::TextureFormat;
 
+use super::origin::{self, FromPicture};
+
 /// Its place among the header's reserved words.
-pub const WORD: usize = 4;
+const WORD: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mark {
     pub holds: Option<Holds>,
     pub grey: Option<Grey>,
+    pub from_picture: Option<FromPicture>,
 }
 
 /// The texels are linear, not sRGB.
@@ -50,18 +53,24 @@ impl Grey {
 }
 
 impl Mark {
-    pub fn read(word: u32) -> Self {
-        let [b'B', b'V', holds, grey] = word.to_le_bytes() else { return Self::default() };
+    pub fn read(reserved: &[u32; 5]) -> Self {
+        let [b'B', b'V', holds, grey] = reserved[WORD].to_le_bytes() else {
+            return Self::default();
+        };
         Self {
             holds: HOLDS.iter().find(|row| row.1 == holds).map(|row| row.0),
             grey: GREYS.iter().find(|row| row.1 == grey).map(|row| row.0),
+            from_picture: FromPicture::read(reserved[origin::WORD]),
         }
     }
 
     #[cfg(feature = "encode")]
-    pub fn word(self) -> u32 {
+    pub fn reserved_words(self) -> [u32; 11] {
         let holds = HOLDS.iter().find(|row| Some(row.0) == self.holds).map_or(b'-', |row| row.1);
         let grey = GREYS.iter().find(|row| Some(row.0) == self.grey).map_or(b'-', |row| row.1);
-        u32::from_le_bytes([b'B', b'V', holds, grey])
+        let mut words = [0; 11];
+        words[WORD] = u32::from_le_bytes([b'B', b'V', holds, grey]);
+        words[origin::WORD] = self.from_picture.map_or(0, FromPicture::word);
+        words
     }
 }

@@ -6,6 +6,7 @@
 mod fit;
 pub mod magic;
 pub mod mark;
+pub mod origin;
 mod pixel_format;
 mod repair;
 mod shape;
@@ -109,7 +110,7 @@ fn claim(
     };
     let layout = Layout { start: palette.as_flattened().len() as u64, ..layout };
     let (format, four_cc) = (format.clone(), words.four_cc.map(FourCC));
-    let mark = Mark::read(words.reserved[mark::WORD]);
+    let mark = Mark::read(&words.reserved);
     let first_blocks = &bytes[words.len()..bytes.len().min(MAX_BYTES)];
     Ok(DdsInfo {
         has_x_in_alpha: x_in_alpha::is_so(&format, &layout, first_blocks),

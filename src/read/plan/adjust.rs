@@ -91,6 +91,8 @@ impl Adjustments {
             if needs_z {
                 this.apply(WITH_Z);
             }
+        } else if request.needs_z {
+            this.apply(WITH_Z);
         } else if settings.straight_alpha && info.alpha_mode == AlphaMode::PreMultiplied {
             let is_done = info.format.is_srgb && this.apply(SRGB_TO_STRAIGHT);
             if !is_done {

@@ -1,9 +1,6 @@
 //! How the texture is described to wgpu: its dimension, view and colour space.
 
-use bevy::{
-    image::{Image, ImageFilterMode, ImageSampler},
-    math::UVec3,
-};
+use bevy::{image::Image, math::UVec3};
 use wgpu_types::{
     Extent3d, TextureDataOrder, TextureDimension, TextureFormat, TextureViewDescriptor,
     TextureViewDimension,
@@ -40,7 +37,6 @@ pub fn image(
         Image::new_uninit(size, dimension(info, settings, device), format, settings.asset_usage);
     image.texture_descriptor.label = LABEL;
     image.texture_descriptor.mip_level_count = output.mips;
-    image.sampler = checked(&settings.sampler)?.clone();
     if layers == 1 && info.shape == Shape::D2 && (output.mips > 1 || format.is_compressed()) {
         // Both orders are the same here, but this one stays true if the game cuts it into layers.
         image.data_order = TextureDataOrder::MipMajor;
@@ -48,21 +44,6 @@ pub fn image(
     image.texture_view_descriptor = view(is_cube, layers, device)?
         .map(|view| TextureViewDescriptor { dimension: Some(view), ..Default::default() });
     Ok((image, spare_layers))
-}
-
-/// Refuses a sampler that wgpu would, since that quits the game.
-fn checked(sampler: &ImageSampler) -> Result<&ImageSampler, DdsError> {
-    let ImageSampler::Descriptor(given) = sampler else { return Ok(sampler) };
-    let is_linear =
-        [given.mag_filter, given.min_filter, given.mipmap_filter] == [ImageFilterMode::Linear; 3];
-    let reason = if given.anisotropy_clamp == 0 || given.anisotropy_clamp > 1 && !is_linear {
-        "`anisotropy_clamp` must be 1, or more if all three filters are `Linear`"
-    } else if given.lod_min_clamp < 0.0 || given.lod_max_clamp < given.lod_min_clamp {
-        "`lod_min_clamp` must be from 0 to `lod_max_clamp`"
-    } else {
-        return Ok(sampler);
-    };
-    Err(DdsError::UnsuitableSetting { setting: "sampler", reason: reason.into() })
 }
 
 pub fn dimension(

@@ -51,6 +51,11 @@ impl Levels {
         })
     }
 
+    /// If `is_so`, loads the file as if it had only its top level, which texture quality does not change.
+    pub fn without_mips(self, is_so: bool) -> Self {
+        if is_so { Self { wanted: self.largest, is_single: true, ..self } } else { self }
+    }
+
     /// The mips to load if they are decoded.
     pub fn in_texels(&self) -> Range<u32> {
         self.from(self.wanted, TEXEL)

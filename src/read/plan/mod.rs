@@ -7,6 +7,8 @@ mod levels;
 mod limits;
 mod recompress;
 mod request;
+pub mod sampler;
+mod shown;
 mod target;
 
 use bevy::image::{Image, ImageSampler};
@@ -16,6 +18,8 @@ pub use descriptor::LABEL;
 pub use grid::Grid;
 use levels::Levels;
 pub use request::{NormalUse, Request};
+use sampler::SamplerChanges;
+pub use shown::{AlphaModes, Shown};
 pub use target::Conversion;
 use target::Target;
 
@@ -34,6 +38,7 @@ pub struct Plan {
     pub grid: Grid,
     /// The bytes of the image: those of `output`, then zeros for a spare layer if it has one.
     pub len: usize,
+    pub sampler_changes: SamplerChanges,
     /// Complete but for its data.
     image: Image,
 }
@@ -44,22 +49,25 @@ impl Plan {
         request: &Request,
         device: &DeviceSupport,
     ) -> Result<Self, DdsError> {
-        let for_environment = request.for_environment_map(info);
-        let request = for_environment.as_ref().unwrap_or(request);
+        let request = &request.for_file(info);
         let (settings, source) = (&request.settings, info.layout);
         settings.limits.check_side(source.size)?;
         let grid = Grid::new(request.array_layout, info)?;
         let encoding = request.reinterpret(info)?;
         let dimension = descriptor::dimension(info, settings, device);
-        let levels = Levels::new(&source, grid, dimension, settings, device)?;
+        let levels = Levels::new(&source, grid, dimension, settings, device)?
+            .without_mips(request.drops_mips(info));
         let Target { format, block, mips, adjust, output: ends_in, conversion, loss } =
             Target::choose(info, &encoding, &levels, request, device);
 
         let output = Layout::single(block, source.level(mips.start).size);
         let output = Layout { layers: source.layers, mips: mips.end - mips.start, ..output };
         limits::check_output(&output, grid, &settings.limits)?;
-        let (image, spare_layers) =
+        let (mut image, spare_layers) =
             descriptor::image(info, &output, grid, format, request, device)?;
+        sampler::check(&settings.sampler)?;
+        let sampler_changes = SamplerChanges::new(info, &output, request);
+        image.sampler = sampler_changes.apply(&settings.sampler);
         let spare_bytes = u64::from(spare_layers) * output.layer_bytes() / u64::from(grid.tiles());
         let len = (output.bytes() + spare_bytes) as usize;
 
@@ -77,7 +85,18 @@ impl Plan {
         });
         let losses = levels.loss().into_iter().chain(loss).collect();
         let first_mip = mips.start;
-        Ok(Self { source, first_mip, output, converter, conversion, losses, grid, len, image })
+        Ok(Self {
+            source,
+            first_mip,
+            output,
+            converter,
+            conversion,
+            losses,
+            grid,
+            len,
+            sampler_changes,
+            image,
+        })
     }
 
     /// The image, given its bytes without those of a spare layer.
@@ -103,8 +122,9 @@ impl Plan {
         &self.image
     }
 
-    pub fn sampler(&self) -> &ImageSampler {
-        &self.image.sampler
+    /// The image's sampler, given the one that the game may have put in place of the load's.
+    pub fn sampler(&self, own: Option<&ImageSampler>) -> ImageSampler {
+        own.map_or_else(|| self.image.sampler.clone(), |own| self.sampler_changes.apply(own))
     }
 
     /// Whether both plans make the same image of a file, but for its sampler.

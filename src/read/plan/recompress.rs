@@ -23,6 +23,8 @@ pub fn is_wanted(encoding: &Encoding, request: &Request, device: &DeviceSupport)
     let settings = &request.settings;
     let wants_texels = settings.always_decode
         || settings.single_rgba8
+        // A second compression could move clearcoat normals out of the unit circle.
+        || request.needs_z
         || request.texture_format.is_some_and(|format| !format.is_compressed());
     settings.recompress
         && !wants_texels

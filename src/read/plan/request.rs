@@ -2,14 +2,22 @@
 
 use bevy::{
     asset::RenderAssetUsages,
-    image::{ImageArrayLayout, ImageLoaderSettings, ImageSampler},
+    image::{
+        ImageArrayLayout, ImageFilterMode, ImageLoaderSettings, ImageSampler,
+        ImageSamplerDescriptor,
+    },
 };
 use wgpu_types::{Features, TextureFormat};
 
+use super::{Shown, sampler::is_trilinear};
 use crate::{
     ColorSpace, DdsError, DdsInfo, DdsSettings, NormalMap, compat,
     format::{Encoding, texel_bytes},
-    read::header::{Grey, mark::Holds},
+    read::header::{
+        Grey,
+        mark::Holds,
+        origin::{ContentFrom, FromPicture, MipAlpha},
+    },
 };
 
 #[derive(Clone)]
@@ -21,6 +29,11 @@ pub struct Request {
     pub needs_z: bool,
     /// A file that was made from a grey picture must have the channels of that.
     narrows_grey: bool,
+    shown: Shown,
+    /// The file has the name of the picture that it was made from, so the game expects that picture.
+    is_stand_in: bool,
+    /// What `ImageSampler::Default` stands for, which is known only in an app.
+    pub default_sampler: Option<ImageSamplerDescriptor>,
 }
 
 /// What a glTF material uses a texture for. Each also serves for the ones before it.
@@ -35,8 +48,16 @@ pub enum NormalUse {
 
 impl From<DdsSettings> for Request {
     fn from(settings: DdsSettings) -> Self {
-        let (texture_format, array_layout) = (None, None);
-        Self { settings, texture_format, array_layout, needs_z: false, narrows_grey: false }
+        Self {
+            settings,
+            texture_format: None,
+            array_layout: None,
+            needs_z: false,
+            narrows_grey: false,
+            shown: Shown::default(),
+            is_stand_in: false,
+            default_sampler: None,
+        }
     }
 }
 
@@ -65,18 +86,85 @@ impl Request {
         Self { needs_z: normal == NormalUse::Clearcoat, ..self }
     }
 
-    /// Dropping a level of such a map would shift every roughness, and Bevy reads both maps of a light
-    /// with the diffuse one's sampler. So the game's quality and sampler do not apply.
-    pub(super) fn for_environment_map(&self, info: &DdsInfo) -> Option<Self> {
-        (info.mark.holds == Some(Holds::Environment) && !self.settings.single_rgba8).then(|| {
-            let settings = DdsSettings {
-                max_size: None,
-                skip_mips: 0,
-                sampler: ImageSampler::linear(),
-                ..self.settings.clone()
-            };
-            Self { settings, ..self.clone() }
-        })
+    pub fn into_stand_in(self) -> Self {
+        Self { is_stand_in: true, ..self }
+    }
+
+    pub fn shown_as(mut self, shown: Shown) -> Self {
+        self.settings.always_decode |= shown.is_picked;
+        self.settings.single_rgba8 |= shown.is_cursor;
+        if shown.is_picked || shown.is_cursor {
+            self.settings.asset_usage |= RenderAssetUsages::MAIN_WORLD;
+        }
+        Self { shown, ..self }
+    }
+
+    /// The sampler that the GPU will use, if that is known.
+    pub fn real_sampler(&self) -> Option<&ImageSamplerDescriptor> {
+        match &self.settings.sampler {
+            ImageSampler::Default => self.default_sampler.as_ref(),
+            ImageSampler::Descriptor(descriptor) => Some(descriptor),
+        }
+    }
+
+    /// Whether the game reads the texels of a picture, or gives them another meaning.
+    pub fn is_for_cpu(&self) -> bool {
+        self.settings.asset_usage == RenderAssetUsages::MAIN_WORLD || self.texture_format.is_some()
+    }
+
+    /// Whether every texel of a picture counts, as it does in pixel art.
+    pub fn needs_exact_texels(&self) -> bool {
+        let is_nearest = |it: &ImageSamplerDescriptor| it.mag_filter == ImageFilterMode::Nearest;
+        self.shown.needs_exact_texels || self.real_sampler().is_some_and(is_nearest)
+    }
+
+    /// What is known of the picture that the file was made from, if it was. Stand-ins from earlier
+    /// releases do not say so themselves.
+    pub(super) fn picture_of(&self, info: &DdsInfo) -> Option<FromPicture> {
+        let unmarked =
+            FromPicture { content_from: ContentFrom::Other, mip_alpha: MipAlpha::Stated };
+        info.mark.from_picture.or(self.is_stand_in.then_some(unmarked))
+    }
+
+    /// Whether the mips that were added to a picture would change how it looks or is read.
+    pub(super) fn drops_mips(&self, info: &DdsInfo) -> bool {
+        let Some(picture) = self.picture_of(info) else { return false };
+        // Such a sampler can have no anisotropy. A model's file says itself whether it wants mips.
+        let would_blur = self.is_stand_in
+            && picture.content_from != ContentFrom::Model
+            && !self.real_sampler().is_none_or(is_trilinear);
+        let would_show = self.shown.is_in_parts
+            || would_blur
+            || self.needs_exact_texels()
+            || !self.shown.alpha.accept(picture.mip_alpha);
+        would_show && !self.settings.keep_mips || self.is_stand_in && self.is_for_cpu()
+    }
+
+    /// The same, with what follows from it for this file.
+    pub(super) fn for_file(&self, info: &DdsInfo) -> Self {
+        let mut request = self.clone();
+        let settings = &mut request.settings;
+        // Dropping a level of such a map would shift every roughness, and Bevy reads both maps of a light
+        // with the diffuse one's sampler. So the game's quality and sampler do not apply.
+        if info.mark.holds == Some(Holds::Environment) && !settings.single_rgba8 {
+            (settings.max_size, settings.skip_mips, settings.anisotropy) = (None, 0, None);
+            settings.sampler = ImageSampler::linear();
+        }
+        settings.always_decode |= self.is_stand_in && self.is_for_cpu();
+        let has_two_channels = info.format.encoding(settings).plain.components() == 2;
+        // The game overrules a guess that the picture holds data or normals.
+        if self.shown.is_color
+            && self
+                .picture_of(info)
+                .is_some_and(|picture| picture.content_from == ContentFrom::Guess)
+            && (settings.color_space, settings.normal_map) == (ColorSpace::Auto, NormalMap::No)
+        {
+            settings.color_space = ColorSpace::Srgb;
+            request.needs_z |= info.is_marked_normal_map();
+        } else if self.shown.needs_z && has_two_channels {
+            return request.used_as(NormalUse::Clearcoat);
+        }
+        request
     }
 
     pub(super) fn is_srgb(&self, info: &DdsInfo) -> bool {

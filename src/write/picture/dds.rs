@@ -16,6 +16,7 @@ use crate::{
         facts::{Facts, Kind, Picture, StoredAlpha},
         samples::Samples,
         source::Source,
+        usage,
     },
 };
 
@@ -27,9 +28,7 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     let (info, data) = header::read(bytes)?;
     let (blocks, mut has_x_in_alpha) = (stored_blocks(&info, data), info.has_x_in_alpha);
     if let Some(blocks) = &blocks
-        && (info.format.is_plain_bc3()
-            && !has_x_in_alpha
-            && job.expected_content() == Some(Content::NormalMap))
+        && (info.format.is_plain_bc3() && !has_x_in_alpha && usage::is_called_normal_map(job))
     {
         has_x_in_alpha = Samples::of(&Source::new(blocks)?)?.have_x_in_alpha();
     }

@@ -54,12 +54,14 @@ pub enum Sample {
     F32 = 4,
 }
 
+#[derive(Clone)]
 pub struct Decoded {
     pub size: UVec2,
     /// Grey, grey and alpha, RGB or RGBA.
     pub channels: usize,
     pub sample: Sample,
     pub is_premultiplied: bool,
+    pub alpha_is_data: bool,
     buffer: Vec<u8>,
 }
 
@@ -81,7 +83,7 @@ impl Decoded {
     ) -> Result<Self, EncodeError> {
         let buffer =
             zeroed(usize::try_from(Self::check(size, sample, limits)?).unwrap_or(usize::MAX))?;
-        Ok(Self { size, channels, sample, is_premultiplied: false, buffer })
+        Ok(Self { size, channels, sample, is_premultiplied: false, alpha_is_data: false, buffer })
     }
 
     /// For a decoder that may take twice as much again for itself, and aborts if it cannot.

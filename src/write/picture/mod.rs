@@ -19,7 +19,9 @@ use wgpu_types::TextureFormat as T;
 use super::{
     Content, EncodeError, EncodeFormat, EncodeSettings, Job,
     facts::{Facts, Picture, StoredAlpha},
+    source::Source,
     threads,
+    usage::{self, Reason},
 };
 use crate::{
     DdsError, DdsLimits,
@@ -80,12 +82,23 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     // Linear floats are premultiplied just as they would be here, and may glow where alpha is 0.
     let stays_premultiplied =
         picture.is_premultiplied && picture.sample == Sample::F32 && job.premultiplies();
-    if !stays_premultiplied && job.expected_content().is_none_or(|it| it == Content::Color) {
-        picture.straighten_alpha();
-    }
     let alpha =
         if stays_premultiplied { StoredAlpha::Premultiplied } else { StoredAlpha::Straight };
-    let facts = Facts { alpha, ..Facts::of_picture_file(picture.channels) };
+    let alpha_is_data = picture.alpha_is_data;
+    let facts = Facts { alpha, alpha_is_data, ..Facts::of_picture_file(picture.channels) };
+    if picture.is_premultiplied && !stays_premultiplied && !facts.lacks_alpha {
+        let as_stored = Picture::new(picture.clone().into_rgba(), facts);
+        // Editors label any fourth channel as premultiplied, also the height beside a normal.
+        if let (
+            Content::Data | Content::NormalMap,
+            Reason::Setting | Reason::Material(_) | Reason::Word(_),
+        ) = usage::content(&Source::new(&as_stored)?, job)?
+        {
+            return Ok(as_stored);
+        }
+        drop(as_stored);
+        picture.straighten_alpha();
+    }
     Ok(Picture::new(picture.into_rgba(), facts))
 }
 

@@ -43,14 +43,16 @@ fn attributes_type(bytes: &[u8]) -> Option<u8> {
     bytes.get(start.checked_add(494)?).copied()
 }
 
-/// Makes a picture opaque whose alpha is only padding, which BMP has too, and notes premultiplying.
+/// Makes a picture opaque whose alpha is only padding, which BMP has too, and notes what else alpha is.
 pub fn mend_alpha(picture: &mut Decoded, tga: Option<&[u8]>) {
     let (stated, channels) = (tga.and_then(attributes_type), picture.channels);
     picture.is_premultiplied = stated == Some(4);
+    picture.alpha_is_data = stated == Some(2);
     let samples = picture.bytes_mut();
-    let is_padding = || {
-        matches!(stated, Some(0..=2))
-            || samples.chunks(channels).all(|texel| texel[channels - 1] == 0)
+    let is_padding = || match stated {
+        Some(0 | 1) => true,
+        Some(2) => false,
+        _ => samples.chunks(channels).all(|texel| texel[channels - 1] == 0),
     };
     if channels % 2 == 0 && is_padding() {
         samples.chunks_mut(channels).for_each(|texel| texel[channels - 1] = 255);

@@ -20,12 +20,14 @@ pub enum Warning {
     Bc3ForBc1,
     StaysStraight,
     StaysExact(Exact),
+    /// The chain of mips ends early, with this many.
+    LosesCoverage(u32),
 }
 
 impl Warning {
     /// It only explains a result that is right.
     pub fn is_note(self) -> bool {
-        matches!(self, Self::StaysExact(_))
+        matches!(self, Self::StaysExact(_) | Self::LosesCoverage(_))
     }
 }
 
@@ -41,6 +43,7 @@ impl Display for Warning {
             Self::Bc3ForBc1 => f.write_str("it is BC3, since BC1 has one bit of alpha and its materials treat alpha in more than one way"),
             Self::StaysStraight => f.write_str("it is not premultiplied, since glTF blends with straight alpha and would multiply it twice"),
             Self::StaysExact(_) => write!(f, "it stays uncompressed as pixel art or a palette, since compression would put a texel more than {TOLERANCE} off; naming a format compresses it"),
+            Self::LosesCoverage(mips) => write!(f, "it ends after {mips} mip(s), since its fine pattern would vanish or close under the alpha test in the next"),
             Self::BeyondBc6h(what) => write!(
                 f,
                 "it stays uncompressed, since BC6H has no {what}; naming that format drops them"
@@ -96,6 +99,7 @@ impl Display for Reason {
             Self::Mark => "the file is marked so",
             Self::Texels => "its texels look like a normal map's",
             Self::LoadedAsLinear => "it is loaded with `is_srgb: false`",
+            Self::LoadedAsSrgb => "it is loaded as sRGB",
             Self::SixteenBits => "16 bits are kept as they are",
             Self::Default => "nothing says otherwise",
         })

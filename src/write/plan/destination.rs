@@ -52,9 +52,13 @@ pub struct Rules {
     /// With `Content::Data`, a grey picture becomes one channel. A game reads the channels that the
     /// plain picture had, and glTF reads roughness from green.
     pub narrows_grey: When,
-    /// Data is marked, so that it loads as linear. A game would not have loaded the plain picture as
-    /// linear for its name alone.
+    /// Data and normals are marked, so that they load as linear. A game would not have loaded the
+    /// plain picture as linear for its name or its texels alone.
     pub marks_data: When,
+    /// Any shader may read the result. So no guess drops the Z of normals or takes alpha for opacity.
+    pub keeps_channels: bool,
+    /// The colour space that the game loads the picture in is known, and overrules any guess.
+    pub knows_load: bool,
     /// A grey picture is marked, so that a load can ask for its own channels.
     pub marks_grey: bool,
     /// Sides become multiples of four. Texture coordinates do not mind, but sprites count texels.
@@ -64,9 +68,41 @@ pub struct Rules {
     /// 16-bit pictures load as they do in Bevy: colour as linear, and grey, which is usually a height
     /// map that the game reads on the CPU, unchanged.
     pub follows_bevy_for_16_bits: bool,
-    /// A DDS input that needs no change is copied, which keeps all its tags.
-    pub copies_dds: bool,
+    /// The result must be DDS, even where the picture itself would do. A DDS input that needs no
+    /// change is copied, which keeps all its tags.
+    pub is_always_dds: bool,
 }
+
+const FILE: Rules = Rules {
+    narrows_grey: When::Always,
+    marks_data: When::Always,
+    keeps_channels: false,
+    knows_load: false,
+    marks_grey: true,
+    stretches: false,
+    may_be_cut: false,
+    follows_bevy_for_16_bits: false,
+    is_always_dds: true,
+};
+
+const STAND_IN: Rules = Rules {
+    narrows_grey: When::IfSet,
+    marks_data: When::IfSet,
+    keeps_channels: true,
+    may_be_cut: true,
+    follows_bevy_for_16_bits: true,
+    is_always_dds: false,
+    ..FILE
+};
+
+const MODEL: Rules = Rules {
+    narrows_grey: When::Never,
+    marks_data: When::Never,
+    marks_grey: false,
+    stretches: true,
+    is_always_dds: false,
+    ..FILE
+};
 
 impl Destination {
     /// A file has none, since each device converts what it lacks.
@@ -78,15 +114,13 @@ impl Destination {
         }
     }
 
-    #[rustfmt::skip]
     pub fn rules(self) -> Rules {
-        use When::*;
-        let (narrows_grey, marks_data, marks_grey, stretches, may_be_cut, follows_bevy_for_16_bits, copies_dds) = match self {
-            Self::File =>                           (Always, Always, true,  false, false, false, true),
-            Self::StandIn | Self::Device(_) =>      (IfSet,  IfSet,  true,  false, true,  true,  false),
-            Self::Model | Self::ModelOnDevice(_) => (Never,  Never,  false, true,  false, false, false),
-        };
-        Rules { narrows_grey, marks_data, marks_grey, stretches, may_be_cut, follows_bevy_for_16_bits, copies_dds }
+        match self {
+            Self::File => FILE,
+            Self::StandIn => STAND_IN,
+            Self::Device(_) => Rules { knows_load: true, ..STAND_IN },
+            Self::Model | Self::ModelOnDevice(_) => MODEL,
+        }
     }
 }
 

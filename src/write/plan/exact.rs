@@ -3,22 +3,25 @@
 //! BC7 cannot hold three unrelated colours in a block. A picture that is small or has few colours is
 //! encoded and compared with its source, and stays uncompressed if that shows.
 
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
+
 use fearless_simd::Level;
 use wgpu_types::TextureFormat;
 
 use crate::{
-    format::Encoding,
-    kernels::{
-        Strip,
-        resample::{Plain, Row},
-    },
+    kernels::resample::{Plain, Row},
     read::unpack::stream::Pace,
     write::{
         EncodeError, Job,
-        blocks::{PartWriter, Storage},
+        blocks::Storage,
+        recheck::round_trip,
         source::Source,
-        steps::Steps,
+        steps::{HiddenColors, Steps},
         threads,
+        usage::{Reason, Usage, material::Role},
     },
 };
 
@@ -26,6 +29,9 @@ const SMALL_AREA: u64 = 128 * 128;
 const FEW_COLORS: usize = 256;
 /// How far a channel of a visible texel may be off.
 pub const TOLERANCE: u8 = 8;
+/// In a picture that is not small, more than one in this many visible texels must be off. Smooth pictures
+/// with few colours have at most one in 500, and tiles of pixel art one in 60.
+const ONE_IN: u64 = 200;
 /// The rows that are tried at a time.
 const BAND: u32 = 32;
 
@@ -37,47 +43,95 @@ pub enum Exact {
     PixelArt,
 }
 
-/// `format` is BC7 or ASTC, `steps` are those for it, and `is_stretched` says whether that would get another size.
-pub async fn check(
-    source: &Source<'_>,
-    format: TextureFormat,
-    steps: Steps,
-    job: Job<'_>,
+pub fn is_small(source: &Source) -> bool {
+    source.layout.size.as_u64vec3().element_product() <= SMALL_AREA
+}
+
+/// Encoding a picture in order to compare the result with it.
+pub struct Trial<'a> {
+    source: &'a Source<'a>,
+    storage: Storage,
+    /// The channels that a shader reads.
+    channels: Range<usize>,
+    /// The colour of a transparent texel does not count.
+    alpha_hides: bool,
+    /// It would get another size, which mixes each texel with its neighbours.
     is_stretched: bool,
-    pace: &mut impl Pace,
-) -> Result<Option<Exact>, EncodeError> {
-    let size = source.layout.size;
-    let bands = (0..source.layout.layers)
-        .flat_map(|layer| (0..size.y).step_by(BAND as usize).map(move |top| (layer, top)));
-    let bands = Vec::from_iter(bands);
-    let is_small = size.as_u64vec3().element_product() <= SMALL_AREA;
-    let has_few_colors = has_few_colors(source, &bands, steps, pace).await?;
-    if !is_small && !has_few_colors {
-        return Ok(None);
+}
+
+impl<'a> Trial<'a> {
+    /// `steps` are those for `format`.
+    pub fn new(
+        source: &'a Source,
+        usage: &Usage,
+        format: TextureFormat,
+        steps: Steps,
+        job: Job,
+        is_stretched: bool,
+    ) -> Result<Self, EncodeError> {
+        let ignores_alpha =
+            usage.reason == Reason::Material(Role::Color) && usage.cutoffs.is_empty();
+        Ok(Self {
+            source,
+            storage: Storage::new(format, job.settings.quality, steps)?,
+            channels: 0..usize::from(format.components()).min(if ignores_alpha { 3 } else { 4 }),
+            alpha_hides: steps.hidden_colors != HiddenColors::Kept,
+            is_stretched,
+        })
     }
-    let storage = Storage::new(format, job.settings.quality, steps)?;
-    let is_off = |a: &[u8; 4], b: &[u8; 4]| {
-        let compared = match steps.fills_hidden {
-            true if a[3] == 0 || b[3] == 0 => 3..4,
-            true => 0..4,
-            false => 0..3,
+
+    /// Says why the picture must stay uncompressed, if it must.
+    pub async fn run(&self, pace: &mut impl Pace) -> Result<Option<Exact>, EncodeError> {
+        let (layout, is_small) = (self.source.layout, is_small(self.source));
+        let bands = (0..layout.layers).flat_map(|layer| {
+            (0..layout.size.y).step_by(BAND as usize).map(move |top| (layer, top))
+        });
+        let bands = Vec::from_iter(bands);
+        let has_few_colors = has_few_colors(self.source, &bands, self.alpha_hides, pace).await?;
+        if !is_small && !has_few_colors {
+            return Ok(None);
+        }
+        let area = layout.size.as_u64vec3().element_product() * u64::from(layout.layers);
+        let allowed = |visible: u64| if is_small { 0 } else { visible / ONE_IN };
+        let (off, visible) = (AtomicU64::new(0), AtomicU64::new(0));
+        let is_settled = |&(layer, top): &(u32, u32)| {
+            let Ok([more_off, more_visible]) = self.count(layer, top) else { return true };
+            visible.fetch_add(more_visible, Relaxed);
+            off.fetch_add(more_off, Relaxed) + more_off > allowed(area)
         };
-        compared.into_iter().any(|channel| a[channel].abs_diff(b[channel]) > TOLERANCE)
-    };
-    let any_off =
-        |a: &[[u8; 4]], b: &[[u8; 4]]| a.iter().zip(b).any(|(a, b)| a != b && is_off(a, b));
-    let width = size.x as usize;
-    let shows = |&(layer, top): &(u32, u32)| {
-        // With one more row, since stretching mixes each texel with its neighbours.
-        let Ok(texels) = read(source, layer, top, BAND + 1) else { return true };
+        let stays_exact = threads::any(&bands, pace, is_settled).await || {
+            // Alpha that is 0 everywhere is not opacity.
+            let visible = Some(visible.into_inner()).filter(|&count| count > 0).unwrap_or(area);
+            off.into_inner() > allowed(visible)
+        };
+        let kind = if is_small && has_few_colors { Exact::Palette } else { Exact::PixelArt };
+        Ok(stays_exact.then_some(kind))
+    }
+
+    /// How many texels of a band would be off, and how many are visible.
+    fn count(&self, layer: u32, top: u32) -> Result<[u64; 2], EncodeError> {
+        // With one more row, for the neighbours below.
+        let (texels, width) =
+            (read(self.source, layer, top, BAND + 1)?, self.source.layout.size.x as usize);
         let own = &texels[..texels.len().min(width * BAND as usize)];
-        is_stretched
-            && (any_off(&texels, &texels[width..])
-                || own.chunks(width).any(|row| any_off(row, &row[1..])))
-            || any_off(own, &round_trip(own, width, format, storage))
-    };
-    let kind = if is_small && has_few_colors { Exact::Palette } else { Exact::PixelArt };
-    Ok(threads::any(&bands, pace, shows).await.then_some(kind))
+        let decoded = round_trip(self.storage, own, width).1;
+        // Stretching moves a texel a quarter of the way to its neighbour on average, and a palette's any way.
+        let step = if is_small(self.source) { TOLERANCE } else { 4 * TOLERANCE };
+        let is_off = |&i: &usize| {
+            let right = own.get(i + 1).filter(|_| (i + 1) % width != 0);
+            let mut neighbors = right.into_iter().chain(texels.get(i + width));
+            self.differ(own[i], decoded[i], TOLERANCE)
+                || self.is_stretched && neighbors.any(|&other| self.differ(own[i], other, step))
+        };
+        let visible = own.iter().filter(|texel| texel[3] > 0).count();
+        Ok([(0..own.len()).filter(is_off).count(), visible].map(|count| count as u64))
+    }
+
+    fn differ(&self, a: [u8; 4], b: [u8; 4], tolerance: u8) -> bool {
+        let is_hidden = self.alpha_hides && (a[3] == 0 || b[3] == 0) && self.channels.end == 4;
+        let mut compared = if is_hidden { 3..4 } else { self.channels.clone() };
+        a != b && compared.any(|channel| a[channel].abs_diff(b[channel]) > tolerance)
+    }
 }
 
 /// Up to `count` rows as RGBA8.
@@ -100,7 +154,7 @@ fn read(source: &Source, layer: u32, top: u32, count: u32) -> Result<Vec<[u8; 4]
 async fn has_few_colors(
     source: &Source<'_>,
     bands: &[(u32, u32)],
-    steps: Steps,
+    alpha_hides: bool,
     pace: &mut impl Pace,
 ) -> Result<bool, EncodeError> {
     // A hash table with linear probing, since a picture of grey is read to its end.
@@ -108,8 +162,7 @@ async fn has_few_colors(
     for &(layer, top) in bands {
         threads::pause(pace).await;
         for texel in read(source, layer, top, BAND)? {
-            let color =
-                if steps.fills_hidden && texel[3] == 0 { 0 } else { u32::from_le_bytes(texel) };
+            let color = if alpha_hides && texel[3] == 0 { 0 } else { u32::from_le_bytes(texel) };
             if previous.replace(color) == Some(color) {
                 continue;
             }
@@ -124,22 +177,4 @@ async fn has_few_colors(
         }
     }
     Ok(true)
-}
-
-fn round_trip(
-    texels: &[[u8; 4]],
-    width: usize,
-    format: TextureFormat,
-    storage: Storage,
-) -> Vec<[u8; 4]> {
-    let strip = Strip { width, height: texels.len() / width, pitch: width.div_ceil(4) * 16 };
-    let (mut blocks, mut decoded) =
-        (vec![0; strip.pitch * strip.height.div_ceil(4)], texels.to_vec());
-    let mut writer = PartWriter::new(storage, width as u32, &mut blocks);
-    texels.chunks(width).for_each(|row| writer.push_texels(row.as_flattened()));
-    writer.finish();
-    if let Some(encoding) = Encoding::of_compressed(format) {
-        encoding.decoder().run(strip, &blocks, decoded.as_flattened_mut());
-    }
-    decoded
 }

@@ -110,22 +110,27 @@ fn automatic(
         Content::Color if texels.bits[0] == 16 => T::Rgba16Unorm,
         Content::Color => T::Rgba8Unorm,
         _ if narrows => one_channel,
+        // As Bevy loads it.
+        _ if is_grey && texels.bits[0] == 16 && job.known.sampling() == Sampling::Exact => {
+            one_channel
+        }
         _ => source.decoded,
     };
     // Eight bits would turn a terrain into terraces.
     let is_height = matches!(&usage.reason, Reason::Word(word) if names::means_height(word));
+    let is_hdr_color = usage.content == Content::Color && texels.is_float();
     Ok(match (usage.content, if narrows { 1 } else { texels.bits.len() }) {
         _ if !is_auto || job.known.sampling() == Sampling::Exact => plain,
         _ if stored.is_compressed() => stored,
         _ if source.shape == Shape::D1 => plain,
         _ if usage.channels == Some(Channels::Red) => T::Bc4RUnorm,
         _ if usage.channels == Some(Channels::RedAndGreen) => T::Bc5RgUnorm,
-        _ if usage.channels == Some(Channels::All) => T::Bc7RgbaUnorm,
+        _ if usage.channels == Some(Channels::All) && !is_hdr_color => T::Bc7RgbaUnorm,
         _ if is_height && is_grey && texels.bits[0] > 8 => one_channel,
-        (Content::NormalMap, _) if !source.is_opaque()? => T::Bc7RgbaUnorm,
+        (Content::NormalMap, _) if !usage.is_opaque => T::Bc7RgbaUnorm,
         (Content::NormalMap, _) => T::Bc5RgUnorm,
         (Content::Color, 3..) if texels.is_float() => {
-            let lacking = match source.is_opaque()? {
+            let lacking = match usage.is_opaque {
                 true => has_negative_values(source)?.then_some("negative values"),
                 false => Some("alpha values"),
             };

@@ -35,10 +35,13 @@ impl Kept {
         if job.known.role() == Some(Role::Unknown) {
             return Some(Self::UnknownExtension);
         }
-        if job.known.sampling() == Sampling::Exact && loads_as_it_is(bytes) {
-            return Some(Self::NearestFiltering);
+        if job.destination.rules().is_always_dds {
+            return Self::as_dds(bytes, job);
         }
-        job.destination.rules().copies_dds.then(|| Self::as_dds(bytes, job))?
+        // A setting for a file of its own is meant for it, whatever the game's default sampler is.
+        let is_set = job.known.file().is_some() && job.settings.change_texels();
+        (job.known.sampling() == Sampling::Exact && loads_as_it_is(bytes) && !is_set)
+            .then_some(Self::NearestFiltering)
     }
 
     pub fn after_planning(

@@ -11,24 +11,33 @@ use bevy::tasks::futures_lite::future::block_on;
 use wgpu_types::TextureFormat as T;
 
 use super::{
-    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, Job,
-    coverage::least_alpha,
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, Job, bands,
+    coverage::{self, Remap, least_alpha},
     facts::{Kind, StoredAlpha},
+    filter::Filter,
     source::Source,
-    steps::{AlphaStep, Steps},
-    usage::{Reason, Usage, material::Role},
+    steps::{AlphaStep, HiddenColors, Steps},
+    usage::{
+        Reason, Usage,
+        material::{Channels, Role},
+    },
 };
 use crate::{
     Shape,
     format::{bcn_of, block_of},
     layout::Layout,
     read::{
-        header::{Mark, mark::Holds},
+        header::{
+            Mark,
+            mark::Holds,
+            origin::{ContentFrom, FromPicture, MipAlpha},
+        },
         unpack::stream::Pace,
     },
 };
 pub use describe::Warning;
 pub use destination::Destination;
+use destination::Formats;
 use exact::Exact;
 use format::ASTC;
 pub use kept::Kept;
@@ -45,6 +54,8 @@ pub struct Plan {
     /// Levels that are the source's keep their bytes.
     pub keeps_bytes: bool,
     pub steps: Steps,
+    /// For each layer and level, if the mips keep the coverage of an alpha test.
+    pub alpha_remaps: Vec<Vec<Remap>>,
     pub quality: EncodeQuality,
     /// How hard to pack the file in Zstandard, if at all.
     pub packing: Option<EncodeQuality>,
@@ -66,7 +77,9 @@ impl Plan {
         job: Job<'_>,
         pace: &mut impl Pace,
     ) -> Result<Self, EncodeError> {
-        Self::make(source, job, Some(pace)).await
+        let mut plan = Self::make(source, job, Some(pace)).await?;
+        plan.keep_coverage(source)?;
+        Ok(plan)
     }
 
     /// The plan if it is no pixel art. A few rows of any picture may have as few colours as that.
@@ -103,20 +116,12 @@ impl Plan {
         let is_final =
             format == stored && is_unchanged && (!has_encoder || source.plain().is_err());
         let mut size = size::top_level(source, format, job);
-        let is_open = settings.format == EncodeFormat::Auto && settings.exact_format.is_none();
         if let Some(pace) = trial
-            && is_open
-            && [T::Bc7RgbaUnorm, ASTC].contains(&format)
-            && usage.content == Content::Color
-            && !stored.is_compressed()
-            && source.shape == Shape::D2
-            && !source.is_hdr()
-            && !size::is_scaled(source, job)
+            && let Some(tried) = trial_format(source, &usage, format, job)
         {
-            let (steps, is_stretched) = (steps(source, &usage, format), size != source.layout.size);
-            if let Some(exact) =
-                exact::check(source, format, steps, job, is_stretched, pace).await?
-            {
+            let (steps, is_stretched) = (steps(source, &usage, tried), size != source.layout.size);
+            let trial = exact::Trial::new(source, &usage, tried, steps, job, is_stretched)?;
+            if let Some(exact) = trial.run(pace).await? {
                 (format, size) = (T::Rgba8Unorm, source.layout.size);
                 warnings.push(Warning::StaysExact(exact));
             }
@@ -134,7 +139,7 @@ impl Plan {
 
         let mut steps = Steps { flips_green, ..steps(source, &usage, format) };
         if premultiplies {
-            (steps.alpha, steps.fills_hidden) = (AlphaStep::Premultiply, false);
+            (steps.alpha, steps.hidden_colors) = (AlphaStep::Premultiply, HiddenColors::Kept);
         }
         let is_srgb = steps.to_srgb;
 
@@ -142,7 +147,12 @@ impl Plan {
         let holds = match usage.content {
             _ if facts.alpha == StoredAlpha::NormalX => None,
             _ if facts.kind == Kind::FilteredSky => Some(Holds::Environment),
-            Content::NormalMap => Some(Holds::Normals),
+            Content::NormalMap if role.is_some() || rules.marks_data.applies(is_set) => {
+                Some(Holds::Normals)
+            }
+            Content::NormalMap if job.known.loads_as_linear() || format.components() == 2 => {
+                Some(Holds::Normals)
+            }
             Content::Data if rules.marks_data.applies(is_set) => Some(Holds::Data),
             Content::Color if !is_srgb && format.components() > 2 => Some(Holds::LinearColor),
             _ => None,
@@ -152,6 +162,16 @@ impl Plan {
         let stays_untagged = facts.kind == Kind::UntaggedBlocks && is_auto;
         let is_tagged = is_srgb && settings.exact_format.map_or(!stays_untagged, |it| it.is_srgb());
         let becomes_linear = format == T::Rgba16Unorm && steps.from_srgb;
+        let from_picture =
+            (facts.kind == Kind::PictureFile && source.shape == Shape::D2).then(|| FromPicture {
+                content_from: match usage.reason {
+                    _ if role.is_some() => ContentFrom::Model,
+                    Reason::Material(_) => ContentFrom::Model,
+                    Reason::Word(_) | Reason::Texels if holds.is_some() => ContentFrom::Guess,
+                    _ => ContentFrom::Other,
+                },
+                mip_alpha: mip_alpha(&usage, steps),
+            });
         Ok(Self {
             usage,
             format: if is_tagged { format.add_srgb_suffix() } else { format },
@@ -161,16 +181,35 @@ impl Plan {
             keeps_bytes: format == stored
                 && is_unchanged
                 && !becomes_linear
-                && (format.is_compressed() || !steps.drops_z && !steps.rebuilds_z),
+                && (format.is_compressed() || !steps.keeps_in_circle && !steps.rebuilds_z),
             steps,
+            alpha_remaps: Vec::new(),
             quality: settings.quality,
             packing: settings.packing(),
-            mark: Mark { holds, grey: facts.grey.filter(|_| rules.marks_grey) },
+            mark: Mark { holds, grey: facts.grey.filter(|_| rules.marks_grey), from_picture },
             alpha: if premultiplies { StoredAlpha::Premultiplied } else { facts.alpha },
             loads_as_linear: holds.is_some()
                 || rules.follows_bevy_for_16_bits && is_auto && stored == T::Rgba16Unorm,
             warnings,
         })
+    }
+
+    /// Finds the alphas that keep the coverage of each alpha test, and ends the mips where none do.
+    fn keep_coverage(&mut self, source: &Source) -> Result<(), EncodeError> {
+        if self.usage.cutoffs.is_empty() || matches!(self.levels, Levels::Stored { .. }) {
+            return Ok(());
+        }
+        let (bands, layout) = (bands::cut(self), self.layout);
+        for layer in 0..layout.layers {
+            let filter = Filter { source, layer, layout, steps: self.steps };
+            let remaps = coverage::remaps(&filter, &bands, &self.usage.cutoffs)?;
+            self.layout.mips = self.layout.mips.min(remaps.len() as u32);
+            self.alpha_remaps.push(remaps);
+        }
+        if self.layout.mips < layout.mips {
+            self.warnings.push(Warning::LosesCoverage(self.layout.mips));
+        }
+        Ok(())
     }
 
     /// A guess at the plan for a taller picture with the same kind of texels.
@@ -202,6 +241,40 @@ impl Plan {
     }
 }
 
+/// The format in which to encode a picture as a trial, if it may be pixel art or a palette.
+fn trial_format(source: &Source, usage: &Usage, format: T, job: Job) -> Option<T> {
+    let is_open = job.settings.format == EncodeFormat::Auto && job.settings.exact_format.is_none();
+    let may_be_exact = is_open
+        && usage.content != Content::NormalMap
+        && !source.format.is_compressed()
+        && source.shape == Shape::D2
+        && !source.is_hdr()
+        && !size::is_scaled(source, job);
+    let tried = match format {
+        T::Bc7RgbaUnorm | ASTC => format,
+        // With its eight values in a block, BC4 misses at the hard edges of any large picture.
+        T::Bc4RUnorm if usage.channels == Some(Channels::Red) && exact::is_small(source) => format,
+        // Mips alone would mix the swatches of a palette too.
+        _ if job.destination == Destination::ModelOnDevice(Formats::Plain)
+            && exact::is_small(source) =>
+        {
+            T::Bc7RgbaUnorm
+        }
+        _ => return None,
+    };
+    may_be_exact.then_some(tried)
+}
+
+fn mip_alpha(usage: &Usage, steps: Steps) -> MipAlpha {
+    match steps.alpha {
+        _ if usage.is_opaque => MipAlpha::Opaque,
+        _ if !usage.cutoffs.is_empty() => MipAlpha::Coverage,
+        _ if usage.is_alpha_stated => MipAlpha::Stated,
+        AlphaStep::Weigh => MipAlpha::Weighted,
+        AlphaStep::Nothing | AlphaStep::Premultiply => MipAlpha::Averaged,
+    }
+}
+
 /// Those that follow from the use and the format.
 fn steps(source: &Source, usage: &Usage, format: T) -> Steps {
     let (mut steps, is_color) = (Steps::within(source, usage), usage.content == Content::Color);
@@ -212,8 +285,15 @@ fn steps(source: &Source, usage: &Usage, format: T) -> Steps {
     let cutoff = usage.cutoffs.first().copied().unwrap_or(0.5);
     Steps {
         to_srgb: is_color && format.add_srgb_suffix().is_srgb(),
-        drops_z: steps.normalizes && format.components() == 2,
-        fills_hidden: steps.alpha == AlphaStep::Weigh,
+        // Bevy rebuilds the Z of clearcoat normals if the main normal map has two channels.
+        keeps_in_circle: steps.normalizes
+            && (format.components() == 2
+                || usage.reason == Reason::Material(Role::ClearcoatNormals)),
+        hidden_colors: match steps.alpha {
+            AlphaStep::Weigh if usage.is_alpha_stated => HiddenColors::Replaced,
+            AlphaStep::Weigh => HiddenColors::KeptIfHarmless,
+            AlphaStep::Nothing | AlphaStep::Premultiply => HiddenColors::Kept,
+        },
         least_alpha: if usage.cuts_out && format == T::Bc1RgbaUnorm {
             least_alpha(cutoff)
         } else {

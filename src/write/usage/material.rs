@@ -1,6 +1,8 @@
 //! What the materials of a glTF model use a texture for.
 
-use crate::Content;
+use bevy::image::{ImageFilterMode, ImageSamplerDescriptor};
+
+use crate::{Content, read::plan::sampler::is_trilinear};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct MaterialUse {
@@ -27,13 +29,25 @@ pub enum Role {
 }
 
 /// What a texture's sampler asks for. Each also serves for those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sampling {
+    #[default]
     Mipmaps,
-    /// A `minFilter` without mipmaps.
+    /// A `minFilter` without mipmaps, or filters that allow no anisotropy, so that mips would blur.
     TopLevel,
     /// Nearest filtering, as pixel art and palettes have.
     Exact,
+}
+
+impl Sampling {
+    /// For a sampler that was chosen for a picture without mips.
+    pub fn of(sampler: &ImageSamplerDescriptor) -> Self {
+        match sampler.mag_filter {
+            ImageFilterMode::Nearest => Self::Exact,
+            ImageFilterMode::Linear if is_trilinear(sampler) => Self::Mipmaps,
+            ImageFilterMode::Linear => Self::TopLevel,
+        }
+    }
 }
 
 /// The channels that a shader reads.

@@ -1,5 +1,5 @@
 //! How a shader uses a picture. The first rule that applies is used: a setting, a material, a mark in
-//! the file, a word of the name, the texels, the format.
+//! the file, the load, a word of the name, the texels, the format.
 
 pub mod material;
 pub mod names;
@@ -7,25 +7,30 @@ pub mod names;
 use wgpu_types::TextureFormat;
 
 use super::{
-    Content, EncodeError, EncodeFormat, Job, KnownUse,
+    Content, EncodeError, EncodeFormat, Job, KnownUse, LooseFile,
     facts::{Kind, StoredAlpha},
     samples::{Samples, Strictness},
     source::Source,
 };
 use crate::format::plain_of;
-use material::{Channels, Role};
+use material::{Channels, Role, Sampling};
 use names::{Hint, Sibling};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Usage {
     /// Never [`Content::Auto`].
     pub content: Content,
-    /// Known only from a material.
+    /// Known from a material, or all of them where a guess may take none away.
     pub channels: Option<Channels>,
     /// Alpha is opacity, so the colour of a transparent texel is never seen.
     pub alpha_hides: bool,
+    /// A setting says what alpha is, so no other user is reckoned with.
+    pub is_alpha_stated: bool,
+    pub is_opaque: bool,
     /// BC1 may cut texels out, which makes them black.
     pub cuts_out: bool,
+    /// It holds normals whose length may change.
+    pub normalizes: bool,
     /// It is a normal map that has only X and Y.
     pub lacks_z: bool,
     /// The cutoffs of the alpha tests whose coverage the mips keep, in rising order.
@@ -42,55 +47,119 @@ pub enum Reason {
     Word(String),
     Texels,
     LoadedAsLinear,
+    LoadedAsSrgb,
     SixteenBits,
     Default,
 }
 
+impl Reason {
+    /// Whether nothing but a name or the texels speaks for it.
+    pub fn is_guess(&self) -> bool {
+        matches!(self, Self::Word(_) | Self::Texels)
+    }
+}
+
 impl Usage {
     pub fn new(source: &Source, job: Job) -> Result<Self, EncodeError> {
-        let ((content, reason), set) = (content(source, job)?, job.settings.alpha_cutoff);
-        let (channels, shows_alpha, cutoffs) = match job.known {
-            KnownUse::Material(material) => {
-                let (role, own) = (material.role, &material.cutoffs);
-                let set = set.filter(|_| role.shows_alpha() || !own.is_empty());
-                (
-                    Some(role.channels()),
-                    role.shows_alpha(),
-                    set.map_or(own.clone(), |set| vec![set]),
-                )
-            }
-            _ => (None, true, Vec::from_iter(set)),
-        };
+        let (content, reason) = content(source, job)?;
+        let keeps_channels = job.destination.rules().keeps_channels
+            && !matches!(reason, Reason::Setting | Reason::Mark);
+        let channels =
+            job.known.role().map(Role::channels).or_else(|| {
+                (keeps_channels && content == Content::NormalMap).then_some(Channels::All)
+            });
+        let Alpha { is_opacity, is_stated, cutoffs } = Alpha::new(source, job);
+        let is_opaque = source.plain().is_ok() && source.is_opaque()?;
         // An opaque picture gets the same plan for every use of its colour, and the quicker filter.
-        let alpha_hides = content == Content::Color && (shows_alpha || source.is_opaque()?);
+        let alpha_hides = content == Content::Color && (is_opacity || is_opaque);
         // A linear `Image` may well be colour.
         let may_be_color = matches!(reason, Reason::Default | Reason::LoadedAsLinear);
-        let cuts_out = alpha_hides || shows_alpha && (may_be_color || !cutoffs.is_empty());
-        let lacks_z = content == Content::NormalMap
+        let cuts_out = alpha_hides || is_opacity && (may_be_color || !cutoffs.is_empty());
+        let normalizes = content == Content::NormalMap
             && source.facts.alpha != StoredAlpha::NormalX
+            && !(keeps_channels && reason.is_guess());
+        let lacks_z = normalizes
             && source.plain().is_ok()
             && match source.decoded.components() {
                 1 => false,
                 2 => true,
-                _ => Samples::of(source)?.have_blank_blue(),
+                _ => !keeps_channels && Samples::of(source)?.have_blank_blue(),
             };
-        Ok(Self { content, channels, alpha_hides, cuts_out, lacks_z, cutoffs, reason })
+        Ok(Self {
+            content,
+            channels,
+            alpha_hides,
+            is_alpha_stated: is_stated,
+            is_opaque,
+            cuts_out,
+            normalizes,
+            lacks_z,
+            cutoffs,
+            reason,
+        })
     }
 }
 
-fn content(source: &Source, job: Job) -> Result<(Content, Reason), EncodeError> {
+/// What the alpha channel is taken for.
+struct Alpha {
+    is_opacity: bool,
+    is_stated: bool,
+    cutoffs: Vec<f32>,
+}
+
+impl Alpha {
+    fn new(source: &Source, job: Job) -> Self {
+        let (settings, set) = (job.settings, job.settings.alpha_cutoff);
+        if let KnownUse::Material(material) = job.known {
+            let (is_opacity, own) = (material.role.shows_alpha(), &material.cutoffs);
+            let set = set.filter(|_| is_opacity || !own.is_empty());
+            let cutoffs = set.map_or(own.clone(), |set| vec![set]);
+            return Self { is_opacity, is_stated: settings.content != Content::Auto, cutoffs };
+        }
+        if settings.content != Content::Auto
+            || set.is_some()
+            || settings.premultiply_alpha
+            || settings.named_format() == Some(TextureFormat::Bc1RgbaUnorm)
+        {
+            return Self { is_opacity: true, is_stated: true, cutoffs: Vec::from_iter(set) };
+        }
+        let modes = job.known.file().map(|file| file.alpha).unwrap_or_default();
+        let is_presumed = !job.destination.rules().keeps_channels && !source.facts.alpha_is_data;
+        let is_opacity =
+            !modes.is_ignored && (modes.is_blended || modes.cutoff.is_some() || is_presumed);
+        // Keeping coverage changes alpha, which blending would show.
+        let cutoff = modes.cutoff.filter(|_| is_opacity && !modes.is_blended);
+        let cutoffs = Vec::from_iter(cutoff.map(|byte| f32::from(byte) / 255.0));
+        Self { is_opacity, is_stated: false, cutoffs }
+    }
+}
+
+/// Whether a setting, a material or else the name says so, whatever the texels look like.
+pub fn is_called_normal_map(Job { known, settings, .. }: Job) -> bool {
+    match (settings.content, known.role()) {
+        (Content::Auto, Some(role)) => role.content() == Content::NormalMap,
+        (Content::Auto, None) => matches!(names::hints(known.path())[..], [(Hint::Normals, _), ..]),
+        (set, _) => set == Content::NormalMap,
+    }
+}
+
+/// What a picture is taken to hold, and why.
+pub fn content(source: &Source, job: Job) -> Result<(Content, Reason), EncodeError> {
     let Job { known, settings, .. } = job;
     if settings.content != Content::Auto {
         return Ok((settings.content, Reason::Setting));
     }
-    if let KnownUse::Material(material) = known {
-        return Ok((material.role.content(), Reason::Material(material.role)));
+    if let Some(role) = known.role().or(known.file().and_then(|file| file.role)) {
+        return Ok((role.content(), Reason::Material(role)));
     }
     if settings.exact_format.is_some_and(|format| format.is_srgb()) {
         return Ok((Content::Color, Reason::Setting));
     }
     if let Some(marked) = source.facts.marked {
         return Ok((marked, Reason::Mark));
+    }
+    if job.destination.rules().knows_load && source.format.is_srgb() && !known.loads_as_linear() {
+        return Ok((Content::Color, Reason::LoadedAsSrgb));
     }
     let (channels, kind) = (source.decoded.components(), source.facts.kind);
     let could_be_normals =
@@ -100,8 +169,10 @@ fn content(source: &Source, job: Job) -> Result<(Content, Reason), EncodeError> 
         return Ok((content, Reason::Word(word)));
     }
     let is_deep = |format: TextureFormat| plain_of(format).is_some_and(|plain| plain.bits[0] > 8);
+    let is_uncompressed = settings.format == EncodeFormat::Uncompressed
+        || settings.format == EncodeFormat::Auto && known.sampling() == Sampling::Exact;
     let keeps_sixteen_bits = source.decoded == TextureFormat::Rgba16Unorm
-        && settings.exact_format.map_or(settings.format == EncodeFormat::Uncompressed, is_deep);
+        && settings.exact_format.map_or(is_uncompressed, is_deep);
     let are_normals = |samples: Samples| samples.are_normals(Strictness::WITHOUT_A_NAME);
     Ok(if !source.is_hdr() && samples.is_some_and(are_normals) {
         (Content::NormalMap, Reason::Texels)
@@ -121,7 +192,7 @@ fn content(source: &Source, job: Job) -> Result<(Content, Reason), EncodeError> 
 
 /// The first word of the name that the texels do not contradict, and what it says.
 fn by_name(known: &KnownUse, samples: Option<&Samples>) -> Option<(Content, String)> {
-    let &KnownUse::File { ref path, sibling, loads_as_linear, .. } = known else { return None };
+    let &LooseFile { ref path, sibling, loads_as_linear, .. } = known.file()?;
     let holds = |test: fn(&Samples) -> bool| samples.is_some_and(test);
     let are_normals = || holds(|samples| samples.are_normals(Strictness::WITH_A_NAME));
     names::hints(path).into_iter().find_map(|(hint, word)| {

@@ -21,7 +21,8 @@ pub enum Hint {
 /// Colour and normals count anywhere in a name, and the others only as its last word.
 #[rustfmt::skip]
 const WORDS: &[(Hint, &[&str])] = &[
-    (Hint::Color, &["albedo", "basecolor", "basecolour", "color", "colour", "diffuse", "diff", "emissive", "emission"]),
+    (Hint::Color, &["albedo", "basecolor", "basecolour", "color", "colour", "col", "clr", "alb", "diffuse", "diff", "dif",
+        "emissive", "emission"]),
     (Hint::Normals, &["normal", "normals", "normalmap", "nrm", "nor", "norm"]),
     (Hint::Data, &["roughness", "metallic", "metalness", "occlusion", "ao", "orm", "glossiness", "smoothness"]),
     (Hint::Height, &["height", "heightmap", "displacement", "disp", "bumpmap", "depthmap"]),

@@ -25,6 +25,10 @@ pub enum Gpu {
     Gl,
     /// Chromium's SwiftShader without BC, but with its ASTC and ETC2.
     Phone,
+    /// SwiftShader with all that it has. It filters anisotropically as GPUs do, where Mesa's software
+    /// device blurs even a sprite at its own size.
+    #[cfg(feature = "cli")]
+    SwiftShader,
 }
 
 const BC: Features =
@@ -66,7 +70,8 @@ impl Gpu {
         if self == Self::Gl {
             return WgpuSettings { backends: Some(Backends::GL), ..default() };
         }
-        let adapter_name = Some(adapter_name(self == Self::Phone));
+        let adapter_name =
+            Some(adapter_name(!matches!(self, Self::Full | Self::Weak | Self::Small(_))));
         let mut settings =
             WgpuSettings { backends: Some(Backends::PRIMARY), adapter_name, ..default() };
         match self {

@@ -11,6 +11,7 @@ use std::{
 };
 
 use bevy::{
+    app::PluginGroupBuilder,
     asset::{
         io::AssetSourceId,
         processor::{AssetProcessor, FileTransactionLogFactory},
@@ -51,6 +52,16 @@ pub fn sources(files: &[(&str, Vec<u8>)]) -> TempDir {
 
 /// Bevy's plugins for a game that loads from `root/processed`.
 pub fn add_processed_mode(app: &mut App, gpu: Gpu, root: &Path, has_processor: bool) {
+    processed_mode(app, gpu.plugins(root), root, has_processor);
+}
+
+/// The same with these of Bevy's plugins.
+pub fn processed_mode<'a>(
+    app: &'a mut App,
+    plugins: PluginGroupBuilder,
+    root: &Path,
+    has_processor: bool,
+) -> &'a mut App {
     let [file_path, processed_file_path] =
         ["source", "processed"].map(|name| root.join(name).display().to_string());
     let assets = AssetPlugin {
@@ -61,11 +72,12 @@ pub fn add_processed_mode(app: &mut App, gpu: Gpu, root: &Path, has_processor: b
         watch_for_changes_override: Some(has_processor),
         ..default()
     };
-    app.add_plugins(gpu.plugins(root).set(assets));
+    app.add_plugins(plugins.set(assets));
     if let Some(processor) = app.world().get_resource::<AssetProcessor>() {
         let log = FileTransactionLogFactory { file_path: root.join("log") };
         processor.data().set_log_factory(Box::new(log)).unwrap();
     }
+    app
 }
 
 impl Game {

@@ -1,22 +1,25 @@
-//! Reloading the images of pickable sprites uncompressed, since Bevy's picking reads their alpha on the CPU.
+//! The images of pickable sprites, whose alpha Bevy's picking reads on the CPU.
 
 use bevy::{
     ecs::{query::QueryState, system::SystemState},
     prelude::*,
 };
 
-use super::{Current, textures::LiveTextures};
-use crate::plugin::{load::FileUse, workarounds::pickable::Picking};
+use super::{NoteUses, Uses};
+use crate::{
+    plugin::{live::textures::LiveTextures, workarounds::pickable::Picking},
+    read::plan::Shown,
+};
 
 #[derive(Resource)]
 struct PickableSprites {
     picking: Picking,
     query: QueryState<(Entity, &'static Sprite)>,
-    state: SystemState<(ResMut<'static, LiveTextures>, Current<'static>)>,
+    state: SystemState<Uses<'static>>,
 }
 
 /// By now every plugin has registered its types.
-pub fn start(world: &mut World) {
+fn start(world: &mut World) {
     let Some(picking) = Picking::find(world).filter(|_| world.contains_resource::<AssetServer>())
     else {
         return;
@@ -29,7 +32,7 @@ pub fn start(world: &mut World) {
 pub fn build(app: &mut App) {
     app.add_systems(PreStartup, start).add_systems(
         First,
-        mark_images.run_if(resource_exists::<PickableSprites>).before(super::FollowChanges),
+        mark_images.run_if(resource_exists::<PickableSprites>).in_set(NoteUses),
     );
 }
 
@@ -37,7 +40,7 @@ fn mark_images(world: &mut World) {
     world.resource_scope(|world, sprites: Mut<PickableSprites>| {
         let PickableSprites { picking, query, state } = sprites.into_inner();
         let live = world.resource::<LiveTextures>();
-        let is_new = |sprite: &Sprite| live.needs_picking_mark(sprite.image.id());
+        let is_new = |sprite: &Sprite| !live.shown(sprite.image.id()).is_picked;
         let new = query
             .iter(world)
             .filter(|(entity, sprite)| is_new(sprite) && picking.takes_part(world.entity(*entity)));
@@ -45,12 +48,8 @@ fn mark_images(world: &mut World) {
         if new.is_empty() || !picking.reads_alpha(world) {
             return;
         }
-        let Ok((mut live, current)) = state.get_mut(world) else { return };
-        for id in new {
-            if let Some(texture) = live.textures.get(&id).filter(|_| live.needs_picking_mark(id)) {
-                let path = texture.record.path.clone();
-                live.add_use(path, &FileUse { is_picked: true, ..default() }, &current);
-            }
+        if let Ok(mut uses) = state.get_mut(world) {
+            new.into_iter().for_each(|id| uses.note(id, Shown { is_picked: true, ..default() }));
         }
     });
 }

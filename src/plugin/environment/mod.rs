@@ -1,5 +1,7 @@
 //! Lighting a camera or a light probe from one picture of the sky.
 
+mod source;
+
 use bevy::{
     light::Skybox,
     platform::collections::{HashMap, HashSet},
@@ -9,11 +11,14 @@ use bevy::{
 use wgpu_types::{Features, TextureFormat, TextureViewDimension};
 
 use super::{
+    live::Uses,
     load::browser_thread::{self, FrameBudget},
     reshape::view_of,
+    workarounds::holders,
 };
 use crate::{
     DeviceSupport, EncodeError,
+    read::plan::Shown,
     write::{
         background,
         environment::{Baked, bake, image_of},
@@ -26,6 +31,8 @@ use crate::{
 /// memory. [`DdsPlugin`](crate::DdsPlugin) gives the entity an `EnvironmentMapLight` when the maps are
 /// ready, and takes that away again with this component. Entities with one source share the maps. After
 /// an edit of the source, the old light stays until the new one is ready.
+///
+/// If nothing else holds the handle of a source that is a file, its texels are freed once it is baked.
 ///
 /// ```
 /// use bevy::prelude::*;
@@ -93,6 +100,11 @@ struct Bakes(HashMap<AssetId<Image>, Bake>);
 struct Bake {
     /// Whether the latest bake was started from the source as it is, and if so whether with a skybox.
     started: Option<bool>,
+    /// As much of the source's data as has been copied for the next bake.
+    copied: Vec<u8>,
+    is_copy_stale: bool,
+    /// The source was taken, and its file has been asked for again.
+    is_reloading: bool,
     task: Option<Task<Result<Maps<Image>, EncodeError>>>,
     maps: Option<Maps<Handle<Image>>>,
 }
@@ -108,6 +120,15 @@ struct Maps<T> {
 #[derive(Component, PartialEq)]
 struct Given(Maps<Handle<Image>>, f32, Quat);
 
+/// What the lights with one source need.
+#[derive(Default)]
+struct Demand {
+    skybox: bool,
+    lights: usize,
+    /// The clones of the source's handle.
+    holders: Option<usize>,
+}
+
 fn follow_sources(
     mut bakes: ResMut<Bakes>,
     mut events: MessageReader<AssetEvent<Image>>,
@@ -115,49 +136,89 @@ fn follow_sources(
     lights: Query<&BakedEnvironmentMapLight>,
     device: Res<DeviceSupport>,
     server: Res<AssetServer>,
+    mut uses: Uses,
 ) {
     let edited = events
         .read()
         .filter_map(|event| if let AssetEvent::Modified { id } = event { Some(*id) } else { None });
-    let (edited, mut wanted) = (HashSet::<_>::from_iter(edited), HashMap::<_, bool>::new());
-    lights.iter().for_each(|light| *wanted.entry(light.source.id()).or_default() |= light.skybox);
-    bakes.0.retain(|source, _| wanted.contains_key(source));
+    let (edited, mut demands) = (HashSet::<_>::from_iter(edited), HashMap::<_, Demand>::new());
+    for light in &lights {
+        // `DdsCompressPlugin` would clip a sun at the most that BC6H holds.
+        uses.note(&light.source, Shown { needs_exact_texels: true, ..default() });
+        let demand = demands.entry(light.source.id()).or_default();
+        (demand.skybox, demand.lights) = (demand.skybox || light.skybox, demand.lights + 1);
+        demand.holders = holders::count(&light.source);
+    }
+    let file_of =
+        |id| server.get_path(id).filter(|it| it.label().is_none()).map(|it| it.into_owned());
+    let is_taken = |images: &Assets<Image>, id| images.get(id).is_some_and(source::is_placeholder);
+    // The game may have asked for the file just as its last light went.
+    for (id, _) in bakes.0.extract_if(|id, _| !demands.contains_key(id)) {
+        file_of(id).into_iter().filter(|_| is_taken(&images, id)).for_each(|it| server.reload(it));
+    }
 
-    for (source, wants_skybox) in wanted {
-        let bake = bakes.0.entry(source).or_default();
+    for (id, demand) in demands {
+        let (bake, is_taken) = (bakes.0.entry(id).or_default(), is_taken(&images, id));
+        let is_edited = edited.contains(&id) && !is_taken;
+        // A part that was copied before the edit needs one more bake.
+        bake.is_copy_stale |= is_edited && !bake.copied.is_empty();
         bake.started = bake.started.filter(|&has_skybox| {
-            (has_skybox || !wants_skybox) && !edited.contains(&source) && !device.is_changed()
+            (has_skybox || !demand.skybox) && !is_edited && !device.is_changed()
         });
-        if let Some(result) = bake.task.as_mut().and_then(check_ready) {
-            bake.task = None;
-            match result {
-                Ok(Maps { skybox, diffuse, specular }) => {
-                    let skybox = skybox.map(|image| images.add(image));
-                    bake.maps = Some(Maps {
-                        skybox,
-                        diffuse: images.add(diffuse),
-                        specular: images.add(specular),
-                    });
-                }
-                Err(error) => {
-                    let name =
-                        server.get_path(source).map_or("an image".into(), |path| path.to_string());
-                    error!("{name} cannot be the source of a `BakedEnvironmentMapLight`: {error}");
-                }
+        bake.finish(&mut images, || file_of(id).map_or("an image".into(), |it| it.to_string()));
+        let is_only_for_lights = demand.holders == Some(demand.lights);
+        if is_taken {
+            let is_needed = bake.started.is_none() || !is_only_for_lights;
+            if is_needed && !std::mem::replace(&mut bake.is_reloading, true) {
+                file_of(id).into_iter().for_each(|file| server.reload(file));
             }
+            continue;
         }
+        bake.is_reloading = false;
         // One at a time, so that a source that changes in every frame still gets its light.
-        if let (None, None, Some(image)) = (bake.started, &bake.task, images.get(source)) {
-            let has_bc = device.features.contains(Features::TEXTURE_COMPRESSION_BC);
-            let format =
-                if has_bc { TextureFormat::Bc6hRgbUfloat } else { TextureFormat::Rgb9e5Ufloat };
-            let skybox = (wants_skybox && !is_cube(image)).then_some(format);
-            bake.task = Some(IoTaskPool::get().spawn(bake_off_the_frame(
-                image.clone(),
-                skybox,
-                device.max_side_2d,
-            )));
-            bake.started = Some(wants_skybox);
+        if bake.task.is_some() || uses.is_pending(id) {
+            continue;
+        }
+        let may_take = is_only_for_lights && file_of(id).is_some();
+        let taken = may_take.then(|| source::take(&mut images, id)).flatten();
+        // The event for a reload comes a frame after its image, by when that is no longer there.
+        if bake.started.is_none() || taken.is_some() {
+            let copy = || source::copy_part(images.get_mut_untracked(id)?, &mut bake.copied);
+            taken.or_else(copy).into_iter().for_each(|sky| bake.start(sky, demand.skybox, &device));
+        }
+    }
+}
+
+impl Bake {
+    fn start(&mut self, sky: Image, wants_skybox: bool, device: &DeviceSupport) {
+        let has_bc = device.features.contains(Features::TEXTURE_COMPRESSION_BC);
+        let format =
+            if has_bc { TextureFormat::Bc6hRgbUfloat } else { TextureFormat::Rgb9e5Ufloat };
+        let skybox = (wants_skybox && !is_cube(&sky)).then_some(format);
+        let work = bake_off_the_frame(sky, skybox, device.max_side_2d);
+        (self.task, self.started) = (
+            Some(IoTaskPool::get().spawn(work)),
+            (!std::mem::take(&mut self.is_copy_stale)).then_some(wants_skybox),
+        );
+        self.copied = Vec::new();
+    }
+
+    /// Takes the maps of a bake that has ended.
+    fn finish(&mut self, images: &mut ResMut<Assets<Image>>, name: impl Fn() -> String) {
+        let Some(result) = self.task.as_mut().and_then(check_ready) else { return };
+        self.task = None;
+        match result {
+            Ok(Maps { skybox, diffuse, specular }) => {
+                let skybox = skybox.map(|image| images.add(image));
+                self.maps = Some(Maps {
+                    skybox,
+                    diffuse: images.add(diffuse),
+                    specular: images.add(specular),
+                });
+            }
+            Err(error) => {
+                error!("{} cannot be the source of a `BakedEnvironmentMapLight`: {error}", name())
+            }
         }
     }
 }

@@ -1,0 +1,83 @@
+//! What the game has told us that decides how a picture is encoded. It is worked out before each
+//! encoding, and again whenever the device, the settings or the picture's known uses change.
+
+use crate::{
+    DdsInfo, DeviceSupport,
+    plugin::load::FileUse,
+    read::{
+        header::origin::MipAlpha,
+        plan::{AlphaModes, Request},
+    },
+    write::{Destination, KnownUse, LooseFile, plan::destination::Formats},
+};
+
+#[derive(Clone, PartialEq)]
+pub struct Recipe {
+    pub known: KnownUse,
+    formats: Formats,
+}
+
+impl Recipe {
+    /// `known` is what the picture's own load said.
+    pub fn new(
+        known: KnownUse,
+        request: &Request,
+        usage: &FileUse,
+        device: &DeviceSupport,
+    ) -> Self {
+        let known = match (&usage.material, known) {
+            (Some((material, _)), _) => KnownUse::Material(material.clone()),
+            (None, KnownUse::File(file)) => {
+                KnownUse::File(LooseFile { alpha: for_encoding(usage.shown.alpha), ..file })
+            }
+            (None, known) => known,
+        };
+        let is_uncompressed = request.settings.always_decode
+            || request.settings.single_rgba8
+            || request.is_for_cpu()
+            || request.needs_exact_texels();
+        Self { known, formats: if is_uncompressed { Formats::Plain } else { Formats::of(device) } }
+    }
+
+    pub fn destination(&self) -> Destination {
+        match self.known {
+            KnownUse::Material(_) => Destination::ModelOnDevice(self.formats),
+            _ => Destination::Device(self.formats),
+        }
+    }
+
+    /// The same if nothing were known of how the picture's alpha is used.
+    pub fn without_alpha_modes(&self) -> Self {
+        let known = match self.known.clone() {
+            KnownUse::File(file) => {
+                KnownUse::File(LooseFile { alpha: AlphaModes::default(), ..file })
+            }
+            known => known,
+        };
+        Self { known, ..*self }
+    }
+
+    /// Whether it would make `file` too, which `old` has made.
+    pub fn would_make(&self, file: &DdsInfo, old: &Self) -> bool {
+        let has_same_use = match is_same_for_all_alpha_modes(file) {
+            true => self.without_alpha_modes().known == old.without_alpha_modes().known,
+            false => self.known == old.known,
+        };
+        let stays_uncompressed = self.formats == Formats::Plain && file.layout.block.height == 1;
+        has_same_use && (self.formats == old.formats || stays_uncompressed)
+    }
+}
+
+pub fn is_same_for_all_alpha_modes(file: &DdsInfo) -> bool {
+    let mips = file.mark.from_picture.map(|picture| picture.mip_alpha);
+    matches!(mips, Some(MipAlpha::Opaque | MipAlpha::Stated))
+}
+
+/// Of all the modes that give the same file, the simplest.
+fn for_encoding(modes: AlphaModes) -> AlphaModes {
+    match modes {
+        AlphaModes { is_ignored: true, .. } => AlphaModes::default(),
+        AlphaModes { is_blended: true, .. } => AlphaModes::BLENDED,
+        _ => modes,
+    }
+}

@@ -1,0 +1,31 @@
+//! Following a sampler that the game gives an image after it has loaded.
+
+use bevy::{image::ImageFilterMode, prelude::*};
+
+use super::{Current, is_dds, textures::LiveTextures};
+use crate::read::plan::Shown;
+
+/// Runs before the image is extracted. The sampler needs anisotropy as the load's did, and a game that
+/// has only changed the filters of ours would leave one that wgpu refuses.
+pub fn follow_samplers(
+    mut events: MessageReader<AssetEvent<Image>>,
+    mut images: ResMut<Assets<Image>>,
+    mut live: ResMut<LiveTextures>,
+    current: Current,
+) {
+    for event in events.read() {
+        let (AssetEvent::Added { id } | AssetEvent::Modified { id }) = *event else { continue };
+        let (Some(texture), Some(image)) = (
+            live.textures.get_mut(&id),
+            images.bypass_change_detection().get_mut_untracked(id).filter(|image| is_dds(image)),
+        ) else {
+            continue;
+        };
+        texture.note_sampler(image);
+        let Some(own) = &texture.own_sampler else { continue };
+        image.sampler = texture.plan.sampler(Some(own));
+        if texture.plan.sampler_changes.descriptor_of(own).mag_filter == ImageFilterMode::Nearest {
+            live.add_shown(id, Shown { needs_exact_texels: true, ..default() }, &current);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Decoding blocks just after they are encoded, in order to mend the few that turn out wrong.
+
+use super::blocks::Storage;
+use crate::{
+    format::{Encoding, texel_bytes},
+    kernels::{Strip, encode::normals::LARGEST_RADIUS},
+};
+
+type Texel = [u8; 4];
+/// The texels of a block, row by row.
+type Block = [Texel; 16];
+
+/// An error in a visible texel that is not worth the loss of the hidden colours beside it.
+const HARMLESS: u32 = 6;
+/// A decoder may round a channel either way.
+const SAFE_RADIUS: f32 = 0.995;
+
+/// The blocks of a picture in RGBA8, and the texels that those decode to.
+pub fn round_trip(storage: Storage, texels: &[Texel], width: usize) -> (Vec<u8>, Vec<Texel>) {
+    let (blocks, strip) = storage.encode_all(texels, width);
+    let decoded = decode(storage, &blocks, strip);
+    (blocks, decoded)
+}
+
+fn decode(storage: Storage, blocks: &[u8], strip: Strip) -> Vec<Texel> {
+    let Some(encoding) = Encoding::of_compressed(storage.format) else { return Vec::new() };
+    let channels = texel_bytes(encoding.plain) as usize;
+    let mut decoded = vec![0; strip.width * strip.height * channels];
+    encoding.decoder().run(strip, blocks, &mut decoded);
+    match channels {
+        4 => bytemuck::pod_collect_to_vec(&decoded),
+        _ => decoded.chunks(channels).map(|texel| [texel[0], 0, 0, 255]).collect(),
+    }
+}
+
+fn block_at(rows: [&[u8]; 4], place: usize) -> Block {
+    std::array::from_fn(|i| rows[i / 4].as_chunks().0[4 * place + i % 4])
+}
+
+/// What blocks of 16 bytes decode to.
+fn decode_blocks(storage: Storage, blocks: &[[u8; 16]]) -> Vec<Block> {
+    let strip = Strip { width: 4 * blocks.len(), height: 4, pitch: 16 * blocks.len() };
+    let texels = decode(storage, blocks.as_flattened(), strip);
+    let rows = [0, 1, 2, 3].map(|y| texels[y * strip.width..][..strip.width].as_flattened());
+    (0..blocks.len()).map(|place| block_at(rows, place)).collect()
+}
+
+fn encode_blocks(storage: Storage, texels: &[Block]) -> Vec<[u8; 16]> {
+    let rows = [0, 1, 2, 3]
+        .map(|y| Vec::from_iter(texels.iter().flat_map(|block| &block[4 * y..][..4]).copied()));
+    let mut blocks = vec![[0; 16]; texels.len()];
+    storage
+        .encode_as_given(rows.each_ref().map(|row| row.as_flattened()), blocks.as_flattened_mut());
+    blocks
+}
+
+/// `dst` was encoded from `rows` with their hidden colours replaced. This brings those back wherever
+/// the visible texels suffer little, since an opaque material shows them.
+pub fn restore_hidden_colors(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]]) {
+    let is_mixed =
+        |block: &Block| block.iter().any(|it| it[3] == 0) && block.iter().any(|it| it[3] > 0);
+    let all = (0..dst.len()).map(|place| (place, block_at(rows, place)));
+    let (places, sources): (Vec<_>, Vec<_>) = all.filter(|(_, block)| is_mixed(block)).unzip();
+    if places.is_empty() {
+        return;
+    }
+    let replaced = Vec::from_iter(places.iter().map(|&place| dst[place]));
+    let kept = encode_blocks(storage, &sources);
+    let [when_replaced, when_kept] =
+        [&replaced, &kept].map(|blocks| decode_blocks(storage, blocks));
+    for (i, (place, source)) in places.into_iter().zip(&sources).enumerate() {
+        let stays_hidden =
+            source.iter().zip(when_kept[i]).all(|(old, new)| old[3] > 0 || new[3] == 0);
+        let allowed = HARMLESS.max(2 * visible_error(source, &when_replaced[i]));
+        if stays_hidden && visible_error(source, &when_kept[i]) <= allowed {
+            dst[place] = kept[i];
+        }
+    }
+}
+
+/// The largest error in any channel, with that of a colour weighted by its alpha.
+fn visible_error(source: &Block, decoded: &Block) -> u32 {
+    let errors = source.iter().zip(decoded).flat_map(|(old, new)| {
+        let weights = [old[3], old[3], old[3], 255].map(u32::from);
+        [0, 1, 2, 3].map(|c| u32::from(old[c].abs_diff(new[c])) * weights[c] / 255)
+    });
+    errors.max().unwrap_or(0)
+}
+
+/// `dst` has normals with all three channels. A block whose X and Y leave the unit circle is encoded
+/// again with flatter normals, until it is inside.
+pub fn keep_normals_in_circle(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]]) {
+    let mut places = Vec::from_iter(0..dst.len());
+    // The last round makes a block flat.
+    for round in 0..8 {
+        let blocks = Vec::from_iter(places.iter().map(|&place| dst[place]));
+        let mut decoded = decode_blocks(storage, &blocks).into_iter();
+        let is_outside = |block: Block| block.into_iter().any(|texel| radius(texel) > SAFE_RADIUS);
+        places.retain(|_| decoded.next().is_some_and(is_outside));
+        if places.is_empty() {
+            return;
+        }
+        let most = (LARGEST_RADIUS - 0.01 - 0.02 * (round * round) as f32).max(0.0);
+        let flatter =
+            places.iter().map(|&place| block_at(rows, place).map(|it| flattened(it, most)));
+        for (&place, block) in places.iter().zip(encode_blocks(storage, &Vec::from_iter(flatter))) {
+            dst[place] = block;
+        }
+    }
+}
+
+fn radius([x, y, ..]: Texel) -> f32 {
+    let [x, y] = [x, y].map(|byte| f32::from(byte) / 127.5 - 1.0);
+    (x * x + y * y).sqrt()
+}
+
+/// The normal in the same direction whose X and Y are at most this far from the middle.
+fn flattened(texel: Texel, most: f32) -> Texel {
+    let scale = most / radius(texel);
+    let shrunk = |byte: u8| ((f32::from(byte) - 127.5) * scale + 128.0) as u8;
+    let z = ((1.0 - most * most).sqrt() * 127.5 + 128.0) as u8;
+    if scale < 1.0 { [shrunk(texel[0]), shrunk(texel[1]), z, texel[3]] } else { texel }
+}
