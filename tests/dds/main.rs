@@ -67,6 +67,8 @@ mod properties;
 mod recompress;
 mod reload;
 mod repairs;
+#[cfg(feature = "cli")]
+mod same_look;
 mod settings;
 mod shapes;
 mod stored;
