@@ -51,7 +51,6 @@ mod format;
 #[cfg(feature = "encode")]
 mod hash;
 mod info;
-mod kernels;
 mod layout;
 #[cfg(any(feature = "gltf", feature = "encode"))]
 mod model;
@@ -63,6 +62,7 @@ mod settings;
 mod write;
 
 use bevy::image::Image;
+use bevy_dds_kernels as kernels;
 
 use read::{
     header, pixels, plan,

@@ -6,8 +6,8 @@ import { pathToFileURL } from "node:url";
 const [folder, table, ...files] = process.argv.slice(2);
 // Without this, Node.js takes the module for CommonJS.
 fs.writeFileSync(path.join(folder, "package.json"), '{"type": "module"}');
-const kernels = await import(pathToFileURL(path.join(folder, "bevy_dds_kernels.js")));
-kernels.initSync({ module: fs.readFileSync(path.join(folder, "bevy_dds_kernels_bg.wasm")) });
+const kernels = await import(pathToFileURL(path.join(folder, "bevy_dds_kernel_race.js")));
+kernels.initSync({ module: fs.readFileSync(path.join(folder, "bevy_dds_kernel_race_bg.wasm")) });
 
 console.log(kernels[`wasm_${table}_heading`]());
 for (const file of files) {

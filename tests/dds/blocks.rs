@@ -1,4 +1,4 @@
-//! The fallback against the GPU's own decoding. `src/kernels/tests.rs` holds it against `bcdec_rs`.
+//! The fallback against the GPU's own decoding. `crates/kernels/src/tests.rs` holds it against `bcdec_rs`.
 
 use bevy::image::Image;
 use bevy_dds::{DdsSettings, DeviceSupport, decode_image};

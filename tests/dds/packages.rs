@@ -19,6 +19,7 @@ fn both_manifests_have_the_same_features_and_dependencies() {
     ] {
         old[table][name]["version"] = Value::from(version);
     }
+    old["dependencies"]["bevy_dds_kernels"]["path"] = Value::from("../crates/kernels");
     for table in ["features", "dependencies", "dev-dependencies", "lints"] {
         assert_eq!(old[table], new[table], "[{table}]");
     }

@@ -2,7 +2,7 @@
 
 use std::{error::Error, fs, path::Path, process::Command};
 
-use bevy_dds_kernels::{Texture, psnr, unpack};
+use bevy_dds_kernel_race::{Texture, psnr, unpack};
 
 /// Its decibels on the decoded texture, and its millions of texels a second, by its own clock.
 pub fn measure(texture: &Texture, folder: &Path) -> Result<(f64, f64), Box<dyn Error>> {

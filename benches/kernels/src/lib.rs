@@ -1,8 +1,5 @@
 //! This crate's kernels beside its peers, natively at any SIMD level and as WebAssembly.
 
-#[path = "../../../src/kernels/mod.rs"]
-#[expect(dead_code, unused_imports, reason = "only the kernels for BC are measured")]
-mod kernels;
 mod peers;
 mod texture;
 mod timing;
@@ -11,7 +8,7 @@ mod unpack;
 
 use fearless_simd::Level;
 
-use kernels::{Bcn, Block, Converter, Kernel, Output, Packer, Stage, Strip};
+use bevy_dds_kernels::{Bcn, Block, Converter, Kernel, Output, Packer, Stage, Strip};
 pub use texture::Texture;
 pub use unpack::unpack;
 

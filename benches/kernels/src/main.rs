@@ -12,7 +12,7 @@ use glam as math;
 
 use std::{env, error::Error, fs, path::Path};
 
-use bevy_dds_kernels::{DECODE_HEADING, Texture, decode_row, recompress};
+use bevy_dds_kernel_race::{DECODE_HEADING, Texture, decode_row, recompress};
 use fearless_simd::Level;
 
 const RECOMPRESS_HEADING: &str = "| Input | dB | astcenc's dB | Mpx/s | astcenc's Mpx/s | Times as fast |\n\

@@ -1,6 +1,6 @@
 //! The benchmark's own picture, in each BC format.
 
-use bevy_dds_kernels::Texture;
+use bevy_dds_kernel_race::Texture;
 use block_compression::{BC6HSettings, BC7Settings, CompressionVariant as Variant, encode};
 use dds::Format;
 use glam::vec2;

@@ -5,7 +5,7 @@ use dds::{
     header::{Header, ParseOptions},
 };
 
-use crate::kernels::Bcn;
+use bevy_dds_kernels::Bcn;
 
 const FORMATS: [(Format, Bcn); 8] = [
     (Format::BC1_UNORM, Bcn::Bc1),

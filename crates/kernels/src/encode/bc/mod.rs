@@ -1,0 +1,146 @@
+//! BC1 to BC7 from texels.
+//!
+//! Every encoder works on a vector of blocks, one to each 32 bits, so none of its steps branches on
+//! what a block holds. Where blocks need different work, they are first sorted into lists.
+
+mod bc1;
+mod bc4;
+mod bc6h;
+mod bc7;
+mod endpoints;
+mod index_bits;
+mod search;
+mod split;
+#[cfg(test)]
+mod tests;
+
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use crate::Bcn;
+
+/// How long to search for the best blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Quick,
+    Default,
+    Best,
+}
+
+#[derive(Clone, Copy)]
+pub struct BcEncoder {
+    pub format: Bcn,
+    pub effort: Effort,
+    /// In BC1, texels with less alpha than this are cut out.
+    pub least_alpha: u8,
+    pub level: Level,
+}
+
+/// The most blocks that a vector holds.
+const WIDEST: usize = 16;
+
+impl BcEncoder {
+    pub fn new(format: Bcn, effort: Effort) -> Self {
+        Self { format, effort, least_alpha: 128, level: Level::new() }
+    }
+
+    /// How many blocks [`encode`](Self::encode) should get at a time, to keep its vectors full.
+    pub fn least_run(&self) -> usize {
+        if self.format == Bcn::Bc7 { 512 } else { 64 }
+    }
+
+    /// Fills `dst` with the blocks of four rows of texels: RGBA8, which may be signed, or for BC6H
+    /// 16-bit floats.
+    pub fn encode(&self, rows: [&[u8]; 4], dst: &mut [u8]) {
+        let Self { format, effort, least_alpha, level } = *self;
+        let bytes = rows.map(|row| row.as_chunks().0);
+        let color = |least_alpha, dst: Halves| dispatch!(level, simd => bc1::encode(simd, bytes, effort, least_alpha, dst));
+        let channel = |kind, dst: Halves| dispatch!(level, simd => bc4::encode::<_, 1>(simd, bytes, effort, kind, dst));
+        let halves = dst.as_chunks_mut().0;
+        match format {
+            Bcn::Bc1 => color(Some(least_alpha), Halves::all(halves)),
+            Bcn::Bc2 => {
+                bc4::explicit_alpha(bytes, Halves::first(halves));
+                color(None, Halves::second(halves));
+            }
+            Bcn::Bc3 => {
+                channel(bc4::Channel::ALPHA, Halves::first(halves));
+                color(None, Halves::second(halves));
+            }
+            Bcn::Bc4 { signed } => channel(bc4::Channel { number: 0, signed }, Halves::all(halves)),
+            Bcn::Bc5 { signed } => {
+                let (red, dst) = (bc4::Channel { number: 0, signed }, Halves::first(halves));
+                dispatch!(level, simd => bc4::encode::<_, 2>(simd, bytes, effort, red, dst));
+            }
+            Bcn::Bc6h { signed } => {
+                let (rows, dst) = (rows.map(|row| row.as_chunks().0), dst.as_chunks_mut().0);
+                dispatch!(level, simd => bc6h::encode(simd, rows, effort, signed, dst));
+            }
+            Bcn::Bc7 => bc7::encode(level, bytes, effort, dst.as_chunks_mut().0),
+        }
+    }
+}
+
+/// The eight bytes of each block that one encoder fills.
+struct Halves<'a> {
+    all: &'a mut [[u8; 8]],
+    /// 1 if blocks have two halves.
+    shift: u32,
+    offset: usize,
+}
+
+impl<'a> Halves<'a> {
+    fn all(all: &'a mut [[u8; 8]]) -> Self {
+        Self { all, shift: 0, offset: 0 }
+    }
+
+    fn first(all: &'a mut [[u8; 8]]) -> Self {
+        Self { all, shift: 1, offset: 0 }
+    }
+
+    fn second(all: &'a mut [[u8; 8]]) -> Self {
+        Self { all, shift: 1, offset: 1 }
+    }
+
+    fn len(&self) -> usize {
+        self.all.len() >> self.shift
+    }
+
+    #[inline(always)]
+    fn set(&mut self, place: usize, bits: u64) {
+        self.all[(place << self.shift) + self.offset] = bits.to_le_bytes();
+    }
+
+    /// Writes two words for each of `places`, that many `halves` further on.
+    #[inline(always)]
+    fn store<S: Simd>(
+        &mut self,
+        [low, high]: [S::i32s; 2],
+        places: &[usize; WIDEST],
+        halves: usize,
+    ) {
+        let (first, second) = low.interleave(high);
+        for (words, places) in [first, second].iter().zip(places.chunks(S::i32s::LEN / 2)) {
+            for (&bytes, &place) in words.to_bytes().as_slice().as_chunks().0.iter().zip(places) {
+                self.all[(place << self.shift) + self.offset + halves] = bytes;
+            }
+        }
+    }
+}
+
+/// Some places, with the last repeated to fill a vector.
+#[inline(always)]
+fn padded<T: Copy>(places: &[T]) -> [T; WIDEST] {
+    let mut all = [places[places.len() - 1]; WIDEST];
+    all.iter_mut().zip(places).for_each(|(slot, &place)| *slot = place);
+    all
+}
+
+/// The numbers of the bits that are set.
+#[inline(always)]
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize % WIDEST);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
