@@ -10,6 +10,7 @@ pub mod hashed_names;
 pub mod json;
 #[cfg(feature = "encode")]
 pub mod open;
+pub mod references;
 pub mod slots;
 #[cfg(feature = "encode")]
 pub mod store;

@@ -17,9 +17,9 @@ use super::{
     error::ModelError,
     glb,
     hashed_names::{extension_of, hashed_name},
-    json::{count_references, index, push, range_of},
+    json::{index, push, range_of},
     open::Model,
-    text,
+    references, text,
     uri::{external_uri, path_of},
 };
 
@@ -64,7 +64,7 @@ impl<'a> Store<'a> {
             as_glb,
             buffers,
             freed: HashMap::new(),
-            references: count_references(&model.document.json.to_string()),
+            references: references::count(&model.document.json).unwrap_or_default(),
             new: BTreeSet::new(),
             files: Files::new(),
         }

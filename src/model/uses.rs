@@ -19,7 +19,7 @@ const NEAREST: u64 = 9728;
 const LINEAR: u64 = 9729;
 
 /// The part that a game's own sampler has in those of a model. The default is that of `GltfPlugin`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 pub struct DefaultSampler {
     sampling: Sampling,
     /// The filters in the file do not count.

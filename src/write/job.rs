@@ -1,5 +1,7 @@
 //! What a caller knows and wants. Callers only state this; they decide nothing.
 
+use serde::{Serialize, Serializer};
+
 use super::{
     EncodeSettings,
     plan::destination::Destination,
@@ -8,7 +10,7 @@ use super::{
         names::{self, Sibling},
     },
 };
-use crate::read::plan::AlphaModes;
+use crate::{hash::fingerprint, read::plan::AlphaModes};
 
 /// The inputs of a plan besides the picture.
 #[derive(Clone, Copy)]
@@ -19,7 +21,7 @@ pub struct Job<'a> {
 }
 
 /// What a caller knows about how a picture is used.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub enum KnownUse {
     /// An `Image`, which has only its format to go by.
     Nothing,
@@ -29,9 +31,10 @@ pub enum KnownUse {
 }
 
 /// A picture that is a file of its own, which any shader may read.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct LooseFile {
     /// The words of its name may say what it holds.
+    #[serde(serialize_with = "serialize_file_name")]
     pub path: String,
     pub sibling: Option<Sibling>,
     pub sampling: Sampling,
@@ -41,6 +44,11 @@ pub struct LooseFile {
     pub alpha: AlphaModes,
     /// What the models that name it use it for.
     pub role: Option<Role>,
+}
+
+/// Its folder changes no result, so a folder that is moved stays up to date.
+fn serialize_file_name<S: Serializer>(path: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(names::file_name(path))
 }
 
 impl KnownUse {
@@ -72,22 +80,6 @@ impl KnownUse {
         if let Self::Material(material) = self { Some(material.role) } else { None }
     }
 
-    /// Stands for all that can change a result, in a hash that is stored.
-    pub fn fingerprint(&self) -> String {
-        match self {
-            Self::Nothing => String::new(),
-            Self::File(LooseFile { path, sibling, sampling, loads_as_linear, alpha, role }) => {
-                let name = names::file_name(path);
-                format!("{name} {sibling:?} {sampling:?} {loads_as_linear} {alpha:?} {role:?}")
-            }
-            Self::Material(MaterialUse { role, cutoffs, sampling }) => {
-                let cutoffs =
-                    String::from_iter(cutoffs.iter().map(|it| format!(" {:x}", it.to_bits())));
-                format!("{role:?} {sampling:?}{cutoffs}")
-            }
-        }
-    }
-
     pub fn loads_as_linear(&self) -> bool {
         self.file().is_some_and(|file| file.loads_as_linear)
     }
@@ -96,12 +88,7 @@ impl KnownUse {
 impl Job<'_> {
     /// Stands for all of it and for the encoder, in a hash that is stored.
     pub fn fingerprint(&self) -> String {
-        format!(
-            "{} {} {:?}",
-            self.known.fingerprint(),
-            self.settings.fingerprint(),
-            self.destination
-        )
+        fingerprint(&(self.known, self.settings.fingerprint(), self.destination))
     }
 
     /// glTF blends with straight alpha, so a model's pictures never are.

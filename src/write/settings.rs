@@ -96,9 +96,7 @@ impl EncodeSettings {
 
     /// Stands for them and for the encoder, in a hash that is stored.
     pub(crate) fn fingerprint(&self) -> String {
-        let (fields, version) =
-            (ron::to_string(self).unwrap_or_default(), env!("CARGO_PKG_VERSION"));
-        format!("{fields} {:?} {version} {REVISION}", self.exact_format)
+        crate::hash::fingerprint(&(self, self.exact_format, env!("CARGO_PKG_VERSION"), REVISION))
     }
 
     /// How hard to pack a file in Zstandard, if at all.

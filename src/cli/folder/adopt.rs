@@ -16,7 +16,7 @@ use crate::{
         model::{self, Places},
         png, stamp,
     },
-    model::{document::dds_source, hashed_names::has_own_hash, open::Model, uri::external_uri},
+    model::{document::dds_source, hashed_names::is_hashed_name, open::Model, uri::external_uri},
 };
 
 /// Whether a DDS file has the stamp of a folder run, or a PNG the hash that the command gives it.
@@ -42,7 +42,7 @@ pub fn older_outputs(run: &Run, tasks: &Tasks) -> Result<(), Error> {
     for path in models.filter(|path| run.record.origin_of(path).is_some()) {
         for file in model::files_named(path, &fs::read(path).unwrap_or_default(), run.out) {
             if let Ok(within) = file.strip_prefix(files::tidied(run.out))
-                && has_own_hash(&within.to_string_lossy(), || fs::read(&file).ok())
+                && is_hashed_name(&within.to_string_lossy())
             {
                 add(&run.out.join(within), Origin::Written)?;
             }
@@ -67,8 +67,7 @@ fn is_conversion(output: &Path, input: &Path, run: &Run) -> Option<bool> {
     let is_own_image = |image: usize| {
         let bytes = converted.bytes_of(image).ok().flatten().unwrap_or_default();
         let object: &Value = &converted.document.json["images"][image];
-        stamp::is_ours(&bytes)
-            && external_uri(object).is_none_or(|uri| has_own_hash(uri, || Some(bytes.to_vec())))
+        stamp::is_ours(&bytes) && external_uri(object).is_none_or(is_hashed_name)
     };
     let images = Vec::from_iter(converted.document.list("textures").iter().filter_map(dds_source));
     let is_same = rest(&converted) == rest(&Model::open(&source, None).ok()?);

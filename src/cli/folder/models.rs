@@ -24,7 +24,7 @@ use crate::{
         model::{self, Places},
         stamp::Stamp,
     },
-    hash::Digest,
+    hash::{Digest, fingerprint},
     model::{
         convert::{Encoded, Sharing, encode},
         hashed_names::{extension_of, hashed_name},
@@ -126,12 +126,9 @@ impl Run<'_> {
 
     /// Stands for all that a model is made from, and for the files that its output names.
     fn made_from(&self, Task { input, output, options, .. }: &Task, source: &[u8]) -> Digest {
-        let mut text = format!(
-            "{} {} {:?}",
-            options.settings.fingerprint(),
-            self.arguments.keep_fallback,
-            options.default_sampler
-        );
+        let choices =
+            (options.settings.fingerprint(), self.arguments.keep_fallback, options.default_sampler);
+        let mut text = fingerprint(&choices);
         for path in model::files_named(input, source, self.folder) {
             text += &self.shared.digest(&path).map(|it| it.to_string()).unwrap_or_default();
             if let Some(Task { input, options, .. }) = self.shared.pictures.get(&path) {

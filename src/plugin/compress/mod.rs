@@ -23,7 +23,9 @@ use cache::Cache;
 #[cfg(feature = "gltf")]
 pub use compressed::Compressed;
 pub use recipe::Recipe;
-pub use work::{Compressor, Order};
+pub use work::Compressor;
+#[cfg(feature = "gltf")]
+pub use work::Order;
 
 /// Gives the pictures of glTF models mips and compression while they load, in a third of the memory.
 /// No file changes, and the uncompressed picture never reaches the GPU.

@@ -8,7 +8,8 @@ use crate::model::{
     document::Document,
     error::ModelError,
     glb,
-    json::{count_references, index, range_of},
+    json::{index, range_of},
+    references,
 };
 
 /// The members of a document that lead to its images. The others, which are most of a large one, are
@@ -58,7 +59,7 @@ pub fn to_bytes(original: &Document, json: &Value) -> Result<Option<Vec<u8>>, Mo
     }
     let text = with_members(original.text, json).map_err(ModelError::NotJson)?;
     let Some(chunks) = original.chunks else { return Ok(Some(text.into())) };
-    let references = count_references(&text);
+    let references = references::count_in_text(text.as_bytes()).map_err(ModelError::NotJson)?;
     let views = original.list("images").iter().filter_map(|image| index(&image["bufferView"]));
     let unused = views.filter(|view| !references.contains_key(view)).collect();
     let binary = match needed_len(original, &unused).and_then(|len| chunks.binary?.get(..len)) {

@@ -15,7 +15,8 @@ use crate::{
     model::{
         document::{Document, dds_source, says_png_or_jpeg},
         glb,
-        json::{count_references, index, range_of},
+        json::{index, range_of},
+        references,
     },
     plugin::load::whole,
     read::pixels,
@@ -75,7 +76,7 @@ fn last_images(document: &Document) -> Option<Vec<(usize, Range<usize>)>> {
     // An optional image may give way to its fallback, and stay in the document.
     document.requires_dds().then_some(())?;
     let (references, mut views, mut images) =
-        (count_references(str::from_utf8(document.text).ok()?), Vec::new(), Vec::new());
+        (references::count_in_text(document.text).ok()?, Vec::new(), Vec::new());
     for texture in document.list("textures") {
         let Some(number) = dds_source(texture) else { continue };
         let image = document.list("images").get(number)?;

@@ -38,7 +38,7 @@ use crate::{
 };
 
 /// What the game's default samplers say about its pictures.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 pub struct Samplers {
     /// From `ImagePlugin`.
     pub loose: Sampling,
@@ -103,11 +103,7 @@ impl Survey {
             file.sibling.is_some() || self.uses.contains_key(Path::new(&file.path))
         };
         let affected = uses.filter(|known| known.file().is_some_and(is_affected));
-        format!(
-            "{:?} {}",
-            self.samplers,
-            String::from_iter(affected.map(|known| known.fingerprint()))
-        )
+        crate::hash::fingerprint(&(self.samplers, Vec::from_iter(affected)))
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Shown {
 }
 
 /// What the users of an image do with its alpha.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub struct AlphaModes {
     /// One shows the colours under alpha 0, or reads alpha as data.
     pub is_ignored: bool,

@@ -5,7 +5,7 @@ use wgpu_types::Features;
 use crate::DeviceSupport;
 
 /// Where the result of a plan goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum Destination {
     /// A file of its own: from the command, `encode_image` or the saver.
     File,
@@ -20,7 +20,7 @@ pub enum Destination {
 }
 
 /// The compressed formats that a device samples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum Formats {
     Bc,
     Astc { has_eac: bool },

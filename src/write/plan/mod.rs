@@ -82,12 +82,13 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The plan if it is no pixel art. A few rows of any picture may have as few colours as that.
+    /// A plan for the first rows of a picture. It skips the search for pixel art, since a few rows of any
+    /// picture may have few colours, and it does not keep coverage.
     pub fn guess(source: &Source, job: Job) -> Result<Self, EncodeError> {
         block_on(Self::make(source, job, None::<&mut ()>))
     }
 
-    /// Only with a `trial` does it look for pixel art.
+    /// Makes every decision but that on coverage. The search for pixel art runs only if `trial` is given.
     async fn make(
         source: &Source<'_>,
         job: Job<'_>,

@@ -4,7 +4,7 @@ use bevy::image::{ImageFilterMode, ImageSamplerDescriptor};
 
 use crate::{Content, read::plan::sampler::is_trilinear};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct MaterialUse {
     pub role: Role,
     /// Those of the materials with an alpha test, in rising order.
@@ -12,7 +12,7 @@ pub struct MaterialUse {
     pub sampling: Sampling,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 pub enum Role {
     BlendedColor,
     MaskedColor,
@@ -29,7 +29,7 @@ pub enum Role {
 }
 
 /// What a texture's sampler asks for. Each also serves for those before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 pub enum Sampling {
     #[default]
     Mipmaps,

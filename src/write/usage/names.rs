@@ -92,7 +92,7 @@ pub fn hints(path: &str) -> Vec<(Hint, String)> {
 }
 
 /// What another picture in the folder says about one whose last word is doubtful, the weakest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 pub enum Sibling {
     /// As `brick_normal` is to `brick_rough`.
     Normals,
