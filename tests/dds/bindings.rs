@@ -180,8 +180,9 @@ fn the_view_that_a_game_has_given_an_image_outlives_reloads() {
 
 #[test]
 fn the_shape_may_change_by_the_games_own_settings_off_the_gpu_and_once_the_image_is_dropped() {
-    let mut game = Game::new(Gpu::Full);
-    let six = game.load_as("free.dds", &square().array(6).solid(RED));
+    let (mut game, stream) = Game::streaming(Gpu::Full);
+    game.write("free.dds", square().array(6).solid(RED).bytes());
+    let six: Handle<Image> = game.load_path("stream://free.dds").unwrap();
     game.config().settings.six_layers_as_cube = true;
     game.until("the cube", |game| view_of(game.asset(&six)) == Some(View::Cube));
 
@@ -189,14 +190,15 @@ fn the_shape_may_change_by_the_games_own_settings_off_the_gpu_and_once_the_image
     let id = six.id();
     drop(six);
     game.until("the drop", |game| !game.server().is_managed(id));
-    let flat: Handle<Image> = game.server().load("free.dds");
-    // Lets the load end before the plugin has heard of the drop.
-    std::thread::sleep(std::time::Duration::from_millis(200));
+    let flat: Handle<Image> = game.server().load("stream://free.dds");
+    // This third load ends before the plugin has heard of the drop.
+    source::wait_for(&stream.closed, 3);
     let flat = game.wait(flat).unwrap();
     assert_eq!(view_of(game.asset(&flat)), None);
 
     game.configure(settings(|settings| settings.asset_usage = RenderAssetUsages::MAIN_WORLD));
     game.until("the usage", |game| game.asset(&flat).asset_usage == RenderAssetUsages::MAIN_WORLD);
-    game.save("free.dds", square().cube().solid(RED).bytes());
+    game.write("free.dds", square().cube().solid(RED).bytes());
+    game.server().reload("stream://free.dds");
     game.until("the edit", |game| view_of(game.asset(&flat)) == Some(View::Cube));
 }

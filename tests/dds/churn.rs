@@ -7,7 +7,7 @@ use std::{
 };
 
 use bevy::prelude::*;
-use bevy_dds::{DdsConfig, DdsReloads, DeviceSupport, decode_image};
+use bevy_dds::{DdsConfig, DdsReloads, DdsSettings, DeviceSupport, decode_image};
 use fastrand::Rng;
 
 use crate::support::*;
@@ -20,19 +20,32 @@ struct Slot {
     handle: Option<Handle<Image>>,
 }
 
-fn play(game: &mut Game, seed: u64, is_watched: bool) {
-    let (mut rng, formats) = (Rng::with_seed(seed), generate::formats());
-    let new_file = |rng: &mut Rng| match rng.u8(..8) {
+/// The files of a game.
+struct Kind {
+    extension: &'static str,
+    new_file: fn(&mut Rng) -> Vec<u8>,
+    /// What a file becomes when it is first loaded.
+    fresh: fn(&[u8], &DdsSettings, &DeviceSupport) -> Image,
+}
+
+const DDS: Kind = Kind {
+    extension: "dds",
+    new_file: |rng| match rng.u8(..8) {
         // Large enough to be read and converted in several steps.
         0 => File::bc1().size(512, 256).mips(3).random(rng.u64(..)).bytes(),
-        _ => generate::file(&formats[rng.usize(..formats.len())], rng).bytes(),
-    };
+        _ => generate::file(&rng.choice(generate::formats()).unwrap(), rng).bytes(),
+    },
+    fresh: |bytes, settings, device| decode_image(bytes, settings, device).unwrap(),
+};
+
+fn play(game: &mut Game, Kind { extension, new_file, fresh }: Kind, seed: u64, is_watched: bool) {
+    let mut rng = Rng::with_seed(seed);
     let save = |game: &Game, name: &str, bytes: &[u8]| {
         if is_watched { game.write(name, bytes) } else { game.save(name, bytes) }
     };
     let mut slots: Vec<_> = (0..8)
         .map(|number| Slot {
-            name: format!("{seed}-{number}.dds"),
+            name: format!("{seed}-{number}.{extension}"),
             bytes: new_file(&mut rng),
             is_whole: true,
             handle: None,
@@ -72,10 +85,8 @@ fn play(game: &mut Game, seed: u64, is_watched: bool) {
     let world = game.app.world();
     let (settings, device) =
         (&world.resource::<DdsConfig>().settings, world.resource::<DeviceSupport>());
-    let fresh = |slot: &Slot| {
-        Some((slot.handle.clone()?, decode_image(&slot.bytes, settings, device).unwrap()))
-    };
-    let expected: Vec<_> = slots.iter().filter_map(fresh).collect();
+    let expect = |slot: &Slot| Some((slot.handle.clone()?, fresh(&slot.bytes, settings, device)));
+    let expected: Vec<_> = slots.iter().filter_map(expect).collect();
     let mut quiet_frames = 0;
     game.until(&format!("the images of seed {seed} to stay right"), |game| {
         let (images, reloads) = (
@@ -107,10 +118,39 @@ fn play(game: &mut Game, seed: u64, is_watched: bool) {
 
 #[test]
 fn once_it_is_quiet_every_live_image_equals_a_fresh_load_and_no_other_is_remembered() {
-    (0..12).for_each(|seed| play(&mut Game::new(Gpu::None), seed, false));
+    (0..12).for_each(|seed| play(&mut Game::new(Gpu::None), DDS, seed, false));
 }
 
 #[test]
 fn the_same_holds_with_the_file_watcher() {
-    (12..15).for_each(|seed| play(&mut Game::watching(Gpu::None), seed, true));
+    (12..15).for_each(|seed| play(&mut Game::watching(Gpu::None), DDS, seed, true));
+}
+
+#[cfg(feature = "encode")]
+#[test]
+fn the_same_holds_for_pictures_that_are_compressed_as_they_load() {
+    fn compressing() -> Game {
+        let plugins = (bevy_dds::DdsPlugin, bevy_dds::DdsCompressPlugin::default().include("*"));
+        Game::build(|app, folder| _ = app.add_plugins((Gpu::None.plugins(folder), plugins)))
+    }
+    const PNG: Kind = Kind {
+        extension: "png",
+        new_file: |rng| {
+            let ([width, height], red) = ([0; 2].map(|_| 2 * rng.u32(1..20)), rng.u8(..));
+            let alpha = rng.choice([128, 255]).unwrap();
+            let picture = image::RgbaImage::from_fn(width, height, |x, y| {
+                [red, x as u8, y as u8, alpha].into()
+            });
+            processing::saved(picture, image::ImageFormat::Png)
+        },
+        fresh: |bytes, settings, device| {
+            let mut game = compressing();
+            game.app.insert_resource(device.clone());
+            game.configure(settings.clone());
+            game.write("fresh.png", bytes);
+            let image = game.load_path("fresh.png").unwrap();
+            Image::clone(game.asset(&image))
+        },
+    };
+    (20..26).for_each(|seed| play(&mut compressing(), PNG, seed, false));
 }

@@ -1,6 +1,6 @@
 //! Mips and compression while a game loads, with `DdsCompressPlugin`.
 
-use std::{sync::atomic::Ordering::Relaxed, time::Instant};
+use std::sync::atomic::Ordering::Relaxed;
 
 use bevy::{
     asset::RenderAssetUsages,
@@ -140,11 +140,8 @@ fn a_model_that_is_loaded_again_as_its_old_picture_goes_is_compressed_again() {
 
     // The next frame learns of that, between the model's load and its picture's.
     stream.is_stalled.store(true, Relaxed);
-    let (_model, start) = (game.server().load::<Gltf>("a.gltf"), Instant::now());
-    while stream.opened.load(Relaxed) < 2 {
-        assert!(start.elapsed() < PATIENCE);
-        std::thread::yield_now();
-    }
+    let _model = game.server().load::<Gltf>("a.gltf");
+    source::wait_for(&stream.opened, 2);
     game.update();
     stream.is_stalled.store(false, Relaxed);
     let new = material(&mut game, "a.gltf").base_color_texture;

@@ -2,7 +2,10 @@
 
 use std::{
     fs,
-    sync::{Arc, Mutex, RwLock, atomic::Ordering::Relaxed},
+    sync::{
+        Arc, Mutex, RwLock,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
 };
 
 use bevy::{
@@ -132,11 +135,16 @@ fn a_change_of_quality_keeps_to_the_upload_limit_and_nothing_vanishes() {
 fn edits_of_any_size_keep_to_the_upload_limit() {
     for side in [16, 32] {
         let (mut game, pictures) = film_under_an_upload_limit(Game::film_sprite);
+        // A load runs the rules once it has read its file.
+        let planned = Arc::new(AtomicUsize::new(0));
+        let counter = planned.clone();
+        game.config().add_rule("*", move |_| _ = counter.fetch_add(1, Relaxed));
+        game.update();
+        planned.store(0, Relaxed);
         (0..4).for_each(|number| {
             game.save(&format!("{number}.dds"), two_qualities(side).solid(GREEN).bytes())
         });
-        // Time for all four to be ready.
-        std::thread::sleep(std::time::Duration::from_millis(200));
+        source::wait_for(&planned, 4);
         assert_turn_green_one_by_one(&mut game, &pictures);
     }
 }
@@ -241,10 +249,9 @@ fn a_change_of_quality_opens_a_few_files_at_a_time_and_tells_its_progress() {
     source.is_stalled.store(true, Relaxed);
     game.config().settings.skip_mips = 1;
     game.until("the first files", |_| source.opened.load(Relaxed) > 150);
-    for _ in 0..50 {
-        std::thread::sleep(std::time::Duration::from_millis(2));
-        game.update();
-    }
+    (0..50).for_each(|_| game.update());
+    // This load starts after any that those frames have started.
+    game.load(&two_qualities(8));
     assert!(source.opened.load(Relaxed) - 150 <= 64, "{:?} files were opened", source.opened);
     source.is_stalled.store(false, Relaxed);
     game.until("every file", |game| {

@@ -51,15 +51,14 @@ fn a_load_that_starts_before_the_device_exists_waits_for_it() {
         let mut handle = Handle::default();
         let mut game = Game::build(|app, folder| {
             fs::write(folder.join(name), quirky().bytes()).unwrap();
-            let bevy = Gpu::Full.plugins(folder);
+            let (stream, bevy) = (source::add_stream(app, folder), Gpu::Full.plugins(folder));
             if is_first {
                 app.add_plugins((DdsPlugin, bevy))
             } else {
                 app.add_plugins((bevy, DdsPlugin))
             };
-            handle = app.world().load_asset(name);
-            // Time for the load to pick its loader.
-            std::thread::sleep(std::time::Duration::from_millis(300));
+            handle = app.world().load_asset(format!("stream://{name}"));
+            source::wait_for(&stream.metas, 1);
         });
         let handle = game.wait(handle).unwrap();
         let descriptor = &game.asset::<Image>(&handle).texture_descriptor;

@@ -14,7 +14,8 @@ use crate::support::{
     folder::*, model::data_uri, painted_model::*, pictures::bumps, processing::*, *,
 };
 
-/// The file, its slot in a model, and what a game gets from: the command, the processor, a model, and
+/// The file, its slot in a model, and what a game gets from: the command; the processor or
+/// compression at load; a model, by any of those; and
 /// `encode_image` or the saver, which know no name. A file whose name has `set` has `Content::Data`.
 #[rustfmt::skip]
 const TABLE: &[(&str, &str, [&str; 4])] = &[
@@ -87,6 +88,9 @@ fn each_way_in_gives_what_the_table_says() {
         _ = app.add_plugins((Gpu::Full.plugins(&folder.path("out")), DdsPlugin))
     });
 
+    let plugin = DdsCompressPlugin::default().include("*").with_rule("source/set_*", set);
+    let mut at_load = Game::compressing(&folder, Gpu::Full, plugin);
+
     let load = |game: &mut Game, path: &str| {
         let image = game.load_path(path).unwrap();
         describe(game.asset(&image))
@@ -117,6 +121,12 @@ fn each_way_in_gives_what_the_table_says() {
         let found = [by_command, by_processor, load(&mut converted, &in_model), from_code];
         assert_eq!(found, expected, "{name}");
         assert_eq!(load(&mut processed, &in_model), expected[2], "{name} in a processed model");
+        let loose: Handle<Image> = at_load.load_path(&format!("source/{name}")).unwrap();
+        let loose =
+            Some(at_load.asset(&loose)).filter(|image| image.texture_descriptor.label.is_some());
+        assert_eq!(loose.map_or("as it is".into(), describe), expected[1], "{name} at load");
+        let found = load(&mut at_load, &format!("source/{in_model}"));
+        assert_eq!(found, expected[2], "{name} in a model at load");
         assert!(by_saver == encoded, "{name} from the saver");
     }
     let logged = logs::about("rock_roughness.png: ").concat();

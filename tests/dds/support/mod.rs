@@ -31,7 +31,6 @@ pub use expected::is_near;
 pub use file::*;
 pub use game::Game;
 #[cfg(feature = "cli")]
-pub use game::PATIENCE;
 pub use gpu::Gpu;
 pub use scene::unlit;
 pub use swiftshader::with_swiftshader;

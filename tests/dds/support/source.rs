@@ -9,6 +9,7 @@ use std::{
         atomic::{AtomicBool, AtomicUsize, Ordering},
     },
     task::{Context, Poll},
+    time::Instant,
 };
 
 use bevy::{
@@ -26,6 +27,20 @@ pub struct Controls {
     pub is_stalled: AtomicBool,
     /// How often a file was opened.
     pub opened: AtomicUsize,
+    /// How often one was closed, which Bevy does once it has sent the result of a load.
+    pub closed: AtomicUsize,
+    /// How often a `.meta` was asked for, which is the last thing before a load picks its loader.
+    pub metas: AtomicUsize,
+}
+
+/// Waits for other threads to bring a counter to `count`, and runs no frame meanwhile.
+#[track_caller]
+pub fn wait_for(counter: &AtomicUsize, count: usize) {
+    let deadline = Instant::now() + super::game::PATIENCE;
+    while counter.load(Ordering::Relaxed) < count {
+        assert!(Instant::now() < deadline, "{counter:?} did not reach {count}");
+        std::thread::yield_now();
+    }
 }
 
 /// Serves `folder` as `stream://`.
@@ -51,7 +66,9 @@ impl AssetReader for Streams {
     }
 
     async fn read_meta<'a>(&'a self, path: &'a Path) -> Result<impl Reader + 'a, AssetReaderError> {
-        self.0.read_meta(path).await
+        let meta = self.0.read_meta(path).await;
+        self.1.metas.fetch_add(1, Ordering::Relaxed);
+        meta
     }
 
     async fn read_directory<'a>(
@@ -70,6 +87,12 @@ struct Stream {
     bytes: Vec<u8>,
     position: usize,
     controls: Arc<Controls>,
+}
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        self.controls.closed.fetch_add(1, Ordering::Relaxed);
+    }
 }
 
 impl AsyncRead for Stream {
