@@ -7,7 +7,7 @@ use crate::fit::texels::Rows;
 /// The places of blocks, by what they need. In all but `repeats`, the last is repeated to fill a
 /// vector.
 pub struct Sorted {
-    /// Those like the one before.
+    /// The blocks that are like the one before.
     pub repeats: Vec<usize>,
     /// Only from BC2 or BC3, whose colour is a line already.
     pub of_one_alpha: Vec<usize>,

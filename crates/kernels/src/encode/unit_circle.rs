@@ -139,7 +139,7 @@ impl Pair {
         best.0
     }
 
-    /// Also gives the cosine of the largest error, which is below -1 if no pair is inside.
+    /// The block with its best indices, and the cosine of the largest error, which is below -1 if no pair is inside.
     fn with_best_indices(self, block: [[u8; 8]; 2], sources: &[Normal; 16]) -> ([[u8; 8]; 2], f32) {
         let (palettes, mut best) = (block.map(|it| self.palette(it)), [(-2.0, 0); 16]);
         for pair in (0..64).filter(|pair| is_inside(&palettes, [pair / 8, pair % 8])) {

@@ -58,34 +58,28 @@ impl<S: Simd, const N: usize> Texels<S, N> {
         )
     }
 
-    /// Takes the blocks from `first` on, of `count` in all, with their channels from `channel` on.
-    /// Also gives the place of each element's block. The last is repeated to fill the vector.
+    /// Takes the blocks from `first` on, of `count` in all, with their channels from `channel` on. They
+    /// are in the order of [`block_of_element`], and the last is repeated to fill the vector.
     #[cfg(feature = "encode")]
     #[inline(always)]
-    pub fn consecutive(
-        simd: S,
-        rows: Rows,
-        first: usize,
-        count: usize,
-        channel: u8,
-    ) -> (Self, [usize; 16]) {
-        let lanes = lanes::count::<S>();
-        let mut places = [0; 16];
-        for (element, place) in places[..4 * lanes].iter_mut().enumerate() {
-            *place = (first + element % 4 * lanes + element / 4).min(count - 1);
+    pub fn consecutive(simd: S, rows: Rows, first: usize, count: usize, channel: u8) -> Self {
+        let (len, mut rows, last_blocks) = (S::i32s::LEN, rows, &mut None);
+        if first + len <= count {
+            for row in &mut rows {
+                *row = &row[first..][..len];
+                lanes::prefetch(simd, row.as_flattened(), 512);
+            }
+        } else {
+            let [a, b, c, d] = last_blocks.insert(padded(rows, first, count));
+            rows = [a, b, c, d];
         }
-        let is_whole = first + 4 * lanes <= count;
-        let texels = Self::by_channel(
+        Self::by_channel(
             simd,
             rows,
             channel,
             #[inline(always)]
-            |row, i| match is_whole {
-                true => load(simd, row[first..][..4 * lanes].as_flattened(), i),
-                false => gather(simd, |lane| &row[places[4 * lane + i]]),
-            },
-        );
-        (texels, places)
+            |row, i| load(simd, row[..len].as_flattened(), i),
+        )
     }
 
     /// `blocks_of` gives the `i`th of a row's four vectors, which has element `4 * lane + i` in each lane.
@@ -166,7 +160,7 @@ impl<S: Simd, const N: usize> Moments<S, N> {
         }
     }
 
-    /// Those of the texels that are in `self` but not in `part`.
+    /// The moments of the texels that are in `self` but not in `part`.
     #[inline(always)]
     pub fn without(mut self, part: &Self) -> Self {
         self.count -= part.count;
@@ -178,6 +172,20 @@ impl<S: Simd, const N: usize> Moments<S, N> {
         }
         self
     }
+}
+
+/// Which of some consecutive blocks an element of a vector has. No shuffle crosses a lane in this order.
+#[cfg(feature = "encode")]
+#[inline(always)]
+pub const fn block_of_element<S: Simd>(element: usize) -> usize {
+    element % 4 * lanes::count::<S>() + element / 4
+}
+
+/// Enough blocks from `first` on for the widest vector, with the last repeated.
+#[cfg(feature = "encode")]
+#[inline(never)]
+fn padded(rows: Rows, first: usize, count: usize) -> [[[u8; 16]; 16]; 4] {
+    rows.map(|row| from_fn(|i| row[(first + i).min(count - 1)]))
 }
 
 /// Clears the values of the texels that are not `members`.

@@ -39,11 +39,11 @@ impl<S: Simd> Bits<S> {
     }
 }
 
-/// The same, with each block in a lane.
+/// The bits of many blocks, with each block in a lane.
 pub struct Blocks<S: Simd>([S::u8s; 4]);
 
 impl<S: Simd> Blocks<S> {
-    /// That which was element `i` of each word.
+    /// The block that was element `i` of each word.
     #[inline(always)]
     pub fn get(&self, i: usize) -> [u8; 16] {
         self.0[i % 4].as_slice().as_chunks().0[i / 4]

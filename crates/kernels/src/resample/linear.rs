@@ -146,7 +146,7 @@ impl Row {
         );
     }
 
-    /// The same for normals that lose Z. One that points into the surface then lies along it, and
+    /// Normalises normals that lose Z. One that points into the surface then lies along it, and
     /// all stay a little inside the unit circle.
     pub fn normalize_for_xy(&mut self) {
         self.map(

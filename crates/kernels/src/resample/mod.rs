@@ -91,7 +91,7 @@ impl Row {
         });
     }
 
-    /// The same for each value of some channels.
+    /// Changes each value of some channels.
     #[inline(always)]
     fn map_channels(&mut self, channels: std::ops::Range<usize>, change: impl Fn(f32) -> f32) {
         for channel in &mut self.channels[channels] {

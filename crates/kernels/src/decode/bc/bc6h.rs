@@ -111,7 +111,7 @@ struct Layout {
     pieces: [Vec<BitFields>; 2],
     /// Shuffles that make words of those bytes: the first endpoints, and the second.
     words: [[u8; 16]; 2],
-    /// The same, for what is added to each endpoint that is stored as a difference.
+    /// The shuffles for what is added to each endpoint that is stored as a difference.
     bases: [[u8; 16]; 2],
     /// The sign bit of each difference.
     signs: [[u16; 8]; 2],

@@ -61,7 +61,7 @@ fn transcode_blocks<S: Simd>(simd: S, src: &[[u8; 8]], dst: &mut [[u8; 16]]) {
     }
 }
 
-/// The same for the blocks of BC2 or BC3 at `places`, each of which has one alpha in `rows`.
+/// Transcodes the blocks of BC2 or BC3 at `places`, each of which has one alpha in `rows`.
 #[inline(always)]
 pub fn with_alpha<S: Simd>(
     simd: S,

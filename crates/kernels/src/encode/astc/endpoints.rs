@@ -9,7 +9,7 @@ use crate::{
     lanes::{out_of_line, repeat, shuffle},
 };
 
-/// Those that are wanted are [`HalfSteps`](super::numbers::HalfSteps).
+/// Endpoints that are not rounded yet are [`HalfSteps`](super::numbers::HalfSteps).
 pub type Endpoints<S, const N: usize> = [<S as Simd>::i16s; N];
 
 /// Each kind takes one pair of values fewer than the one before. Alpha is free in all.

@@ -130,7 +130,7 @@ pub const TRIT_CODES: [u8; 256] = {
     codes
 };
 
-/// The same for three digits of base five.
+/// The codes for three digits of base five.
 const QUINT_CODES: [u8; 256] = {
     let (mut codes, mut code) = ([0; 256], 128);
     while code > 0 {

@@ -25,7 +25,7 @@ pub struct Packed<S: Simd> {
     pub error: S::f32s,
 }
 
-/// Also gives the line's [`coarseness`](Line::coarseness).
+/// The result comes with the line's [`coarseness`](Line::coarseness).
 #[inline(always)]
 pub fn one_line<S: Simd, const N: usize>(texels: &Texels<S, N>) -> (Packed<S>, S::f32s) {
     let cloud = Cloud::new(&texels.moments(None));

@@ -1,7 +1,7 @@
 //! BC1, which is also the colour of BC2 and BC3.
 //!
-//! Each 32 bits of a vector belong to one block. All get a line with four points, and at the higher
-//! efforts also one with three. Blocks of nearly one colour come from a table instead. Those with texels to
+//! Each 32 bits of a vector belong to one block. All get a line with four points, and at the highest
+//! effort also one with three. Blocks of nearly one colour come from a table instead. Those with texels to
 //! cut out are listed, and then get three points for their other texels.
 
 use std::sync::LazyLock;
@@ -10,6 +10,7 @@ use fearless_simd::prelude::*;
 
 use super::{
     Effort, Halves,
+    bc1_line::{Blocks, Guess},
     endpoints::{Endpoint, LowBit, Precision},
     index_bits, padded,
     search::{Found, LineFormat, Search, Subset},
@@ -20,8 +21,8 @@ use crate::{
     fit::{
         cloud::Cloud,
         indices::Points,
-        numbers::choose,
-        texels::{Members, Rows, Texels, extent},
+        numbers::nearest,
+        texels::{Members, PerTexel, Rows, Texels, block_of_element},
     },
     lanes::out_of_line,
 };
@@ -31,8 +32,11 @@ const RGB565: Precision =
 const FOUR: LineFormat = LineFormat { precision: RGB565, points: Points::exact(4) };
 const THREE: LineFormat = LineFormat { precision: RGB565, points: Points::exact(3) };
 
+const EVEN: Guess = [0.22, 0.5, 0.78];
+/// A cut outside the texels leaves an endpoint unused, which gives finer colours than an endpoint has.
+const OTHER_GUESSES: &[Guess] = &[[0.05, 0.42, 0.77], [0.23, 0.58, 0.95], [-0.1, 0.5, 1.1]];
+
 const QUICK: Search = Search { guesses: &[[0.1, 0.1]], free_turns: 0, rounded_turns: 0 };
-const ONE_GUESS: Search = Search { guesses: &[[0.1, 0.1]], free_turns: 0, rounded_turns: 1 };
 /// A guess that lies a step outside leaves an endpoint unused, which gives finer colours than an endpoint has.
 const DEFAULT: Search = Search {
     guesses: &[[0.3, 0.3], [-0.4, 0.2], [0.2, -0.4], [-0.8, -0.8]],
@@ -59,63 +63,113 @@ const BEST: Search = Search {
     rounded_turns: 2,
 };
 
-/// About the squared error of a block from the table, beside its spread, and the spread below which
-/// that as a rule beats one quick line.
+/// About the squared error of a block from the table, beside its spread, and that of a quick line.
 const TABLE_ERROR: f32 = 20.0;
-const SMALL_SPREAD: f32 = 64.0;
+const QUICK_ERROR: f32 = 48.0;
 
 /// Without `least_alpha`, the blocks are for BC2 or BC3, where they always have four colours.
 #[inline(always)]
-pub fn encode<S: Simd>(
+pub fn encode<S: Simd, const IS_QUICK: bool>(
     simd: S,
     rows: Rows,
     effort: Effort,
     least_alpha: Option<u8>,
     mut dst: Halves,
 ) {
-    let (search, search_three) = match effort {
-        Effort::Quick => (&QUICK, None),
-        Effort::Default => (&DEFAULT, Some(&ONE_GUESS)),
-        Effort::Best => (&BEST, Some(&DEFAULT)),
-    };
-    let (count, mut cut_out) = (dst.len(), Vec::new());
+    let (count, mut cut_out, table) = (dst.len(), Vec::new(), &*FLAT);
     for first in (0..count).step_by(S::f32s::LEN) {
-        let (Texels([red, green, blue, alpha]), places) =
+        let Texels([red, green, blue, alpha]) =
             Texels::<S, 4>::consecutive(simd, rows, first, count, 0);
         let texels = Texels::<S, 3>([red, green, blue]);
-        let cloud = Cloud::new(&texels.moments(None));
-        let subset = Subset { texels: &texels, members: None, cloud: &cloud, with_alpha: None };
-        let four = match effort {
-            Effort::Quick => subset.find_here(&FOUR, &QUICK, false),
-            _ => subset.find(&FOUR, search, true),
-        };
-        let (mut words, mut error) = (in_four_colors(four), four.error);
-        if let (Some(search), Some(_)) = (search_three, least_alpha) {
-            let three = subset.find(&THREE, search, true);
-            for (word, other) in words.iter_mut().zip(in_three_colors(three, None)) {
-                *word = three.error.simd_lt(four.error).select(other, *word);
+        let blocks = Blocks::new(&texels);
+        let (words, error) = match effort {
+            _ if IS_QUICK => {
+                let indices = blocks.indices(EVEN);
+                (
+                    in_four_colors::<S>(blocks.fit(&indices).endpoints, &indices),
+                    S::f32s::splat(simd, QUICK_ERROR),
+                )
             }
-            error = three.error.simd_lt(error).select(three.error, error);
-        }
-        dst.store::<S>(words, &places, 0);
-        // Both endpoints of a short line may be rounded to one colour, which would band a gradient.
-        let is_nearly_flat = match effort {
-            Effort::Quick => cloud.spread.simd_lt(SMALL_SPREAD),
-            _ => cloud.spread.simd_eq(0.0) | (cloud.spread + TABLE_ERROR).simd_lt(error),
+            Effort::Best => out_of_line!(simd, search(&texels, least_alpha.is_some())),
+            _ => best_guess(&blocks),
         };
-        for i in set_bits(is_nearly_flat.to_bitmask()) {
-            let mean = [0, 1, 2].map(|c| (cloud.mean[c][i] + 0.5) as u8);
-            dst.set(places[i], flat(mean, least_alpha.is_some()));
+        dst.store::<S>(words, first, 0);
+        let place = |element| (first + block_of_element::<S>(element)).min(count - 1);
+        // Both endpoints of a short line may be rounded to one colour, which would band a gradient.
+        let is_nearly_flat =
+            blocks.spread.simd_eq(0.0) | (blocks.spread + TABLE_ERROR).simd_lt(error);
+        if is_nearly_flat.any_true() {
+            let [red, green, blue] = blocks.mean;
+            let mean = nearest::<S>(red).1 & 0xff
+                | (nearest::<S>(green).1 & 0xff) << 8
+                | nearest::<S>(blue).1 << 16;
+            for i in set_bits(is_nearly_flat.to_bitmask()) {
+                dst.set(place(i), flat(table, mean[i].to_le_bytes(), least_alpha.is_some()));
+            }
         }
-        let has_holes = extent::<S>(&alpha)[0].simd_lt(f32::from(least_alpha.unwrap_or(0)));
-        cut_out.extend(set_bits(has_holes.to_bitmask()).map(|i| places[i]));
+        if let Some(least @ 1..) = least_alpha {
+            let lowest = alpha.into_iter().fold(
+                alpha[0],
+                #[inline(always)]
+                |a, b| a.min(b),
+            );
+            let has_holes =
+                lowest.simd_lt(i16::from(least)).to_vector().bitcast::<S::i32s>().simd_ne(0);
+            cut_out.extend(set_bits(has_holes.to_bitmask()).map(place));
+        }
     }
-    for group in cut_out.chunks(S::f32s::LEN) {
-        let places = padded(group);
-        let words =
-            out_of_line!(simd, with_holes(simd, rows, &places, search, least_alpha.unwrap_or(0)));
-        dst.store::<S>(words, &places, 0);
+    if let (Some(least_alpha), false) = (least_alpha, cut_out.is_empty()) {
+        cut_out_holes(simd, rows, &cut_out, effort, least_alpha, dst);
     }
+}
+
+#[inline(always)]
+fn cut_out_holes<S: Simd>(
+    simd: S,
+    rows: Rows,
+    places: &[usize],
+    effort: Effort,
+    least_alpha: u8,
+    mut dst: Halves,
+) {
+    out_of_line!(simd, {
+        let search = [&QUICK, &DEFAULT, &BEST][effort as usize];
+        for group in places.chunks(S::f32s::LEN) {
+            let [endpoints, indices] = with_holes(simd, rows, &padded(group), search, least_alpha);
+            for (i, &place) in group.iter().enumerate() {
+                dst.set(place, u64::from(endpoints[i] as u32) | u64::from(indices[i] as u32) << 32);
+            }
+        }
+    })
+}
+
+/// The words of each block, and its squared error.
+#[inline(always)]
+fn best_guess<S: Simd>(blocks: &Blocks<S>) -> ([S::i32s; 2], S::f32s) {
+    let mut line = blocks.fit(&blocks.indices(EVEN));
+    for &guess in OTHER_GUESSES {
+        line.keep_if_better(&blocks.fit(&blocks.indices(guess)));
+    }
+    (in_four_colors::<S>(line.endpoints, &blocks.nearest_indices(&line)), line.error)
+}
+
+/// The words of each block, and its squared error.
+#[inline(always)]
+fn search<S: Simd>(texels: &Texels<S, 3>, may_have_three: bool) -> ([S::i32s; 2], S::f32s) {
+    let cloud = &Cloud::new(&texels.moments(None));
+    let subset = Subset { texels, members: None, cloud, with_alpha: None };
+    let Found { endpoints: [first, second], indices, mut error } = subset.find(&FOUR, &BEST, true);
+    let mut words =
+        in_four_colors::<S>([rgb565(&first).to_float(), rgb565(&second).to_float()], &indices);
+    if may_have_three {
+        let three = subset.find(&THREE, &DEFAULT, true);
+        let wins = three.error.simd_lt(error);
+        error = wins.select(three.error, error);
+        for (word, other) in words.iter_mut().zip(in_three_colors(three, None)) {
+            *word = wins.select(other, *word);
+        }
+    }
+    (words, error)
 }
 
 #[inline(always)]
@@ -149,20 +203,14 @@ fn rgb565<S: Simd>(Endpoint { codes: [red, green, blue], .. }: &Endpoint<S, 3>) 
 
 /// The order of the endpoints tells a decoder how many colours a block has.
 #[inline(always)]
-fn in_four_colors<S: Simd>(Found { endpoints, mut indices, .. }: Found<S, 3>) -> [S::i32s; 2] {
-    let (first, second) = (rgb565(&endpoints[0]), rgb565(&endpoints[1]));
-    let zero = S::i16s::splat(first.token(), 0);
-    let (flip, used) = (
-        choose::<S>(first.simd_lt(second), zero + 3, zero),
-        choose::<S>(first.simd_eq(second), zero, zero + 3),
-    );
-    for index in &mut indices {
-        // The indices 0, 1, 2 and 3 along the line are stored as 0, 2, 3 and 1.
-        let (low, high) = (*index ^ flip, (*index ^ flip) >> 1);
-        *index = ((low ^ high) << 1 | high) & used;
-    }
-    let [low, high] = index_bits::pack::<S>(&indices, 2);
-    [first.max(second) | first.min(second) << 16, low | high << 16]
+fn in_four_colors<S: Simd>([first, second]: [S::f32s; 2], indices: &PerTexel<S>) -> [S::i32s; 2] {
+    let (first, second): (S::i32s, S::i32s) = (first.to_int(), second.to_int());
+    let [early, late] = index_bits::pack::<S>(indices, 2);
+    let along = (early | late << 16) ^ first.simd_lt(second).to_vector();
+    // The indices 0, 1, 2 and 3 along the line are stored as 0, 2, 3 and 1.
+    let (low, high) = (along & 0x5555_5555, along >> 1 & 0x5555_5555);
+    let stored = ((low ^ high) << 1 | high) & first.simd_ne(second).to_vector();
+    [first.max(second) | first.min(second) << 16, stored]
 }
 
 #[inline(always)]
@@ -178,44 +226,48 @@ fn in_three_colors<S: Simd>(mut found: Found<S, 3>, kept: Members<S>) -> [S::i32
     [rgb565(&found.endpoints[0]) | rgb565(&found.endpoints[1]) << 16, low | high << 16]
 }
 
-/// For a block of four colours and of three, for five bits and six, and for each byte: the two codes
-/// whose third colour is nearest, and its squared error.
-static FLAT: LazyLock<[[[[u8; 3]; 256]; 2]; 2]> = LazyLock::new(|| {
-    let table = |has_three: bool, (codes, channel, shift): (u8, usize, u32)| {
+/// For red, green and blue, for each byte, and for a block of four colours and of three: that channel's
+/// bits of the endpoints whose third colour is nearest, and above those its squared error.
+type FlatTable = [[[u64; 2]; 256]; 3];
+
+static FLAT: LazyLock<FlatTable> = LazyLock::new(|| {
+    let table = |has_three: bool, codes: u64, channel: usize, shift: u32| {
         // Of equal pairs the closest is kept, which decoders agree on best.
-        let mut reached = [None::<[u8; 2]>; 256];
+        let mut reached = [None::<[u64; 2]>; 256];
         for (first, second) in
             (0..codes).flat_map(|first| (0..codes).map(move |second| (first, second)))
         {
-            // Red is given the same endpoints in the order that asks for three colours.
-            let block = u64::from(first) << shift | (u64::from(second) << shift | 0x800) << 16;
-            let known = &mut reached
-                [usize::from(color_palette(block, has_three, 0)[2].to_le_bytes()[channel])];
+            // Red's second endpoint is raised, which asks for three colours.
+            let block = first << shift | (second << shift | 0x800) << 16;
+            let third = color_palette(block, has_three, 0)[2].to_le_bytes()[channel];
+            let known = &mut reached[usize::from(third)];
             if known.is_none_or(|[a, b]| first.abs_diff(second) < a.abs_diff(b)) {
                 *known = Some([first, second]);
             }
         }
-        std::array::from_fn(|byte| {
-            let near = (0..256).filter_map(|value| Some((byte.abs_diff(value), reached[value]?)));
-            near.min()
-                .map_or([0; 3], |(miss, [first, second])| [first, second, (miss * miss) as u8])
-        })
+        Vec::from_iter((0..256).map(|byte: u64| {
+            let near =
+                (0..).zip(reached).filter_map(|(value, pair)| Some((byte.abs_diff(value), pair?)));
+            near.min().map_or([0; 2], |(miss, [first, second])| [first | second << 16, miss * miss])
+        }))
     };
-    [false, true].map(|has_three| [(32, 2, 0), (64, 1, 5)].map(|field| table(has_three, field)))
+    let [five, six] = [(32, 2, 0), (64, 1, 5)].map(|(codes, channel, shift)| {
+        [false, true].map(|has_three| table(has_three, codes, channel, shift))
+    });
+    [(&five, 11), (&six, 5), (&five, 0)].map(|(forms, shift)| {
+        std::array::from_fn(|byte| {
+            forms.each_ref().map(|form| form[byte][0] << shift | form[byte][1] << 32)
+        })
+    })
 });
 
-fn flat([red, green, blue]: [u8; 3], may_have_three: bool) -> u64 {
-    let [four, three] = FLAT.each_ref().map(|[five, six]| {
-        let [red, green, blue] =
-            [five[usize::from(red)], six[usize::from(green)], five[usize::from(blue)]];
-        let endpoint =
-            |i: usize| u64::from(red[i]) << 11 | u64::from(green[i]) << 5 | u64::from(blue[i]);
-        (endpoint(0), endpoint(1), red[2] + green[2] + blue[2])
-    });
-    let (first, second, index) = match four {
-        _ if may_have_three && three.2 < four.2 => (three.0.min(three.1), three.0.max(three.1), 2),
-        (first, second, _) if first < second => (second, first, 3),
-        (first, second, _) => (first, second, 2),
-    };
-    first | second << 16 | (index * 0x5555_5555) << 32
+#[inline(always)]
+fn flat(table: &FlatTable, color: [u8; 4], may_have_three: bool) -> u64 {
+    let [red, green, blue] = [0, 1, 2].map(|c| table[c][usize::from(color[c])]);
+    let (four, three) = (red[0] + green[0] + blue[0], red[1] + green[1] + blue[1]);
+    let has_three = may_have_three && three >> 32 < four >> 32;
+    let endpoints = if has_three { three } else { four } as u32;
+    let is_swapped = ((endpoints & 0xffff) < endpoints >> 16) != has_three;
+    let index = 2 + u64::from(is_swapped && !has_three);
+    u64::from(endpoints.rotate_left(16 * u32::from(is_swapped))) | (index * 0x5555_5555) << 32
 }

@@ -1,8 +1,8 @@
 //! One channel: BC4, each half of BC5, and the alpha of BC2 and BC3.
 //!
-//! Each 32 bits of a vector belong to one block. Its endpoints start at the lowest and the highest value.
-//! The higher efforts try other endpoints near those, and the block's second form: six points between the
-//! endpoints, and the two extremes of the range.
+//! Each 32 bits of a vector belong to one block. Its endpoints start at the lowest and the highest value,
+//! and `Default` fits others near those. A full search also tries the block's second form: six points between
+//! the endpoints, and the two extremes of the range. Below `Best`, only blocks with an extreme get that.
 
 use fearless_simd::prelude::*;
 
@@ -13,7 +13,7 @@ use crate::{
         numbers::{both, choose, clamp, max, nearest},
         texels::{Members, PerTexel, Rows, Texels, extent, of_members, total, total_product},
     },
-    lanes::out_of_line,
+    lanes::{hidden, out_of_line, repeat, shuffle},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,8 +53,7 @@ pub fn encode<S: Simd, const N: usize>(
 ) {
     let (count, sign) = (dst.len(), if channel.signed { 0x8080 } else { 0 });
     for first in (0..count).step_by(S::f32s::LEN) {
-        let (texels, places) =
-            Texels::<S, N>::consecutive(simd, rows, first, count, channel.number);
+        let texels = Texels::<S, N>::consecutive(simd, rows, first, count, channel.number);
         for (half, mut values) in texels.0.into_iter().enumerate() {
             // Signed values are biased by 128 meanwhile, and -128 means -127.
             for value in values.iter_mut().filter(|_| channel.signed) {
@@ -65,20 +64,44 @@ pub fn encode<S: Simd, const N: usize>(
             let [low, high] = values.extent;
             if low.simd_eq(high).all_true() {
                 let endpoints = (low * 257.0).to_int::<S::i32s>() ^ sign;
-                dst.store::<S>([endpoints, S::i32s::splat(simd, 0)], &places, half);
+                dst.store::<S>([endpoints, S::i32s::splat(simd, 0)], first, half);
                 continue;
             }
-            let mut found = match effort {
-                _ if values.is_small().all_true() => values.on_line(values.extent),
-                Effort::Quick => values.quick(),
-                Effort::Default => values.search(FEW_GUESSES, ONE_GUESS),
-                Effort::Best => values.search(&ALL_GUESSES, &ALL_GUESSES),
+            let mut endpoints = match effort {
+                Effort::Quick | Effort::Best => values.inset(),
+                Effort::Default => values.best_guess(),
             };
-            let endpoints = found.endpoints_and_indices() ^ sign;
-            let [early, late] = index_bits::pack::<S>(&found.indices, 3);
-            dst.store::<S>([endpoints | early << 16, early >> 16 | late << 8], &places, half);
+            // Up to a span of seven, the extent itself is exact.
+            let is_small = (high - low).simd_le(7.0);
+            let stays = [is_small | low.simd_eq(values.floor), is_small | high.simd_eq(255.0)];
+            endpoints = [stays[0].select(low, endpoints[0]), stays[1].select(high, endpoints[1])];
+            let mut words = values.in_first_form(endpoints);
+            // The second form serves blocks with an extreme best, and they are few.
+            let is_searched = match effort {
+                Effort::Quick => (stays[0] | stays[1]) & (high - low).simd_gt(96.0),
+                Effort::Default => {
+                    (low.simd_le(values.floor + 4.0) | high.simd_ge(251.0))
+                        & (high - low).simd_gt(32.0)
+                }
+                Effort::Best => !is_small,
+            };
+            if is_searched.any_true() {
+                let copy = values.texels.0[0];
+                let searched =
+                    out_of_line!(simd, Values::<S>::new(Texels([copy]), channel).search(effort));
+                words = [
+                    is_searched.select(searched[0], words[0]),
+                    is_searched.select(searched[1], words[1]),
+                ];
+            }
+            dst.store::<S>([words[0] ^ sign, words[1]], first, half);
         }
     }
+}
+
+#[inline(always)]
+fn words<S: Simd>(endpoints: S::i32s, [early, late]: [S::i32s; 2]) -> [S::i32s; 2] {
+    [endpoints | early << 16, early >> 16 | late << 8]
 }
 
 /// BC2's alpha, which has four bits for each texel.
@@ -144,51 +167,80 @@ impl<S: Simd> Values<S> {
         self.whole([low, low + slope * f32::from(points.top)])
     }
 
-    /// Up to a span of seven, the extent itself is exact.
+    /// The extent, drawn in as far as suits evenly spread values.
     #[inline(always)]
-    fn is_small(&self) -> S::mask32s {
-        (self.extent[1] - self.extent[0]).simd_le(7.0)
+    fn inset(&self) -> [S::f32s; 2] {
+        let [low, high] = self.extent;
+        let inset = (high - low) * 0.02;
+        [nearest::<S>(low + inset).0, nearest::<S>(high - inset).0]
     }
 
-    /// In the first form, and with no measure of its error.
+    /// The steps from the lower endpoint to each value's nearest point of the first form.
     #[inline(always)]
-    fn on_line(&self, endpoints: [S::f32s; 2]) -> Found<S> {
-        let zero = endpoints[0] * 0.0;
-        Found {
-            endpoints,
-            indices: self.indices(endpoints, EIGHT),
-            is_second_form: zero.simd_gt(0.0),
-            error: zero,
+    fn steps(&self, [low, high]: [S::f32s; 2]) -> PerTexel<S> {
+        let span = max::<S>(high - low, S::f32s::splat(low.token(), 1.0));
+        let scale = S::f32s::splat(low.token(), 7.0 * 2048.0) / span;
+        let (factor, as_integer) = nearest::<S>(scale);
+        let start = both::<S>(nearest::<S>((low + high) * 0.5 * -factor + 4.0 * 2048.0).1);
+        let (factor, mut steps) = (both::<S>(as_integer), self.texels.0[0]);
+        for step in &mut steps {
+            *step = ((*step * factor + start) >> 11).max(0).min(7);
         }
+        steps
     }
 
+    /// The endpoints that suit the indices of some guess best, with the error from least squares alone.
     #[inline(always)]
-    fn quick(&self) -> Found<S> {
-        let ([low, high], is_small) = (self.extent, self.is_small());
-        // An extreme stays too.
-        let stays = [is_small | low.simd_eq(self.floor), is_small | high.simd_eq(255.0)];
-        let inset = (high - low) * 0.027;
-        let guess = [stays[0].select(low, low + inset), stays[1].select(high, high - inset)];
-        let fitted = self.refit(&self.indices(guess, EIGHT), None, EIGHT);
-        let endpoints = [stays[0].select(low, fitted[0]), stays[1].select(high, fitted[1])];
-        let mut found = self.on_line(endpoints);
-        // The second form serves these best, and they are few.
-        let has_extreme = (stays[0] | stays[1]) & (high - low).simd_gt(96.0);
-        if has_extreme.any_true() {
-            let other = self.search(ONE_GUESS, &[]);
-            found.take(has_extreme, &other);
-            found.is_second_form = has_extreme & other.is_second_form;
+    fn best_guess(&self) -> [S::f32s; 2] {
+        let ([low, high], values) = (self.extent, &self.texels.0[0]);
+        let (mean, quarter) = (total::<S>(values) / 16.0, (high - low) * (0.25 / 7.0));
+        let (mut best, mut least) = (self.extent, S::f32s::splat(low.token(), f32::MAX));
+        for &[from_low, from_high] in FEW_GUESSES {
+            let steps = self.steps([low + quarter * from_low, high - quarter * from_high]);
+            let sum = total::<S>(&steps);
+            let (before, together) = (sum / 16.0, total_product::<S>(&steps, values) - sum * mean);
+            let variance = total_product::<S>(&steps, &steps) - sum * before;
+            let slope = together / (variance + 1e-3);
+            let fitted = self.whole([mean - slope * before, mean + slope * (-before + 7.0)]);
+            let step = (fitted[1] - fitted[0]) * (1.0 / 7.0);
+            let shift = fitted[0] + step * before - mean;
+            let error = shift * shift * 16.0 + step * (step * variance - together * 2.0);
+            let wins = error.simd_lt(least);
+            (best, least) = (
+                [wins.select(fitted[0], best[0]), wins.select(fitted[1], best[1])],
+                wins.select(error, least),
+            );
         }
-        found
+        best
     }
 
+    /// The two words of each block.
     #[inline(always)]
-    fn search(&self, guesses: &[[f32; 2]], second_form_guesses: &[[f32; 2]]) -> Found<S> {
-        out_of_line!(self.extent[0].token(), self.search_here(guesses, second_form_guesses))
+    fn in_first_form(&self, [low, high]: [S::f32s; 2]) -> [S::i32s; 2] {
+        // The higher endpoint is stored first. The high byte of a step is 0, and so must find a 0.
+        let stored = hidden(repeat(low.token(), [0, 6, 7, 4, 5, 2, 3, 1, 0, 0, 0, 0, 0, 0, 0, 0]));
+        let mut indices = self.steps([low, high]);
+        for index in &mut indices {
+            *index = S::i16s::from_bytes(shuffle::<S>(stored, index.to_bytes()));
+        }
+        // The table has each index with its lowest bit flipped. Equal endpoints would be read as the
+        // second form, in which index 0 is still right.
+        let used = low.simd_ne(high).to_vector();
+        let [early, late] = index_bits::pack::<S>(&indices, 3);
+        words::<S>(
+            (high + low * 256.0).to_int(),
+            [(early ^ 0x24_9249) & used, (late ^ 0x24_9249) & used],
+        )
     }
 
+    /// The two words of each block, in the better of both forms.
     #[inline(always)]
-    fn search_here(&self, guesses: &[[f32; 2]], second_form_guesses: &[[f32; 2]]) -> Found<S> {
+    fn search(&self, effort: Effort) -> [S::i32s; 2] {
+        let (guesses, second_form_guesses) = match effort {
+            Effort::Quick => (ONE_GUESS, &[][..]),
+            Effort::Default => (FEW_GUESSES, ONE_GUESS),
+            Effort::Best => (&ALL_GUESSES[..], &ALL_GUESSES[..]),
+        };
         let mut best = self.best_line(self.extent, None, EIGHT, guesses);
 
         // The second form. Values nearer to an extreme than half a step could be go to it.
@@ -210,7 +262,8 @@ impl<S: Simd> Values<S> {
         }
         let wins = second.error.simd_lt(best.error);
         best.take(wins, &second);
-        Found { is_second_form: wins, ..best }
+        best.is_second_form = wins;
+        words::<S>(best.endpoints_and_indices(), index_bits::pack::<S>(&best.indices, 3))
     }
 
     #[inline(always)]

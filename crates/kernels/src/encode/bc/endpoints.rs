@@ -12,7 +12,7 @@ use crate::fit::{
 /// The values that an endpoint can have.
 #[derive(Clone, Copy)]
 pub struct Precision {
-    /// Of each channel, with the low bit.
+    /// The bits of each channel, with the low bit.
     pub bits: [usize; 4],
     pub low_bit: LowBit,
     /// BC7 repeats a code's top bits to fill a byte. BC1 scales it.
@@ -54,7 +54,7 @@ impl<S: Simd, const N: usize> Endpoint<S, N> {
         }
     }
 
-    /// Also gives how far that is from `wanted`.
+    /// The endpoint that is nearest to `wanted`, and its squared distance.
     #[inline(always)]
     fn nearest(
         wanted: &Wanted<S, N>,
@@ -147,12 +147,12 @@ fn pinned<S: Simd, const N: usize>(
     ];
     if let Some(&Pins { blocks, extent: [low, high] }) = pins {
         let rises = ideal[0][N - 1].simd_le(ideal[1][N - 1]);
-        for (endpoint, reach) in
+        for (endpoint, extreme) in
             wanted.iter_mut().zip([rises.select(low, high), rises.select(high, low)])
         {
-            let is_pinned = blocks & (reach.simd_eq(0.0) | reach.simd_eq(255.0));
+            let is_pinned = blocks & (extreme.simd_eq(0.0) | extreme.simd_eq(255.0));
             (endpoint.values[N - 1], endpoint.is_pinned) =
-                (is_pinned.select(reach, endpoint.values[N - 1]), Some(is_pinned));
+                (is_pinned.select(extreme, endpoint.values[N - 1]), Some(is_pinned));
         }
     }
     wanted

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::fit::{
-    numbers::{pair, splat_pair, sum_of_halves},
+    numbers::{splat_pair, sum_of_halves},
     texels::{PerTexel, texel_bits},
 };
 
@@ -11,12 +11,9 @@ use crate::fit::{
 #[inline(always)]
 pub fn pack<S: Simd>(indices: &PerTexel<S>, bits: usize) -> [S::i32s; 2] {
     let simd = indices[0].token();
-    let (to_pair, to_row) =
-        (splat_pair(simd, [1, 1 << bits]), splat_pair(simd, [1, 1 << (2 * bits)]));
-    let mut rows = [S::i32s::splat(simd, 0); 4];
+    let (to_row, mut rows) = (splat_pair(simd, [1, 1 << bits]), [S::i32s::splat(simd, 0); 4]);
     for (row, [left, right]) in rows.iter_mut().zip(indices.as_chunks().0) {
-        *row = pair::<S>(left.pairwise_dot_product(to_pair), right.pairwise_dot_product(to_pair))
-            .pairwise_dot_product(to_row);
+        *row = (*left | *right << (2 * bits as u32)).pairwise_dot_product(to_row);
     }
     let row_bits = 4 * bits as u32;
     [rows[0] | rows[1] << row_bits, rows[2] | rows[3] << row_bits]

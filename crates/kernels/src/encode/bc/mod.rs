@@ -4,6 +4,7 @@
 //! what a block holds. Where blocks need different work, they are first sorted into lists.
 
 mod bc1;
+mod bc1_line;
 mod bc4;
 mod bc6h;
 mod bc7;
@@ -16,7 +17,7 @@ mod tests;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use crate::Bcn;
+use crate::{Bcn, lanes};
 
 /// How long to search for the best blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +54,15 @@ impl BcEncoder {
     pub fn encode(&self, rows: [&[u8]; 4], dst: &mut [u8]) {
         let Self { format, effort, least_alpha, level } = *self;
         let bytes = rows.map(|row| row.as_chunks().0);
-        let color = |least_alpha, dst: Halves| dispatch!(level, simd => bc1::encode(simd, bytes, effort, least_alpha, dst));
+        // `Quick` has loops of its own, which keep in registers what the others hand to their searches.
+        let color = |least_alpha, dst: Halves| match effort {
+            Effort::Quick => {
+                dispatch!(level, simd => bc1::encode::<_, true>(simd, bytes, effort, least_alpha, dst))
+            }
+            _ => {
+                dispatch!(level, simd => bc1::encode::<_, false>(simd, bytes, effort, least_alpha, dst))
+            }
+        };
         let channel = |kind, dst: Halves| dispatch!(level, simd => bc4::encode::<_, 1>(simd, bytes, effort, kind, dst));
         let halves = dst.as_chunks_mut().0;
         match format {
@@ -110,19 +119,27 @@ impl<'a> Halves<'a> {
         self.all[(place << self.shift) + self.offset] = bits.to_le_bytes();
     }
 
-    /// Writes two words for each of `places`, that many `halves` further on.
+    /// Writes two words for each of the consecutive blocks from `first` on, that many `halves` further on.
     #[inline(always)]
-    fn store<S: Simd>(
-        &mut self,
-        [low, high]: [S::i32s; 2],
-        places: &[usize; WIDEST],
-        halves: usize,
-    ) {
-        let (first, second) = low.interleave(high);
-        for (words, places) in [first, second].iter().zip(places.chunks(S::i32s::LEN / 2)) {
-            for (&bytes, &place) in words.to_bytes().as_slice().as_chunks().0.iter().zip(places) {
-                self.all[(place << self.shift) + self.offset + halves] = bytes;
+    fn store<S: Simd>(&mut self, [low, high]: [S::i32s; 2], first: usize, halves: usize) {
+        let (lanes, mut words) = (lanes::count::<S>(), [[0; 8]; WIDEST]);
+        let zipped = lanes::zip::<S, S::u32s>(low.to_bytes(), high.to_bytes());
+        for (i, vector) in zipped.into_iter().enumerate() {
+            lanes::store::<S>(vector, words.as_flattened_mut(), i);
+        }
+        let word_of = |block: usize| {
+            words[block / lanes / 2 * 2 * lanes + block % lanes * 2 + block / lanes % 2]
+        };
+        let (len, dst) =
+            (S::i32s::LEN, &mut self.all[(first << self.shift) + self.offset + halves..]);
+        match (self.shift, dst.len()) {
+            (0, room) if room >= len => (0..len).for_each(|block| dst[block] = word_of(block)),
+            (1, room) if room >= 2 * len - 1 => {
+                (0..len).for_each(|block| dst[2 * block] = word_of(block))
             }
+            _ => (0..)
+                .zip(dst.iter_mut().step_by(1 << self.shift))
+                .for_each(|(block, dst)| *dst = word_of(block)),
         }
     }
 }

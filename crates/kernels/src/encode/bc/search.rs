@@ -45,7 +45,7 @@ pub struct Subset<'a, S: Simd, const N: usize> {
 #[derive(Clone, Copy)]
 pub struct Found<S: Simd, const N: usize> {
     pub endpoints: [Endpoint<S, N>; 2],
-    /// Those of texels that are not members mean nothing.
+    /// The indices of texels that are not members mean nothing.
     pub indices: PerTexel<S>,
     /// The sum of the squared errors, if that was asked for.
     pub error: S::f32s,

@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 
 use crate::{bc::partition::Partition, fit::numbers::max};
 
-/// Of `z` and of `z²`, the real and the imaginary part.
+/// The real and the imaginary sums of `z` and of `z²`.
 type Sums<S> = [<S as Simd>::f32s; 4];
 
 pub struct Plane<S: Simd> {

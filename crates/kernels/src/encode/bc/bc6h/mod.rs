@@ -67,7 +67,7 @@ fn promising_partitions<S: Simd>(texels: &Texels<S>, plane: &mut Plane<S>) -> [S
 struct Job<'a, S: Simd> {
     texels: &'a Texels<S>,
     signed: bool,
-    /// Of choosing indices and fitting the endpoints to them.
+    /// The rounds of choosing indices and fitting the endpoints to them.
     turns: usize,
 }
 
@@ -85,7 +85,7 @@ struct Rounded<S: Simd> {
 struct Found<S: Simd> {
     endpoints: Rounded<S>,
     partition: S::i32s,
-    /// Those of texels 0 to 3, 4 to 7 and so on, as digits.
+    /// The indices of texels 0 to 3, 4 to 7 and so on, as digits.
     rows: [S::f32s; 4],
 }
 

@@ -65,7 +65,7 @@ pub struct Prospects<'a, S: Simd, const N: usize> {
 }
 
 impl<'a, S: Simd, const N: usize> Prospects<'a, S, N> {
-    /// Of the blocks at `places`, which are among the first `count`.
+    /// For the blocks at `places`, which are among the first `count`.
     #[inline(always)]
     pub fn new(
         simd: S,

@@ -1,0 +1,139 @@
+//! Mips and compression while a game loads its PNGs and models.
+//!
+//! It is the writer with this device as its destination. The result is a DDS file in memory, which is
+//! then loaded, and lives, as any other does.
+
+mod cache;
+mod compressed;
+pub mod loaders;
+mod recipe;
+mod savings;
+mod work;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use bevy::prelude::*;
+
+use super::{DdsPlugin, rules::Rules};
+use crate::{EncodeSettings, names::Pattern};
+use cache::Cache;
+#[cfg(feature = "gltf")]
+pub use compressed::Compressed;
+pub use recipe::Recipe;
+pub use work::Compressor;
+#[cfg(feature = "gltf")]
+pub use work::Order;
+
+/// Gives the pictures of glTF models mips and compression while they load, in a third of the memory.
+/// No file changes, and the uncompressed picture never reaches the GPU.
+///
+/// A desktop gets BC, a phone ASTC and EAC, and any other device mips under an exact top level. The
+/// images then follow [`DdsConfig`](crate::DdsConfig)'s texture quality and hot reload. Other pictures
+/// load as they do without this plugin, unless [`include`](Self::include) names them.
+///
+/// ```no_run
+/// use bevy::prelude::*;
+/// use bevy_dds::{DdsCompressPlugin, DdsPlugin};
+///
+/// App::new().add_plugins((DefaultPlugins, DdsPlugin, DdsCompressPlugin::default())).run();
+/// ```
+///
+/// Patterns are those of [`DdsConfig::add_rule`](crate::DdsConfig::add_rule). A model's picture is
+/// matched by the model's path, and by its own if it has one.
+///
+/// ```
+/// use bevy_dds::{DdsCompressPlugin, EncodeFormat};
+///
+/// let plugin = DdsCompressPlugin::default()
+///     .include("textures/")
+///     .except("textures/lookup_*")
+///     .with_rule("props/", |settings| settings.format = EncodeFormat::Bc1)
+///     .with_cache("texture_cache");
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct DdsCompressPlugin {
+    includes: Vec<Pattern>,
+    /// An exempt file has none.
+    rules: Rules<Option<EncodeSettings>>,
+    cache: Option<PathBuf>,
+    cache_limit: Option<u64>,
+}
+
+impl DdsCompressPlugin {
+    /// Also takes the PNG, JPEG, TGA and HDR files that match `pattern` and that no model uses. Leave
+    /// out those that the game reads or paints on the CPU, such as the inputs of a `TextureAtlasBuilder`,
+    /// unless it loads them for `MAIN_WORLD` alone.
+    #[must_use]
+    pub fn include(mut self, pattern: &str) -> Self {
+        self.includes.push(Pattern::new(pattern));
+        self
+    }
+
+    /// Leaves the pictures and models that match `pattern` to Bevy. This wins over every rule.
+    #[must_use]
+    pub fn except(mut self, pattern: &str) -> Self {
+        self.rules.add(pattern, |settings| *settings = None);
+        self
+    }
+
+    /// Applies `change` to the settings of each picture that is taken and matches `pattern`, after
+    /// earlier rules.
+    #[must_use]
+    pub fn with_rule(
+        mut self,
+        pattern: &str,
+        change: impl Fn(&mut EncodeSettings) + Send + Sync + 'static,
+    ) -> Self {
+        self.rules.add(pattern, move |settings| settings.iter_mut().for_each(&change));
+        self
+    }
+
+    /// Keeps the results in `folder`, so that later runs skip decoding and encoding. It holds up to
+    /// 1 GiB, and drops the files that were used longest ago first. Several games may share it. In a
+    /// browser this does nothing.
+    ///
+    /// A relative path starts from the folder that has `assets`, not from the working directory.
+    #[must_use]
+    pub fn with_cache(self, folder: impl Into<PathBuf>) -> Self {
+        Self { cache: Some(folder.into()), ..self }
+    }
+
+    /// The most bytes that the cache holds.
+    #[must_use]
+    pub fn with_cache_limit(self, bytes: u64) -> Self {
+        Self { cache_limit: Some(bytes), ..self }
+    }
+}
+
+impl Plugin for DdsCompressPlugin {
+    fn build(&self, app: &mut App) {
+        let folder = self.cache.as_deref().and_then(beside_assets);
+        let cache = folder.map(|folder| Cache::new(folder, self.cache_limit.unwrap_or(1 << 30)));
+        let compressor = Compressor::new(self.includes.clone(), self.rules.clone(), cache);
+        app.insert_resource(SharedCompressor(Arc::new(compressor))).add_systems(Last, savings::log);
+        if app.is_plugin_added::<DdsPlugin>() && app.is_plugin_added::<ImagePlugin>() {
+            loaders::claim_early_loads(app.world_mut());
+        }
+    }
+
+    fn finish(&self, app: &mut App) {
+        if !app.is_plugin_added::<DdsPlugin>() {
+            error!("DdsCompressPlugin does nothing without DdsPlugin");
+        }
+    }
+}
+
+/// Resolves a folder as Bevy does `assets`. A browser has none.
+#[cfg_attr(target_family = "wasm", expect(unused_variables))]
+fn beside_assets(folder: &Path) -> Option<PathBuf> {
+    #[cfg(target_family = "wasm")]
+    return None;
+    #[cfg(not(target_family = "wasm"))]
+    Some(bevy::asset::io::file::FileAssetReader::get_base_path().join(folder))
+}
+
+#[derive(Resource, Deref)]
+pub struct SharedCompressor(pub Arc<Compressor>);
