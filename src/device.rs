@@ -56,13 +56,13 @@ impl DeviceSupport {
     /// Every feature, and no limit on size.
     pub(crate) const EVERYTHING: Self = Self::MINIMAL.with_features(Features::all());
 
-    /// The same with these features, in place of those it had.
+    /// This device with these features, in place of those it had.
     #[must_use]
     pub const fn with_features(self, features: Features) -> Self {
         Self { features, ..self }
     }
 
-    /// The same with these limits on the size of a texture.
+    /// This device with these limits on the size of a texture.
     #[must_use]
     pub const fn with_limits(self, limits: &Limits) -> Self {
         Self {
@@ -74,7 +74,7 @@ impl DeviceSupport {
         }
     }
 
-    /// The same with what this backend cannot do, whatever its features say. [`Backend::Gl`] stands
+    /// This device with what this backend cannot do, whatever its features say. [`Backend::Gl`] stands
     /// for the weakest GL, which is WebGL2: no BGRA, compressed volumes or cube arrays, and a spare
     /// layer for an array that it would take for a cube.
     #[must_use]

@@ -46,11 +46,12 @@
 mod cli;
 mod compat;
 mod device;
+#[cfg(feature = "encode")]
+mod encode;
 mod error;
 mod format;
 #[cfg(feature = "encode")]
 mod hash;
-mod info;
 mod layout;
 #[cfg(any(feature = "gltf", feature = "encode"))]
 mod model;
@@ -75,25 +76,22 @@ pub use ddsfile;
 #[cfg(feature = "cli")]
 pub use cli::run_command;
 pub use device::DeviceSupport;
-pub use error::DdsError;
-pub use info::{DdsInfo, DdsOutcome, Shape};
-#[cfg(all(feature = "encode", feature = "pbr"))]
-pub use plugin::BakedEnvironmentMapLight;
 #[cfg(feature = "encode")]
-pub use plugin::{
-    DdsCompressPlugin, DdsProcessor, DdsProcessorPlugin, DdsRulesProcessor, DdsSaver, RulesSettings,
+pub use encode::{EnvironmentMaps, bake_environment, compress_image, encode_image};
+pub use error::DdsError;
+pub use plugin::*;
+pub use read::{
+    header::{
+        Repair,
+        info::{DdsInfo, Shape},
+    },
+    plan::{Conversion, DdsOutcome},
 };
-pub use plugin::{
-    DdsConfig, DdsLoader, DdsPlugin, DdsReloads, DdsSettingsLoader, refresh_materials,
-};
-#[cfg(all(feature = "encode", feature = "gltf"))]
-pub use plugin::{DdsModelProcessor, DdsModelRulesProcessor};
-pub use read::{header::Repair, plan::Conversion};
 pub use settings::{ColorSpace, DdsLimits, DdsSettings, NormalMap};
 #[cfg(feature = "encode")]
 pub use write::{
-    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, EnvironmentMaps,
-    EnvironmentSettings, bake_environment, compress_image, encode_image, read_picture,
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, EnvironmentSettings,
+    read_picture,
 };
 
 /// Turns the bytes of a DDS file, packed or not, into an [`Image`] that `device` accepts, on the

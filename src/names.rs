@@ -5,10 +5,10 @@ use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 use wildmatch::WildMatch;
 
-/// Those of a DDS file: plain, in Zstandard, and in gzip.
+/// The extensions of a DDS file: plain, in Zstandard, and in gzip.
 pub const DDS: &[&str] = &["dds", "dds.zst", "dds.zstd", "dds.gz"];
 
-/// Those of the pictures that Bevy loads too.
+/// The extensions of the pictures that Bevy loads too.
 pub const PICTURES: &[&str] = &["png", "jpg", "jpeg", "tga", "hdr"];
 pub const MODELS: &[&str] = &["glb", "gltf"];
 

@@ -10,7 +10,7 @@ use wgpu_types::TextureDimension;
 use super::{
     Error,
     files::{about, with_extension},
-    layers::make_equal,
+    layers::{into_cube, make_equal},
     options::FileOptions,
     report::say,
 };
@@ -83,7 +83,7 @@ pub fn assemble(
     let inputs = match inputs {
         [one] if is_cube => {
             return read(one)
-                .and_then(|input| Ok(input.into_cube(options.job(&options.known_use(one)))?))
+                .and_then(|input| Ok(into_cube(input, options.job(&options.known_use(one)))?))
                 .map_err(about(one));
         }
         _ if is_cube && !inputs.len().is_multiple_of(6) => {

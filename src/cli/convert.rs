@@ -20,9 +20,10 @@ use super::{
     stamp,
 };
 use crate::{
+    encode::on_all_cores,
     read::unpack::slice::unpacked,
     write::{
-        Decision, Planned, decide, decide_and_start,
+        Decision, Planned, decide,
         usage::names::{Sibling, Siblings, doubtful_word},
     },
 };
@@ -63,7 +64,7 @@ pub fn run(arguments: &Convert) -> Result<(), Error> {
         let places =
             Places { input: first, output: &output, root: first.parent().unwrap_or(first) };
         let (source, threads) =
-            (fs::read(first).map_err(about(first))?, rayon::current_num_threads());
+            (fs::read(first).map_err(about(first))?, rayon_core::current_num_threads());
         let new = model::convert(&source, &places, &options, arguments, &(), threads)?;
         for (path, bytes) in new.stale_files().into_iter().filter(|_| !arguments.dry_run) {
             files::write(path, &bytes[..]).map_err(about(path))?;
@@ -181,8 +182,7 @@ pub fn convert(
     if kind == Kind::Png {
         return Ok(Made::png(png::export(bytes, options.job(&known))?));
     }
-    let decide = if is_dry { decide } else { decide_and_start };
-    Ok(match decide(bytes, options.job(&known))? {
+    Ok(match on_all_cores(decide(bytes, options.job(&known)))? {
         Decision::Keep(reason) => Made::copied(bytes.to_vec(), &reason),
         Decision::Encode(planned) => Made::encoded(*planned, is_dry)?,
     })

@@ -2,9 +2,8 @@
 
 use std::{fs, io::Write, path::PathBuf};
 
-use bevy::{prelude::default, tasks::futures_lite::future::block_on};
+use bevy::prelude::default;
 use clap::{Args, ValueEnum};
-use wgpu_types::TextureFormat;
 
 use super::{
     Error,
@@ -16,11 +15,8 @@ use super::{
 };
 use crate::{
     Content, EncodeQuality, EnvironmentSettings,
-    write::{
-        environment::{Baked, bake},
-        pack::pack,
-        picture,
-    },
+    encode::on_all_cores,
+    write::{Destination, environment::Baking, pack::pack, picture},
 };
 
 #[derive(Args)]
@@ -58,7 +54,7 @@ pub struct Environment {
     turn: f32,
 }
 
-#[derive(ValueEnum, Clone, Copy)]
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
 enum Format {
     #[value(alias = "auto")]
     Bc6h,
@@ -86,7 +82,7 @@ pub fn run(arguments: &Environment) -> Result<(), Error> {
 
     let mut options = FileOptions::default();
     options.settings.content = Content::Color;
-    let picture = match &inputs[..] {
+    let mut picture = match &inputs[..] {
         [one] => {
             picture::read(&fs::read(one).map_err(about(one))?, options.job(&options.known_use(one)))
                 .map_err(about(one))?
@@ -98,16 +94,16 @@ pub fn run(arguments: &Environment) -> Result<(), Error> {
         specular_size,
         diffuse_size,
         turn: arguments.turn.to_radians(),
+        bc6h: arguments.format == Format::Bc6h,
         quality,
         ..default()
     };
-    let format = match arguments.format {
-        Format::Bc6h => TextureFormat::Bc6hRgbUfloat,
-        Format::Uncompressed => TextureFormat::Rgba16Float,
-    };
-    let Baked { skybox, diffuse, specular } =
-        block_on(bake(picture, &settings, Some(format), format, &mut ())).map_err(about(sky))?;
-    for (output, file) in outputs.iter().zip([skybox.unwrap_or_default(), diffuse, specular]) {
+    let baked =
+        Baking::new(&mut picture, &settings, Destination::File, true).and_then(on_all_cores);
+    let mut maps = baked.map_err(about(sky))?;
+    maps.rotate_right(1);
+    for (output, map) in outputs.iter().zip(maps) {
+        let file = on_all_cores(map.encode()?)?;
         files::write(output, &pack(file, arguments.zstd.then_some(quality))?[..])
             .map_err(about(output))?;
         say(format!("wrote {}", output.display()));

@@ -2,8 +2,7 @@
 
 use std::{
     fmt::Display,
-    fs,
-    io::{self, Read},
+    fs, io,
     path::{Component, Path, PathBuf},
 };
 
@@ -36,13 +35,8 @@ pub fn with_extension(path: &Path, extension: &str) -> PathBuf {
 
 /// Whether the file is there with these bytes. It is not held in memory beside them.
 pub fn has_bytes(path: &Path, bytes: &[u8]) -> bool {
-    let Ok(mut file) = fs::File::open(path) else { return false };
-    let mut buffer = [0; 1 << 16];
-    let mut comes_next = |part: &[u8]| {
-        file.read_exact(&mut buffer[..part.len()]).is_ok() && buffer[..part.len()] == *part
-    };
     fs::metadata(path).is_ok_and(|status| status.len() == bytes.len() as u64)
-        && bytes.chunks(1 << 16).all(&mut comes_next)
+        && digest(path).is_ok_and(|found| found == Digest::of(&[bytes]))
 }
 
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -65,7 +59,7 @@ pub fn tidied(path: &Path) -> PathBuf {
     tidy
 }
 
-/// The same for all the paths of one file on Windows and macOS, where case makes no difference.
+/// A key that is equal for all the paths of one file on Windows and macOS, where case makes no difference.
 pub fn folded(path: &Path) -> String {
     crate::names::normalized(&tidied(path).to_string_lossy()).to_lowercase()
 }

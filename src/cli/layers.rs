@@ -1,4 +1,4 @@
-//! Finding the layers of an array or a cube, and making their sizes equal.
+//! Finding the layers of an array or a cube, and giving them their shapes.
 
 use std::{
     fs,
@@ -15,9 +15,18 @@ use super::{
 };
 use crate::{
     EncodeError,
+    encode::run_together,
     kernels::resample::{Row, spans},
     read::pixels::zeroed,
-    write::{Job, facts::Picture, source::Source, steps::Steps, usage::Usage},
+    write::{
+        Job,
+        cube::cut_into_faces,
+        facts::Picture,
+        sky::{LinearSky, face_pieces},
+        source::Source,
+        steps::Steps,
+        usage::Usage,
+    },
 };
 
 /// A folder stands for its pictures, and a name with `*` or `?`, which Windows' shells leave as it is,
@@ -53,6 +62,23 @@ fn with_padded_numbers(name: &str) -> Vec<u8> {
     let padding =
         |run: &[u8]| if run[0].is_ascii_digit() { 20usize.saturating_sub(run.len()) } else { 0 };
     runs.flat_map(|run| [&vec![b'0'; padding(run)][..], run].concat()).collect()
+}
+
+/// Makes a cube of a panorama, a cross or a strip. One that is a cube already stays as it is.
+pub fn into_cube<'a>(mut picture: Picture<'a>, job: Job) -> Result<Picture<'a>, EncodeError> {
+    if !cut_into_faces(&mut picture)? {
+        let source = Source::new(&picture)?;
+        let (plain, steps) = (source.plain()?, Steps::within(&source, &Usage::new(&source, job)?));
+        let side = (source.layout.size.x / 4).next_multiple_of(4).max(4);
+        let mut sky = LinearSky::new(Source::new(&picture)?, false, steps)?;
+        run_together(sky.linearize())?;
+        let mut faces = zeroed(6 * (side as usize).pow(2) * plain.texel_bytes())?;
+        let fill = |face, y, dst: &mut [_]| sky.view().face_row(face, y, 0.0, dst);
+        run_together(face_pieces(&mut faces, side as usize, plain, steps, fill).collect())?;
+        picture = Picture::new(source.image_of(uvec3(side, side, 6), faces), picture.facts);
+    }
+    picture.view_as_cubes();
+    Ok(picture)
 }
 
 /// Scales layers of one shape down to the smallest of them, or to `most` if that is less.

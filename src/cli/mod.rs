@@ -14,6 +14,7 @@ mod png;
 mod report;
 mod rules;
 mod stamp;
+mod threads;
 
 use std::{ffi::OsString, path::PathBuf, process::ExitCode};
 

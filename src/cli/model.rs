@@ -10,6 +10,7 @@ use super::{
     files::{self, about},
     options::FileOptions,
     report::Made,
+    threads::on_threads,
 };
 use crate::model::{
     convert::{ModelOptions, Sharing},
@@ -66,7 +67,7 @@ pub struct PendingModel {
 }
 
 impl PendingModel {
-    /// Those that are not there already.
+    /// The files that are not there already.
     pub fn stale_files(&self) -> Vec<&(PathBuf, Vec<u8>)> {
         self.files.iter().filter(|(path, bytes)| !files::has_bytes(path, bytes)).collect()
     }
@@ -88,7 +89,7 @@ pub fn convert(
         keeps_fallback: arguments.keep_fallback,
         as_glb,
         sharing,
-        threads,
+        run_all: &|jobs| on_threads(threads, jobs.into_iter(), |job| job()),
     };
     let new = Model::open(source, Some(places))
         .and_then(|model| model.convert(&options))

@@ -1,29 +1,26 @@
 //! Writing PNG, and telling those that this command wrote from an artist's.
 
-use std::{hash::Hasher, io::Cursor};
+use std::io::Cursor;
 
 use bevy::prelude::default;
 use fearless_simd::Level;
-use png::{BitDepth, ColorType, Decoder, Encoder};
+use png::{BitDepth, ColorType, Decoder, Encoder, Info};
 use wgpu_types::TextureFormat as T;
 
 use super::Error;
 use crate::{
     Content, DdsSettings, DeviceSupport, EncodeFormat, EncodeSettings, decode_image,
+    hash::Digest,
     kernels::resample::{Plain, Row},
     read::{header::Grey, pixels::zeroed},
     write::{Job, picture::dds, source::Source, usage::Usage},
 };
 
-/// Of a text chunk with a hash of the texels. An editor may keep the chunk, but not the hash true.
+/// The keyword of a text chunk with a hash of the texels. An editor may keep the chunk, but not the hash true.
 const KEYWORD: &str = "bevy-dds";
 
-/// SipHash 1-3 of the length and the bytes, with keys of 0.
 fn hash(samples: &[u8]) -> String {
-    let mut hasher = siphasher::sip::SipHasher13::new();
-    hasher.write(&(samples.len() as u64).to_le_bytes());
-    hasher.write(samples);
-    format!("{:016x}", hasher.finish())
+    Digest::of(&[samples]).to_string()
 }
 
 /// The top level of each layer or slice of a DDS file, one below another.
@@ -73,14 +70,21 @@ pub fn export(bytes: &[u8], job: Job) -> Result<Vec<u8>, Error> {
     if has_sixteen_bits {
         samples.chunks_mut(2).for_each(<[u8]>::reverse);
     }
+    let mut info = Info::with_size(size.x, height);
+    info.color_type = if is_grey { ColorType::Grayscale } else { ColorType::Rgba };
+    info.bit_depth = if has_sixteen_bits { BitDepth::Sixteen } else { BitDepth::Eight };
+    write(&info, &samples, hash(&samples))
+}
+
+fn write(info: &Info, samples: &[u8], hash: String) -> Result<Vec<u8>, Error> {
     let mut file = Vec::new();
-    let mut encoder = Encoder::new(&mut file, size.x, height);
-    encoder.set_color(if is_grey { ColorType::Grayscale } else { ColorType::Rgba });
-    encoder.set_depth(if has_sixteen_bits { BitDepth::Sixteen } else { BitDepth::Eight });
+    let mut encoder = Encoder::new(&mut file, info.width, info.height);
+    encoder.set_color(info.color_type);
+    encoder.set_depth(info.bit_depth);
     encoder.set_compression(png::Compression::Fast);
-    encoder.add_text_chunk(KEYWORD.into(), hash(&samples))?;
+    encoder.add_text_chunk(KEYWORD.into(), hash)?;
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&samples)?;
+    writer.write_image_data(samples)?;
     writer.finish()?;
     Ok(file)
 }
@@ -89,18 +93,17 @@ pub fn export(bytes: &[u8], job: Job) -> Result<Vec<u8>, Error> {
 pub fn is_ours(file: &[u8]) -> bool {
     let check = || {
         let mut reader = Decoder::new(Cursor::new(file)).read_info().ok()?;
-        let stated = reader
-            .info()
-            .uncompressed_latin1_text
-            .iter()
-            .find(|chunk| chunk.keyword == KEYWORD)?
-            .text
-            .clone();
+        let texts = &reader.info().uncompressed_latin1_text;
+        let stated = texts.iter().find(|chunk| chunk.keyword == KEYWORD)?.text.clone();
         // Deflate packs no more than 1,032 bytes into one, so a false header claims no memory.
         let mut samples =
             vec![0; reader.output_buffer_size().filter(|&len| len / 1032 <= file.len())?];
         reader.next_frame(&mut samples).ok()?;
-        Some(hash(&samples) == stated)
+        // Format version 4 and earlier have another hash, of 16 digits. No editor saves the same bytes.
+        Some(
+            hash(&samples) == stated
+                || stated.len() == 16 && write(reader.info(), &samples, stated).ok()? == file,
+        )
     };
     check().unwrap_or(false)
 }

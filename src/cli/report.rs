@@ -5,6 +5,7 @@ use std::{fmt::Display, io::Write, path::Path};
 use super::options::FileOptions;
 use crate::{
     EncodeError,
+    encode::on_all_cores,
     write::{Kept, Plan, Planned, pack::pack, plan::Warning},
 };
 
@@ -41,7 +42,7 @@ impl Made {
 
     pub fn encoded(planned: Planned, is_dry: bool) -> Result<Self, EncodeError> {
         let made = Self::planned(&planned.plan);
-        Ok(if is_dry { made } else { Self { bytes: planned.into_unpacked()?, ..made } })
+        Ok(if is_dry { made } else { Self { bytes: on_all_cores(planned.encode()?)?, ..made } })
     }
 
     pub fn copied(bytes: Vec<u8>, reason: &Kept) -> Self {
@@ -64,15 +65,10 @@ impl Made {
     pub fn lines(&self, input: impl Display, output: &Path, is_verbose: bool) -> Vec<String> {
         let output = output.display();
         let chosen = is_verbose.then(|| format!("{input} -> {output}: {}", self.description));
-        chosen
-            .into_iter()
-            .chain(self.warnings.iter().map(|warning| {
-                format!(
-                    "{}: {output}: {warning}",
-                    if warning.is_note() { "note" } else { "warning" }
-                )
-            }))
-            .collect()
+        let warnings = self.warnings.iter().map(|warning| {
+            format!("{}: {output}: {warning}", if warning.is_note() { "note" } else { "warning" })
+        });
+        chosen.into_iter().chain(warnings).collect()
     }
 }
 

@@ -64,7 +64,7 @@ impl Rules {
         })
     }
 
-    /// Those that match none of `paths`, most likely by mistake.
+    /// The rules that match none of `paths`, most likely by mistake.
     pub fn unused<'a>(&'a self, paths: &'a [&Path]) -> impl Iterator<Item = &'a str> {
         self.0
             .iter()

@@ -56,7 +56,7 @@ const WIDENED: [(&[u32], T); 4] = [
     (&[32; 4], T::Rgba32Float),
 ];
 
-/// The same for depth, and for luminance that keeps its channels.
+/// The formats for depth, and for luminance that keeps its channels.
 const KEPT: [(&[u32], T); 6] = [
     (&[8], T::R8Unorm),
     (&[16], T::R16Unorm),

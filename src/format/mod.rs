@@ -1,10 +1,8 @@
 //! The stored formats: their names, their blocks, their wgpu twins and their conversions.
 
-#[cfg(test)]
-mod manual;
 mod masks;
 mod numbers;
-mod table;
+pub mod table;
 
 use ddsfile::{D3DFormat, DxgiFormat};
 use num_traits::FromPrimitive;
@@ -37,7 +35,7 @@ pub struct Format {
 /// How texels are stored.
 #[derive(Clone, Copy, Debug)]
 #[expect(clippy::large_enum_variant, reason = "it stands in constant tables, which cannot box")]
-enum Storage {
+pub enum Storage {
     Fixed(Encoding),
     /// What these become depends on the settings.
     Masks(Masks),
@@ -117,7 +115,7 @@ impl Format {
         })
     }
 
-    fn from_legacy(row: &Legacy) -> Result<Self, DdsError> {
+    pub fn from_legacy(row: &Legacy) -> Result<Self, DdsError> {
         let format = match row.meaning {
             Meaning::Dxgi(dxgi) => Self::from_dxgi(dxgi as u32)?,
             Meaning::Dxt5nm => {
@@ -147,7 +145,7 @@ impl Format {
         Self::new(name.into(), storage)
     }
 
-    /// The same with its RGBA8 texels turned into colour by `decode`, if it has such texels.
+    /// This format with its RGBA8 texels turned into colour by `decode`, if it has such texels.
     pub fn then(&self, name: &str, decode: RowFn) -> Option<Self> {
         let encoding = self.encoding(&DdsSettings::default());
         let kernel = match (encoding.plain, encoding.after) {
@@ -161,7 +159,7 @@ impl Format {
         Some(Self { name: format!("{} ({name})", self.name), storage, ..self.clone() })
     }
 
-    /// The same with the two channels of BC5 in each other's place.
+    /// This format with the two channels of BC5 in each other's place.
     pub fn with_halves_swapped(&self) -> Option<Self> {
         let Storage::Fixed(encoding @ Encoding { kernel: Kernel::Bc(Bcn::Bc5 { .. }), .. }) =
             self.storage
@@ -251,7 +249,6 @@ impl Encoding {
 }
 
 /// The DXGI format whose bytes a wgpu format takes as they are.
-#[cfg(feature = "encode")]
 pub fn dxgi_of(format: TextureFormat) -> Option<DxgiFormat> {
     let linear = format.remove_srgb_suffix();
     let (names, _) = DXGI.iter().find(|(_, storage)| match storage {
@@ -263,7 +260,6 @@ pub fn dxgi_of(format: TextureFormat) -> Option<DxgiFormat> {
 }
 
 /// The kind of BC that a wgpu format without an sRGB suffix is.
-#[cfg(feature = "encode")]
 pub fn bcn_of(format: TextureFormat) -> Option<Bcn> {
     match Encoding::of_compressed(format)?.kernel {
         Kernel::Bc(bcn) => Some(bcn),

@@ -15,8 +15,9 @@ use super::{
 };
 use crate::{
     EncodeSettings,
+    encode::{on_all_cores, to_file},
     read::unpack::starts_as_dds,
-    write::{self, Decision, Destination, Job, KnownUse, Plan, threads::map_on_threads},
+    write::{Decision, Destination, Job, KnownUse, Plan, decide},
 };
 
 pub struct ModelOptions<'a> {
@@ -27,9 +28,11 @@ pub struct ModelOptions<'a> {
     pub keeps_fallback: bool,
     pub as_glb: bool,
     pub sharing: &'a dyn Sharing,
-    /// How many pictures may be in memory at a time.
-    pub threads: usize,
+    /// Runs the conversions of its pictures, and so decides how many are in memory at a time.
+    pub run_all: &'a (dyn Fn(Vec<PictureJob>) + Sync),
 }
+
+pub type PictureJob<'a> = Box<dyn FnOnce() + Send + 'a>;
 
 /// Lets several models share the work on their pictures. `()` shares nothing.
 pub trait Sharing: Sync {
@@ -58,10 +61,10 @@ pub struct NewModel {
 pub type Encoded = Result<(Plan, NewPicture), String>;
 
 pub fn encode(picture: &[u8], job: Job) -> Encoded {
-    match write::decide(picture, job).map_err(|error| error.to_string())? {
+    match on_all_cores(decide(picture, job)).map_err(|error| error.to_string())? {
         Decision::Keep(reason) => Err(reason.to_string()),
         Decision::Encode(planned) => {
-            let dds = planned.encode().map_err(|error| error.to_string())?;
+            let dds = to_file(&planned).map_err(|error| error.to_string())?;
             Ok((planned.plan, NewPicture::Bytes(dds.into())))
         }
     }
@@ -77,8 +80,11 @@ impl Model<'_> {
         }
         let (groups, may_be_file) =
             (self.document.groups(options.default_sampler), store.keeps_files_apart());
-        let results =
-            map_on_threads(&groups, options.threads, |it| self.encode(it, options, may_be_file));
+        let mut results = Vec::from_iter(groups.iter().map(|_| Ok(None)));
+        let jobs = groups.iter().zip(&mut results).map(|(group, result)| -> PictureJob {
+            Box::new(move || *result = self.encode(group, options, may_be_file))
+        });
+        (options.run_all)(jobs.collect());
         for (group, result) in groups.iter().zip(results) {
             let Some(result) = result? else { continue };
             let result = result.map(|(plan, dds)| {

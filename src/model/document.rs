@@ -30,7 +30,6 @@ pub enum Location<'a> {
 }
 
 impl<'a> Document<'a> {
-    #[cfg(feature = "encode")]
     pub fn parse(bytes: &'a [u8]) -> Result<Self, ModelError> {
         Self::parse_with(bytes, serde_json::from_slice)
     }

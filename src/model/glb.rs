@@ -5,7 +5,7 @@ use super::error::ModelError;
 /// A `.glb` starts with its magic, version and length, then its JSON chunk's length and type.
 pub const HEADER: usize = 20;
 /// The length and the type of a chunk.
-pub const CHUNK_HEADER: usize = 8;
+const CHUNK_HEADER: usize = 8;
 
 /// What follows the JSON.
 #[derive(Clone, Copy, Default)]

@@ -16,7 +16,7 @@ pub struct Slot<'a> {
 }
 
 impl Document<'_> {
-    /// Those that name a texture that exists.
+    /// The slots that name a texture that exists.
     pub fn slots(&self) -> Vec<Slot<'_>> {
         let mut slots = Vec::new();
         for (number, material) in self.list("materials").iter().enumerate() {

@@ -64,7 +64,7 @@ impl<'a> Store<'a> {
             as_glb,
             buffers,
             freed: HashMap::new(),
-            references: references::count(&model.document.json).unwrap_or_default(),
+            references: references::count(&model.document.json),
             new: BTreeSet::new(),
             files: Files::new(),
         }

@@ -32,7 +32,7 @@ impl DefaultSampler {
         Self { sampling: Sampling::of(sampler), overrides_filters }
     }
 
-    /// That of a texture which has this sampler in the file.
+    /// The sampling of a texture that has this sampler in the file.
     fn sampling_with(self, sampler: Option<&Value>) -> Sampling {
         let filter = |name: &str| sampler.filter(|_| !self.overrides_filters)?[name].as_u64();
         match (filter("magFilter"), filter("minFilter")) {
@@ -109,7 +109,7 @@ fn add(known: &mut Option<MaterialUse>, new: MaterialUse) {
     *known = Some(known.iter().fold(new, MaterialUse::and));
 }
 
-/// Also gives the cutoff of its alpha test.
+/// A slot's role, and the cutoff of its alpha test.
 fn role_of(&Slot { material, name, is_standard, .. }: &Slot) -> (Role, Option<f32>) {
     let factor = material["pbrMetallicRoughness"]["baseColorFactor"][3].as_f64().unwrap_or(1.0);
     let cutoff = (material["alphaCutoff"].as_f64().unwrap_or(0.5) / factor) as f32;

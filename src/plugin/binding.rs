@@ -30,7 +30,7 @@ enum Sampler {
 }
 
 impl Binding {
-    /// That of `image` on a device with `features`, once it has the game's `reshape`.
+    /// The binding of `image` on a device with `features`, once it has the game's `reshape`.
     pub fn of(image: &Image, reshape: Option<Reshape>, features: Features) -> Self {
         let texels = match image.texture_descriptor.format.sample_type(None, Some(features)) {
             Some(TextureSampleType::Float { filterable: true }) => Texels::Filterable,

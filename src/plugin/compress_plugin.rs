@@ -1,31 +1,16 @@
 //! Mips and compression while a game loads its PNGs and models.
-//!
-//! It is the writer with this device as its destination. The result is a DDS file in memory, which is
-//! then loaded, and lives, as any other does.
 
-mod cache;
-mod compressed;
-pub mod loaders;
-mod recipe;
-mod savings;
-mod work;
-
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{path::PathBuf, sync::Arc};
 
 use bevy::prelude::*;
 
-use super::{DdsPlugin, rules::Rules};
+use super::{
+    DdsPlugin,
+    compress::{Compressor, cache::Cache},
+    load::picture_loaders,
+    rules::Rules,
+};
 use crate::{EncodeSettings, names::Pattern};
-use cache::Cache;
-#[cfg(feature = "gltf")]
-pub use compressed::Compressed;
-pub use recipe::Recipe;
-pub use work::Compressor;
-#[cfg(feature = "gltf")]
-pub use work::Order;
 
 /// Gives the pictures of glTF models mips and compression while they load, in a third of the memory.
 /// No file changes, and the uncompressed picture never reaches the GPU.
@@ -110,12 +95,20 @@ impl DdsCompressPlugin {
 
 impl Plugin for DdsCompressPlugin {
     fn build(&self, app: &mut App) {
-        let folder = self.cache.as_deref().and_then(beside_assets);
+        #[cfg(target_family = "wasm")]
+        let folder = None;
+        #[cfg(not(target_family = "wasm"))]
+        let folder = self
+            .cache
+            .as_ref()
+            .map(|it| bevy::asset::io::file::FileAssetReader::get_base_path().join(it));
         let cache = folder.map(|folder| Cache::new(folder, self.cache_limit.unwrap_or(1 << 30)));
-        let compressor = Compressor::new(self.includes.clone(), self.rules.clone(), cache);
-        app.insert_resource(SharedCompressor(Arc::new(compressor))).add_systems(Last, savings::log);
+        let Self { includes, rules, .. } = self.clone();
+        let compressor = Compressor { includes, rules, cache, savings: default() };
+        app.insert_resource(SharedCompressor(Arc::new(compressor)))
+            .add_systems(Last, |compressor: Res<SharedCompressor>| compressor.savings.log());
         if app.is_plugin_added::<DdsPlugin>() && app.is_plugin_added::<ImagePlugin>() {
-            loaders::claim_early_loads(app.world_mut());
+            picture_loaders::claim_early_loads(app.world_mut());
         }
     }
 
@@ -124,15 +117,6 @@ impl Plugin for DdsCompressPlugin {
             error!("DdsCompressPlugin does nothing without DdsPlugin");
         }
     }
-}
-
-/// Resolves a folder as Bevy does `assets`. A browser has none.
-#[cfg_attr(target_family = "wasm", expect(unused_variables))]
-fn beside_assets(folder: &Path) -> Option<PathBuf> {
-    #[cfg(target_family = "wasm")]
-    return None;
-    #[cfg(not(target_family = "wasm"))]
-    Some(bevy::asset::io::file::FileAssetReader::get_base_path().join(folder))
 }
 
 #[derive(Resource, Deref)]

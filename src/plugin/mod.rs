@@ -3,6 +3,8 @@
 mod binding;
 #[cfg(feature = "encode")]
 mod compress;
+#[cfg(feature = "encode")]
+mod compress_plugin;
 mod config;
 mod device_detection;
 #[cfg(all(feature = "encode", feature = "pbr"))]
@@ -15,12 +17,13 @@ mod reshape;
 mod rules;
 #[cfg(feature = "encode")]
 mod save;
+mod work;
 mod workarounds;
 
 use bevy::{image::ImageSamplerDescriptor, prelude::*};
 
 #[cfg(feature = "encode")]
-pub use compress::DdsCompressPlugin;
+pub use compress_plugin::DdsCompressPlugin;
 pub use config::DdsConfig;
 #[cfg(all(feature = "encode", feature = "pbr"))]
 pub use environment::BakedEnvironmentMapLight;
@@ -119,7 +122,9 @@ fn register_loaders(world: &mut World) {
         images_in_use: world.resource::<load::ImagesInUse>().clone(),
         reports: world.resource::<load::Reports>().sender.clone(),
         #[cfg(feature = "encode")]
-        compressor: world.get_resource::<compress::SharedCompressor>().map(|it| it.0.clone()),
+        compressor: world
+            .get_resource::<compress_plugin::SharedCompressor>()
+            .map(|it| it.0.clone()),
     };
     link.config.set(world.resource(), world.resource());
 
@@ -130,7 +135,7 @@ fn register_loaders(world: &mut World) {
         without_warnings(|| server.register_loader(DdsLoader(link.clone())));
     }
     #[cfg(feature = "encode")]
-    compress::loaders::register(world, &server, &link);
+    load::picture_loaders::register(world, &server, &link);
     #[cfg(feature = "gltf")]
     gltf::register_loaders(world, &server, &link);
 }

@@ -6,13 +6,23 @@
 
 use std::ops::Range;
 
-use super::plan::{Levels, Plan};
 use crate::layout::Layout;
 
 /// The level that is kept for the last band. It has a thousandth of the top's texels.
 pub const KEPT_MIP: u32 = 5;
 /// The rows of the top level in a band, so that the level before the kept one still has a row of blocks.
-pub const ROWS: u32 = 4 << (KEPT_MIP - 1);
+const ROWS: u32 = 4 << (KEPT_MIP - 1);
+
+/// Where the levels of a file come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Levels {
+    /// They are the source's, from this one on.
+    Stored { first: u32 },
+    /// The top is the source's, and the others are filtered from it.
+    MadeBelowTop,
+    /// All are filtered from the source's top, which has another size.
+    AllMade,
+}
 
 /// Whole rows of blocks, of one slice of one level.
 #[derive(Clone)]
@@ -40,8 +50,8 @@ impl Band {
     }
 }
 
-/// Those with the same level are in the order of the file.
-pub fn cut(&Plan { layout, levels, .. }: &Plan) -> Vec<Band> {
+/// The bands of one layer. Those with the same level are in the order of the file.
+pub fn cut(layout: Layout, levels: Levels) -> Vec<Band> {
     let first_source = match levels {
         Levels::Stored { first } => {
             return (0..layout.mips)

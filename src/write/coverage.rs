@@ -1,10 +1,8 @@
 //! Keeping the share of a cut-out's texels that pass its alpha test, in every level that is made.
 
-use std::sync::{Mutex, PoisonError};
-
 use fearless_simd::Level;
 
-use super::{EncodeError, background, bands::Band, filter::Filter};
+use super::{EncodeError, bands::Band, filter::Filter};
 use crate::{kernels::resample::Row, read::plan::sampler::LEAST_TEXELS_FOR_COVERAGE};
 
 /// Alphas are counted in this many classes, 16 for each byte.
@@ -28,29 +26,25 @@ pub fn remaps(filter: &Filter, bands: &[Band], cutoffs: &[f32]) -> Result<Vec<Re
         tests.push((to, passing_share(filter, to)?));
     }
     tests.retain(|&(_, share)| share > 0.0 && share < 1.0);
-    let classes = if tests.is_empty() { 0 } else { CLASSES + 1 };
-    let counts = Vec::from_iter((0..filter.layout.mips).map(|_| Mutex::new(vec![0; classes])));
-    if !tests.is_empty() {
-        filter.run(bands.iter().map(|band| (band, ())).collect(), |band, (), rows| {
-            rows(&mut |part, row| {
-                background::give_way();
-                let mut counts = counts[band.made[part].mip as usize]
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner);
-                row.alpha().iter().for_each(|alpha| {
-                    counts[((alpha * CLASSES as f32 + 0.5) as usize).min(CLASSES)] += 1
-                });
-            });
-            Ok(())
-        })?;
+    if tests.is_empty() {
+        return Ok(vec![Remap::new(); filter.layout.mips as usize]);
     }
-    let counts = counts
-        .into_iter()
-        .map(|counts| counts.into_inner().unwrap_or_else(PoisonError::into_inner));
-    let remaps = counts.enumerate().map_while(|(mip, counts)| match knots(&counts, &tests) {
-        None if mip == 0 => Some(Remap::new()),
-        remap => remap,
-    });
+    let (mut counts, mut kept) =
+        (vec![vec![0; CLASSES + 1]; filter.layout.mips as usize], Vec::new());
+    for band in bands {
+        let more = filter.run(band, &kept, &mut |part, row| {
+            let counts = &mut counts[band.made[part].mip as usize];
+            for alpha in row.alpha() {
+                counts[((alpha * CLASSES as f32 + 0.5) as usize).min(CLASSES)] += 1;
+            }
+        })?;
+        kept.extend(more);
+    }
+    let remaps =
+        counts.into_iter().enumerate().map_while(|(mip, counts)| match knots(&counts, &tests) {
+            None if mip == 0 => Some(Remap::new()),
+            remap => remap,
+        });
     Ok(remaps.collect())
 }
 
@@ -112,7 +106,6 @@ fn passing_share(filter: &Filter, least: f32) -> Result<f64, EncodeError> {
     let (size, mut passing) = (top.size, 0);
     let mut row = Row::new(size.x as usize, Level::new());
     for (y, z) in (0..size.z).flat_map(|z| (0..size.y).map(move |y| (y, z))) {
-        background::give_way();
         top.read(y, z, &mut row);
         passing += row.alpha().iter().filter(|&&alpha| alpha >= least).count();
     }

@@ -2,10 +2,10 @@
 
 use std::{borrow::Cow, ops::RangeInclusive};
 
-use bevy::{prelude::*, tasks::futures_lite::future::block_on};
+use bevy::prelude::*;
 use fearless_simd::Level;
 
-use super::{EncodeError, Job, facts::Picture, sky, source::Source, steps::Steps, usage::Usage};
+use super::{EncodeError, facts::Picture, source::Source};
 use crate::{Shape, kernels::resample::Row, read::pixels::zeroed};
 
 /// The columns and rows of a picture, and the place of each face: +X, -X, +Y, -Y, +Z, -Z.
@@ -26,23 +26,6 @@ const NETS: [Net; 4] = [
     ([6, 1], [[0, 0], [1, 0], [2, 0], [3, 0], [4, 0], [5, 0]]),
     ([1, 6], [[0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5]]),
 ];
-
-impl Picture<'_> {
-    /// One that is a cube already stays as it is.
-    pub fn into_cube(mut self, job: Job) -> Result<Self, EncodeError> {
-        if !cut_into_faces(&mut self)? {
-            let source = Source::new(&self)?;
-            let (side, steps) = (
-                (source.layout.size.x / 4).next_multiple_of(4).max(4),
-                Steps::within(&source, &Usage::new(&source, job)?),
-            );
-            let faces = block_on(sky::project(&source, steps, side as usize))?;
-            self.image = Cow::Owned(source.image_of(uvec3(side, side, 6), faces));
-        }
-        self.view_as_cubes();
-        Ok(self)
-    }
-}
 
 /// Makes six layers of a cross or a strip. Says whether the picture now has the faces of a cube, or else
 /// is a panorama.

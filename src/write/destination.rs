@@ -15,7 +15,7 @@ pub enum Destination {
     Model,
     /// An image for a device, in place of the one that Bevy would have made.
     Device(Formats),
-    /// The same for a picture of a glTF model.
+    /// An image for a device, from a picture of a glTF model.
     ModelOnDevice(Formats),
 }
 

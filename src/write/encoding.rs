@@ -1,75 +1,92 @@
-//! Writing the levels of one layer, band by band.
+//! Carrying a plan out: the levels of each layer, band by band.
 
 use fearless_simd::Level;
-use rayon::prelude::*;
 use wgpu_types::TextureFormat::Rgba8Unorm;
 
 use super::{
     EncodeError,
     bands::{self, Band, Part},
-    blocks::{PartWriter, Storage},
-    coverage::Remap,
-    filter::{Filter, Sink},
+    blocks::PartWriter,
+    filter::Filter,
     header,
+    pieces::{Piece, Work},
     plan::Plan,
     source::Source,
     steps::{AlphaStep, Steps},
-    threads,
+    storage::Storage,
 };
 use crate::{
     kernels::{
         encode::hidden,
         resample::{Plain, Row},
     },
-    read::{pixels::zeroed, unpack::stream::Pace},
+    layout::Layout,
+    read::pixels::zeroed,
 };
 
-/// A file with its header, and where its zeroed data starts.
-pub fn empty_file(plan: &Plan) -> Result<(Vec<u8>, usize), EncodeError> {
-    let (header, len) =
-        (header::write(plan)?, usize::try_from(plan.layout.bytes()).unwrap_or(usize::MAX));
-    let mut bytes = zeroed(len.saturating_add(header.len()))?;
-    bytes[..header.len()].copy_from_slice(&header);
-    Ok((bytes, header.len()))
+/// The first round has all bands but the last of each layer, which needs what those have kept.
+pub struct Encoding<'a> {
+    source: Source<'a>,
+    plan: &'a Plan,
+    bands: Vec<Band>,
+    file: Vec<u8>,
+    header_len: usize,
+    /// For each layer and band.
+    kept: Vec<Vec<Vec<Row>>>,
+    rounds: u32,
 }
 
-/// Carries out a plan, on all cores.
-pub fn write_file(source: &Source, plan: &Plan) -> Result<Vec<u8>, EncodeError> {
-    let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
-    let layers = bytes[start..].par_chunks_mut(plan.layout.layer_bytes() as usize);
-    layers.enumerate().try_for_each(|(layer, dst)| {
-        let writer = LayerWriter::new(source, plan, layer as u32);
-        writer
-            .filter
-            .run(share_out(plan, &bands, dst), |band, dsts, rows| writer.write(band, dsts, rows))
-    })?;
-    Ok(bytes)
-}
-
-/// Gives the same bytes on one thread, with a pause after each band.
-pub async fn write_file_in_steps(
-    source: &Source<'_>,
-    plan: &Plan,
-    pace: &mut impl Pace,
-) -> Result<Vec<u8>, EncodeError> {
-    threads::pause(pace).await;
-    let ((mut bytes, start), bands) = (empty_file(plan)?, bands::cut(plan));
-    for (layer, dst) in (0..).zip(bytes[start..].chunks_mut(plan.layout.layer_bytes() as usize)) {
-        let (writer, mut kept) = (LayerWriter::new(source, plan, layer), Vec::new());
-        for (band, dsts) in share_out(plan, &bands, dst) {
-            threads::pause(pace).await;
-            kept.extend(writer.write_alone(band, dsts, &kept)?);
-        }
+impl<'a> Encoding<'a> {
+    pub fn new(source: Source<'a>, plan: &'a Plan) -> Result<Self, EncodeError> {
+        let (header, bands) = (header::write(plan)?, bands::cut(plan.layout, plan.levels));
+        let len = usize::try_from(plan.layout.bytes()).unwrap_or(usize::MAX);
+        let mut file = zeroed(len.saturating_add(header.len()))?;
+        file[..header.len()].copy_from_slice(&header);
+        let kept = vec![vec![Vec::new(); bands.len()]; plan.layout.layers as usize];
+        Ok(Self { source, plan, bands, file, header_len: header.len(), kept, rounds: 0 })
     }
-    Ok(bytes)
+}
+
+impl Work for Encoding<'_> {
+    type Output = Vec<u8>;
+
+    fn next_round(&mut self) -> Result<Option<Vec<Piece<'_>>>, EncodeError> {
+        self.rounds += 1;
+        let (source, plan, mut pieces) = (&self.source, self.plan, Vec::<Piece>::new());
+        let layers = self.file[self.header_len..].chunks_mut(plan.layout.layer_bytes() as usize);
+        for ((layer, dst), kept) in (0..).zip(layers).zip(&mut self.kept) {
+            let filter = Filter { source, layer, layout: plan.layout, steps: plan.steps };
+            let (writer, mut parts) =
+                (LayerWriter { filter, plan }, share_out(plan.layout, &self.bands, dst));
+            match (self.rounds, parts.pop_if(|(band, _)| band.is_last)) {
+                (1, _) => {
+                    for ((band, dsts), kept) in parts.into_iter().zip(kept) {
+                        pieces.push(Box::new(move || {
+                            writer.write(band, dsts, &[]).map(|rows| *kept = rows)
+                        }));
+                    }
+                }
+                (2, Some((band, dsts))) => {
+                    pieces
+                        .push(Box::new(move || writer.write(band, dsts, &kept.concat()).map(drop)));
+                }
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(pieces))
+    }
+
+    fn finish(self) -> Result<Vec<u8>, EncodeError> {
+        Ok(self.file)
+    }
 }
 
 /// Each band with the bytes of its parts in `dst`, which is one layer.
-pub fn share_out<'a, 'b>(
-    &Plan { layout, .. }: &Plan,
+fn share_out<'a>(
+    layout: Layout,
     bands: &'a [Band],
-    mut dst: &'b mut [u8],
-) -> Vec<(&'a Band, Vec<&'b mut [u8]>)> {
+    mut dst: &'a mut [u8],
+) -> Vec<(&'a Band, Vec<&'a mut [u8]>)> {
     let mut levels = Vec::from_iter(
         (0..layout.mips).filter_map(|mip| dst.split_off_mut(..layout.level(mip).bytes as usize)),
     );
@@ -81,38 +98,21 @@ pub fn share_out<'a, 'b>(
     bands.iter().map(|band| (band, band.parts().filter_map(&mut take).collect())).collect()
 }
 
-pub struct LayerWriter<'a> {
-    source: &'a Source<'a>,
-    plan: &'a Plan,
+#[derive(Clone, Copy)]
+struct LayerWriter<'a> {
     filter: Filter<'a>,
-    /// What keeps the coverage of each level.
-    remaps: &'a [Remap],
+    plan: &'a Plan,
 }
 
-impl<'a> LayerWriter<'a> {
-    pub fn new(source: &'a Source, plan: &'a Plan, layer: u32) -> Self {
-        let filter = Filter { source, layer, layout: plan.layout, steps: plan.steps };
-        let remaps = plan.alpha_remaps.get(layer as usize).map_or(&[][..], Vec::as_slice);
-        Self { source, plan, filter, remaps }
-    }
-
-    /// Writes a band on this thread, and gives the rows that it keeps for the last band.
-    pub fn write_alone(
-        &self,
-        band: &Band,
-        dsts: Vec<&mut [u8]>,
-        kept: &[Row],
-    ) -> Result<Vec<Row>, EncodeError> {
-        self.filter.run_one(band, kept, |rows| self.write(band, dsts, rows))
-    }
-
-    /// `rows` filters the band into a sink.
+impl LayerWriter<'_> {
+    /// Writes a band, and gives the rows that it keeps. The last band needs those of all the others.
     fn write(
         &self,
         band: &Band,
         dsts: Vec<&mut [u8]>,
-        rows: &mut dyn FnMut(Sink),
-    ) -> Result<(), EncodeError> {
+        kept_before: &[Row],
+    ) -> Result<Vec<Row>, EncodeError> {
+        let remaps = self.plan.alpha_remaps.get(self.filter.layer as usize);
         let mut dsts = dsts.into_iter();
         if let Some((part, source_mip)) = &band.carried
             && let Some(dst) = dsts.next()
@@ -126,17 +126,16 @@ impl<'a> LayerWriter<'a> {
             writers
                 .push((PartWriter::new(self.storage(self.plan.steps.for_mip())?, width, dst), row));
         }
-        rows(&mut |part, filtered| {
+        let kept = self.filter.run(band, kept_before, &mut |part, filtered| {
             let (writer, row) = &mut writers[part];
             row.copy_from(filtered);
             self.plan.steps.after_filter(row);
-            if let Some(knots) =
-                self.remaps.get(band.made[part].mip as usize).filter(|it| !it.is_empty())
-            {
+            let knots = remaps.and_then(|levels| levels.get(band.made[part].mip as usize));
+            if let Some(knots) = knots.filter(|it| !it.is_empty()) {
                 row.remap_alpha(knots);
             }
             writer.push_row(row);
-        });
+        })?;
         writers.into_iter().for_each(|(writer, _)| writer.finish());
         // The encoders do this themselves.
         if self.plan.steps.alpha == AlphaStep::Weigh
@@ -146,7 +145,7 @@ impl<'a> LayerWriter<'a> {
                 hidden::fill_rows(dst, self.plan.layout.level(part.mip).pitch as usize);
             }
         }
-        Ok(())
+        Ok(kept)
     }
 
     /// Fails for a format that can only be copied.
@@ -160,13 +159,13 @@ impl<'a> LayerWriter<'a> {
         part: &Part,
         dst: &mut [u8],
     ) -> Result<(), EncodeError> {
-        let stored = self.source.bytes_from(layer, mip, part.rows.start, slice);
+        let source = self.filter.source;
+        let stored = source.bytes_from(layer, mip, part.rows.start, slice);
         if self.plan.keeps_bytes {
             dst.copy_from_slice(&stored[..dst.len()]);
             return Ok(());
         }
-        let (mut surface, storage) =
-            (self.source.surface(layer, mip)?, self.storage(self.plan.steps)?);
+        let (mut surface, storage) = (source.surface(layer, mip)?, self.storage(self.plan.steps)?);
         let mut writer = PartWriter::new(storage, surface.size.x, dst);
         let only_normalizes = self.plan.format.components() == 2
             && self.plan.steps.keeps_in_circle
@@ -180,9 +179,7 @@ impl<'a> LayerWriter<'a> {
                 self.plan.steps.carry(&mut row);
                 writer.push_row(&row);
             }
-        } else if self.source.format.is_compressed()
-            || !writer.try_push_all(stored, part.rows.len())
-        {
+        } else if source.format.is_compressed() || !writer.try_push_all(stored, part.rows.len()) {
             part.rows.clone().for_each(|y| writer.push_texels(surface.texels(y, slice)));
         }
         writer.finish();

@@ -28,7 +28,7 @@ pub struct Facts {
 }
 
 impl Facts {
-    /// Of a PNG or the like with straight alpha: grey, grey and alpha, RGB or RGBA.
+    /// The facts of a PNG or the like with straight alpha: grey, grey and alpha, RGB or RGBA.
     pub fn of_picture_file(channels: usize) -> Self {
         let grey = [Grey::Opaque, Grey::WithAlpha].get(channels - 1).copied();
         Self { kind: Kind::PictureFile, grey, lacks_alpha: channels % 2 == 1, ..default() }

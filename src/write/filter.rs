@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use bevy::math::UVec3;
 use fearless_simd::Level;
-use rayon::prelude::*;
 
 use super::{
     EncodeError,
@@ -30,48 +29,19 @@ pub struct Filter<'a> {
 }
 
 impl Filter<'_> {
-    /// Calls `work` for each band, on all cores. It gets a function that filters the band into a sink.
-    pub fn run<T: Send>(
-        &self,
-        mut jobs: Vec<(&Band, T)>,
-        work: impl Fn(&Band, T, &mut dyn FnMut(Sink)) -> Result<(), EncodeError> + Sync,
-    ) -> Result<(), EncodeError> {
-        let run =
-            |(band, job), kept: &[Row]| self.run_one(band, kept, |rows| work(band, job, rows));
-        let last = jobs.pop_if(|(band, _)| band.is_last);
-        // One at a time, so that no thread is left with a long run of hard ones.
-        let kept: Vec<_> = jobs
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|job| run(job, &[]))
-            .collect::<Result<_, _>>()?;
-        last.map_or(Ok(()), |job| run(job, &Vec::from_iter(kept.into_iter().flatten())).map(drop))
-    }
-
-    /// Calls `work` for one band, and gives the rows that this keeps. The last band needs those of all the others.
-    pub fn run_one(
+    /// Filters a band into `sink`, and gives the rows that it keeps. The last band needs those of all the others.
+    pub fn run(
         &self,
         band: &Band,
         kept_before: &[Row],
-        work: impl FnOnce(&mut dyn FnMut(Sink)) -> Result<(), EncodeError>,
+        sink: Sink,
     ) -> Result<Vec<Row>, EncodeError> {
-        let mut input = match band.is_last {
-            _ if band.made.is_empty() => None,
-            true => Some(Input::Kept(kept_before)),
-            false => Some(Input::Source(self.source.surface(self.layer, 0)?)),
+        let input = match band.is_last {
+            _ if band.made.is_empty() => return Ok(Vec::new()),
+            true => Input::Kept(kept_before),
+            false => Input::Source(self.source.surface(self.layer, 0)?),
         };
-        let mut kept = Vec::new();
-        work(&mut |sink| {
-            if let Some(input) = &mut input {
-                kept = self.band(band, input, sink);
-            }
-        })?;
-        Ok(kept)
-    }
-
-    /// Gives the rows that the band keeps.
-    fn band(&self, band: &Band, input: &mut Input, sink: Sink) -> Vec<Row> {
-        let mut from = match input {
+        let mut from = match &input {
             Input::Source(surface) => surface.size,
             Input::Kept(_) => self.layout.level(KEPT_MIP).size,
         };
@@ -95,7 +65,7 @@ impl Filter<'_> {
             let last_row = stages[count - 1].rows.end - 1;
             chain.advance(&mut stages[..count], last_row);
         }
-        kept
+        Ok(kept)
     }
 }
 
@@ -118,7 +88,7 @@ struct Stage {
 }
 
 struct Chain<'a, 'b> {
-    input: &'a mut Input<'b>,
+    input: Input<'b>,
     steps: Steps,
     slice: u32,
     read: Row,
@@ -132,7 +102,7 @@ impl Chain<'_, '_> {
         while stage.next <= y {
             let is_halved =
                 earlier.is_empty() && stage.from.truncate() == 2 * stage.size.truncate();
-            if let Input::Source(surface) = &*self.input
+            if let Input::Source(surface) = &self.input
                 && is_halved
                 && let Some(halve) = self.steps.halving()
                 && let Some((upper, lower)) = surface.two_rows_of_bytes(2 * stage.next)
@@ -154,7 +124,7 @@ impl Chain<'_, '_> {
         for slice in spans(stage.from.z, stage.size.z, self.slice) {
             for line in spans(stage.from.y, stage.size.y, stage.next) {
                 self.advance(earlier, line.index);
-                let row = match (earlier.last(), &mut *self.input) {
+                let row = match (earlier.last(), &mut self.input) {
                     (Some(before), _) => &before.row,
                     (None, Input::Kept(rows)) => &rows[line.index as usize],
                     (None, Input::Source(surface)) => {

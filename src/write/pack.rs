@@ -4,10 +4,6 @@ use super::{EncodeError, EncodeQuality};
 
 /// Packs `file` if a quality is given: as one frame that states its size, which is what the
 /// simplest readers need, and with a checksum.
-///
-/// # Errors
-///
-/// The feature `zstd` is off.
 pub fn pack(file: Vec<u8>, quality: Option<EncodeQuality>) -> Result<Vec<u8>, EncodeError> {
     // Above 19, readers would need a window of more than 8 MiB.
     #[cfg_attr(not(feature = "zstd"), expect(unused_variables))]

@@ -1,9 +1,17 @@
-//! Decoding blocks just after they are encoded, in order to mend the few that turn out wrong.
+//! Encoding blocks and decoding them again, in order to mend the few that turn out wrong.
 
-use super::blocks::Storage;
+use wgpu_types::TextureFormat;
+
+use super::{
+    steps::{HiddenColors, Steps},
+    storage::Storage,
+};
 use crate::{
-    format::{Encoding, texel_bytes},
-    kernels::{Strip, encode::normals::LARGEST_RADIUS},
+    format::{Encoding, bcn_of, texel_bytes},
+    kernels::{
+        Bcn, Strip,
+        encode::{hidden, normals::LARGEST_RADIUS, unit_circle::Pair},
+    },
 };
 
 type Texel = [u8; 4];
@@ -15,18 +23,42 @@ const HARMLESS: u32 = 6;
 /// A decoder may round a channel either way.
 const SAFE_RADIUS: f32 = 0.995;
 
-/// The blocks of a picture in RGBA8, and the texels that those decode to.
-pub fn round_trip(storage: Storage, texels: &[Texel], width: usize) -> (Vec<u8>, Vec<Texel>) {
-    let (blocks, strip) = storage.encode_all(texels, width);
-    let decoded = decode(storage, &blocks, strip);
-    (blocks, decoded)
+/// Encodes a row of blocks, and sees to hidden colours and to the unit circle.
+pub fn encode(storage: Storage, rows: [&[u8]; 4], dst: &mut [u8]) {
+    let (format, Steps { hidden_colors, keeps_in_circle, .. }) = (storage.format, storage.steps);
+    let has_alpha = format.components() == 4 && format != TextureFormat::Bc1RgbaUnorm;
+    if has_alpha && hidden_colors != HiddenColors::Kept && hidden::has_any(rows) {
+        let mut filled = rows.map(Vec::from);
+        hidden::fill(filled.each_mut().map(Vec::as_mut_slice));
+        storage.encode(filled.each_ref().map(Vec::as_slice), dst);
+        if hidden_colors == HiddenColors::KeptIfHarmless {
+            restore_hidden_colors(storage, rows, dst.as_chunks_mut().0);
+        }
+        return;
+    }
+    storage.encode(rows, dst);
+    match bcn_of(format) {
+        _ if !keeps_in_circle => {}
+        Some(Bcn::Bc5 { signed }) => Pair::Bc5 { signed }.keep_inside(rows, dst),
+        _ if has_alpha => keep_normals_in_circle(storage, rows, dst.as_chunks_mut().0),
+        _ => {}
+    }
 }
 
-fn decode(storage: Storage, blocks: &[u8], strip: Strip) -> Vec<Texel> {
+/// What a row of blocks, which `texels` has in four rows, becomes when it is encoded and decoded.
+pub fn round_trip(storage: Storage, texels: &[Texel]) -> Vec<Texel> {
+    let width = texels.len() / 4;
+    let mut blocks = vec![0; width / 4 * storage.block_bytes().unwrap_or(0)];
+    encode(storage, [0, 1, 2, 3].map(|y| texels[y * width..][..width].as_flattened()), &mut blocks);
+    decode(storage, &blocks, width)
+}
+
+/// The four rows of texels of a row of blocks.
+fn decode(storage: Storage, blocks: &[u8], width: usize) -> Vec<Texel> {
     let Some(encoding) = Encoding::of_compressed(storage.format) else { return Vec::new() };
     let channels = texel_bytes(encoding.plain) as usize;
-    let mut decoded = vec![0; strip.width * strip.height * channels];
-    encoding.decoder().run(strip, blocks, &mut decoded);
+    let mut decoded = vec![0; width * 4 * channels];
+    encoding.decoder().run(Strip { width, height: 4, pitch: blocks.len() }, blocks, &mut decoded);
     match channels {
         4 => bytemuck::pod_collect_to_vec(&decoded),
         _ => decoded.chunks(channels).map(|texel| [texel[0], 0, 0, 255]).collect(),
@@ -39,9 +71,9 @@ fn block_at(rows: [&[u8]; 4], place: usize) -> Block {
 
 /// What blocks of 16 bytes decode to.
 fn decode_blocks(storage: Storage, blocks: &[[u8; 16]]) -> Vec<Block> {
-    let strip = Strip { width: 4 * blocks.len(), height: 4, pitch: 16 * blocks.len() };
-    let texels = decode(storage, blocks.as_flattened(), strip);
-    let rows = [0, 1, 2, 3].map(|y| texels[y * strip.width..][..strip.width].as_flattened());
+    let width = 4 * blocks.len();
+    let texels = decode(storage, blocks.as_flattened(), width);
+    let rows = [0, 1, 2, 3].map(|y| texels[y * width..][..width].as_flattened());
     (0..blocks.len()).map(|place| block_at(rows, place)).collect()
 }
 
@@ -49,14 +81,13 @@ fn encode_blocks(storage: Storage, texels: &[Block]) -> Vec<[u8; 16]> {
     let rows = [0, 1, 2, 3]
         .map(|y| Vec::from_iter(texels.iter().flat_map(|block| &block[4 * y..][..4]).copied()));
     let mut blocks = vec![[0; 16]; texels.len()];
-    storage
-        .encode_as_given(rows.each_ref().map(|row| row.as_flattened()), blocks.as_flattened_mut());
+    storage.encode(rows.each_ref().map(|row| row.as_flattened()), blocks.as_flattened_mut());
     blocks
 }
 
 /// `dst` was encoded from `rows` with their hidden colours replaced. This brings those back wherever
 /// the visible texels suffer little, since an opaque material shows them.
-pub fn restore_hidden_colors(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]]) {
+fn restore_hidden_colors(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]]) {
     let is_mixed =
         |block: &Block| block.iter().any(|it| it[3] == 0) && block.iter().any(|it| it[3] > 0);
     let all = (0..dst.len()).map(|place| (place, block_at(rows, place)));
@@ -89,7 +120,7 @@ fn visible_error(source: &Block, decoded: &Block) -> u32 {
 
 /// `dst` has normals with all three channels. A block whose X and Y leave the unit circle is encoded
 /// again with flatter normals, until it is inside.
-pub fn keep_normals_in_circle(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]]) {
+fn keep_normals_in_circle(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]]) {
     let mut places = Vec::from_iter(0..dst.len());
     // The last round makes a block flat.
     for round in 0..8 {

@@ -4,8 +4,10 @@ use bevy::reflect::prelude::*;
 use serde::{Deserialize, Serialize};
 use wgpu_types::TextureFormat as T;
 
-use super::revision::REVISION;
 use crate::DdsLimits;
+
+/// Raised whenever a picture's bytes change, so that stored results are made again.
+const REVISION: u32 = 5;
 
 /// How to write a DDS file.
 ///

@@ -7,14 +7,14 @@ use wgpu_types::{
 };
 
 use super::{
-    EncodeError, background,
+    EncodeError,
     facts::{Facts, Kind, Picture},
 };
 use crate::{
     Shape,
     format::{Encoding, block_of, plain_of},
     kernels::{
-        Block, Converter, Strip,
+        Converter, Strip,
         resample::{Plain, Row},
     },
     layout::Layout,
@@ -74,22 +74,6 @@ impl<'a> Source<'a> {
         Ok(Self { data, order: image.data_order, facts, format, shape, layout, decoder, decoded })
     }
 
-    /// One level of sRGB texels.
-    pub fn of_rgba8(data: &'a [u8], size: UVec2, facts: Facts) -> Self {
-        let (format, decoded) = (TextureFormat::Rgba8UnormSrgb, TextureFormat::Rgba8Unorm);
-        let layout = Layout::single(Block::row(1, 4), size.extend(1));
-        Self {
-            data,
-            order: default(),
-            facts,
-            format,
-            shape: Shape::D2,
-            layout,
-            decoder: None,
-            decoded,
-        }
-    }
-
     pub fn bytes(&self, layer: u32, mip: u32) -> &'a [u8] {
         let Layout { layers, .. } = self.layout;
         let (before, len) = (self.layout.bytes_before(mip), self.layout.level(mip).bytes);
@@ -100,7 +84,7 @@ impl<'a> Source<'a> {
         &self.data[start as usize..][..len as usize]
     }
 
-    /// The same from the row of blocks that has row `y` of slice `z`.
+    /// A level's bytes from the row of blocks that has row `y` of slice `z`.
     pub fn bytes_from(&self, layer: u32, mip: u32, y: u32, z: u32) -> &'a [u8] {
         let (level, rows) = (self.layout.level(mip), y / self.layout.block.height);
         &self.bytes(layer, mip)
@@ -147,7 +131,6 @@ impl<'a> Source<'a> {
         }
         if self.decoder.is_none() && plain == Plain::RGBA8 {
             let is_opaque = |run: &[u8]| {
-                background::give_way();
                 run.as_chunks().0.iter().fold(u32::MAX, |all, &it| all & u32::from_le_bytes(it))
                     >> 24
                     == 255
@@ -165,7 +148,6 @@ impl<'a> Source<'a> {
         for layer in 0..self.layout.layers {
             let mut surface = self.surface(layer, 0)?;
             for (y, z) in (0..size.z).flat_map(|z| (0..size.y).map(move |y| (y, z))) {
-                background::give_way();
                 surface.read(y, z, &mut row);
                 if test(&row) {
                     return Ok(true);

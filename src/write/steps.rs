@@ -45,7 +45,7 @@ pub enum AlphaStep {
 }
 
 impl Steps {
-    /// Those for filtering a source into texels of its own format.
+    /// The steps for filtering a source into texels of its own format.
     pub fn within(
         source: &Source,
         &Usage { content, alpha_hides, normalizes, lacks_z, .. }: &Usage,
@@ -65,7 +65,7 @@ impl Steps {
         }
     }
 
-    /// Those for a level that is filtered. If that is weighted by alpha it serves only for blending,
+    /// The steps for a level that is filtered. If that is weighted by alpha it serves only for blending,
     /// where bilinear filtering would spread its hidden colours much further than the top level's.
     pub fn for_mip(self) -> Self {
         let is_weighted = self.alpha == AlphaStep::Weigh;

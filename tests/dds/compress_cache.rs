@@ -6,7 +6,7 @@ use std::{
 };
 
 use bevy::{image::CompressedImageFormats, prelude::*};
-use bevy_dds::{DdsCompressPlugin, DeviceSupport};
+use bevy_dds::{DdsCompressPlugin, DeviceSupport, EncodeQuality};
 
 use crate::support::{folder::*, processing::*, *};
 
@@ -94,4 +94,23 @@ fn two_games_share_it_at_once() {
             .map(|game| game.join().unwrap())
     });
     assert!(results[0] == results[1] && folder.names_in("cache").len() == 1);
+}
+
+#[test]
+fn a_picture_whose_handle_is_dropped_is_not_encoded_to_its_end() {
+    let names = [0, 1, 2, 3, 4, 5].map(|number| format!("unwanted_{number}.png"));
+    let slow = saved(crate::support::pictures::noise(1024), image::ImageFormat::Png);
+    let folder = Folder::with(&[("wanted.png", brown())]);
+    names.iter().for_each(|name| folder.write(name, &slow));
+    let plugin = DdsCompressPlugin::default().include("*").with_cache(folder.path("cache"));
+    let plugin = plugin.with_rule("*", |settings| settings.quality = EncodeQuality::Best);
+    let mut game = Game::compressing(&folder, Gpu::None, plugin);
+    game.app.insert_resource(DeviceSupport::from(CompressedImageFormats::BC)).update();
+    for name in &names {
+        let _handle = game.server().load::<Image>(name);
+        game.until("its encoding to start", |_| !logs::about(&format!("{name}: ")).is_empty());
+    }
+    game.load_path::<Image>("wanted.png").unwrap();
+    // Each had the time of the next one's decoding. On a busy machine, one may end before its drop.
+    assert!((1..=2).contains(&folder.names_in("cache").len()));
 }

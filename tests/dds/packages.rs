@@ -28,3 +28,15 @@ fn both_manifests_have_the_same_features_and_dependencies() {
     }
     assert_eq!(new["lib"]["name"], old["package"]["name"], "`.meta` files store this name");
 }
+
+#[test]
+fn the_writer_has_no_async_code_and_knows_of_no_threads() {
+    let mut open = vec![repository().join("src/write")];
+    while let Some(path) = open.pop() {
+        open.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
+        let text = std::fs::read_to_string(&path).unwrap_or_default();
+        for word in ["async ", "block_on", "rayon", "thread::spawn", "plugin::"] {
+            assert!(!text.contains(word), "{} has `{word}`", path.display());
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! What worked with a plain picture works with the processed one.
 
-use std::{fs, path::Path, sync::RwLock};
+use std::{fs, path::Path};
 
 use bevy::{
     asset::processor::AssetProcessor,
@@ -14,7 +14,7 @@ use wgpu::{TextureFormat as T, TextureViewDimension as View};
 
 use crate::{
     bindings::{film_layer, film_sky, view_as},
-    support::{model::*, processing::*, *},
+    support::{model::*, pictures::noise, processing::*, *},
 };
 
 fn processing(gpu: Gpu, root: &tempfile::TempDir) -> Game {
@@ -230,16 +230,12 @@ fn each_app_has_its_own_rules_and_leaves_alone_what_they_have_made() {
 
 #[test]
 fn other_files_load_while_pictures_are_encoded() {
+    // Each takes many times as long as a load.
     let names = Vec::from_iter((0..8).map(|number| format!("slow_{number}.png")));
-    // With several bands, which go to those threads.
-    let tall = saved(image::RgbaImage::from_pixel(12, 128, BROWN.into()), image::ImageFormat::Png);
-    let mut files = Vec::from_iter(names.iter().map(|name| (&**name, tall.clone())));
+    let slow = saved(noise(512), Png);
+    let mut files = Vec::from_iter(names.iter().map(|name| (&**name, slow.clone())));
     files.push(("quick.dds", File::bc1().size(4, 4).solid(RED).bytes()));
     let root = sources(&files);
-    // No encoding ends while these jobs hold every thread that it runs on.
-    static GATE: RwLock<()> = RwLock::new(());
-    let closed = GATE.write().unwrap();
-    rayon::spawn_broadcast(|_| drop(GATE.read()));
 
     let mut game = processing(Gpu::None, &root);
     let started = |name: &String| root.path().join("processed").join(name).exists();
@@ -248,7 +244,6 @@ fn other_files_load_while_pictures_are_encoded() {
     let processor = game.app.world().resource::<AssetProcessor>();
     let state = bevy::tasks::block_on(processor.get_state());
     assert!(state == bevy::asset::processor::ProcessorState::Processing);
-    drop(closed);
     names.iter().for_each(|name| _ = game.load_path::<Image>(name).unwrap());
 }
 

@@ -4,8 +4,8 @@ use std::{fs, io::ErrorKind, path::Path};
 
 use super::{
     Done,
-    models::SharedWork,
     record::{Origin, Record},
+    shared::SharedWork,
     tasks::{Action, Task, Tasks},
 };
 use crate::{

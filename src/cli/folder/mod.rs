@@ -5,19 +5,21 @@ mod jobs;
 mod models;
 mod prune;
 mod record;
+mod shared;
 mod tasks;
 
 use std::{collections::HashSet, path::Path};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use rayon_core::current_num_threads;
 
 use super::{
     Convert, Error, Kind,
     files::{self, about},
     report::{say, some_of, tally},
     rules::Rules,
+    threads::on_threads,
 };
-use crate::write::threads::map_on_threads;
 use jobs::Run;
 use tasks::{Action, Task, Tasks};
 
@@ -45,9 +47,9 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
 
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")?;
     let bar = ProgressBar::new(tasks.all.len() as u64).with_style(style);
-    let work = |task: &Task| {
-        let done = run.carry_out(task).unwrap_or_else(Done::Failed);
-        bar.suspend(|| match &done {
+    let work = |(task, done): (&Task, &mut Done)| {
+        *done = run.carry_out(task).unwrap_or_else(Done::Failed);
+        bar.suspend(|| match &*done {
             Done::Written(_, lines) => lines.iter().for_each(say),
             Done::UpToDate if arguments.is_verbose() => {
                 say(format!("{} is up to date", task.output.display()))
@@ -56,18 +58,18 @@ pub fn run(folder: &Path, out: &Path, arguments: &Convert) -> Result<bool, Error
             Done::Failed(error) => say(format!("error: {error}")),
         });
         bar.inc(1);
-        done
     };
     // Models come last, since they may point at the other outputs.
-    let (others, models) =
-        tasks.all.split_at(tasks.all.partition_point(|it| it.action != Action::Model));
-    let done =
-        [others, models].map(|tasks| map_on_threads(tasks, rayon::current_num_threads(), work));
+    let mut done = Vec::from_iter(tasks.all.iter().map(|_| Done::UpToDate));
+    let mut all = tasks.all.iter().zip(&mut done);
+    let others = tasks.all.partition_point(|it| it.action != Action::Model);
+    on_threads(current_num_threads(), all.by_ref().take(others), work);
+    on_threads(current_num_threads(), all, work);
     bar.finish_and_clear();
 
     let (mut classes, [mut converted, mut copied, mut skipped, mut failed]) =
         (Vec::new(), [0, 0, 0, tasks.errors.len()]);
-    for (task, done) in tasks.all.iter().zip(done.into_iter().flatten()) {
+    for (task, done) in tasks.all.iter().zip(done) {
         match (done, &task.action) {
             (Done::Written(..), Action::Copy(_)) => copied += 1,
             (Done::Written(new, _), _) => {

@@ -1,22 +1,8 @@
 //! The models of a folder, which share the work on their pictures and the files that result.
 
-use std::{
-    collections::HashMap,
-    fs,
-    hash::Hash,
-    path::{Path, PathBuf},
-    sync::{
-        Arc, Mutex, OnceLock, PoisonError,
-        atomic::{AtomicUsize, Ordering::Relaxed},
-    },
-};
+use std::{fs, path::Path, sync::atomic::Ordering::Relaxed};
 
-use super::{
-    Done,
-    jobs::Run,
-    record::Origin,
-    tasks::{Action, Task, Tasks},
-};
+use super::{Done, jobs::Run, record::Origin, shared::SharedFile, tasks::Task};
 use crate::{
     cli::{
         Error,
@@ -24,70 +10,18 @@ use crate::{
         model::{self, Places},
         stamp::Stamp,
     },
+    encode::{on_all_cores, to_file},
     hash::{Digest, fingerprint},
     model::{
         convert::{Encoded, Sharing, encode},
         hashed_names::{extension_of, hashed_name},
         store::NewPicture,
     },
-    write::{self, Decision, Job, Plan},
+    write::{Decision, Job, Plan, decide, source::Source},
 };
 
 /// The most bytes of embedded pictures that are kept for later models.
 const MOST_KEPT: usize = 256 << 20;
-
-/// Values that are made once, however many threads ask at the same time.
-struct Once<Key, Value>(Mutex<HashMap<Key, Arc<OnceLock<Value>>>>);
-
-impl<Key: Hash + Eq, Value: Clone> Once<Key, Value> {
-    fn new() -> Self {
-        Self(Mutex::default())
-    }
-
-    fn get(&self, key: Key, make: impl FnOnce() -> Value) -> Value {
-        let cell =
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        cell.get_or_init(make).clone()
-    }
-
-    fn forget(&self, key: &Key) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(key);
-    }
-}
-
-/// A plan and the output that has it, or why the picture is left as it is.
-type SharedFile = Result<(Plan, PathBuf), String>;
-
-pub struct SharedWork<'a> {
-    /// By their inputs.
-    pictures: HashMap<PathBuf, &'a Task>,
-    /// How many each model may use.
-    threads: usize,
-    digests: Once<PathBuf, Option<Digest>>,
-    /// By the picture's path and its job. There is none if that is for the model to deal with.
-    files: Once<(PathBuf, String), Option<SharedFile>>,
-    embedded: Once<Digest, Encoded>,
-    kept_bytes: AtomicUsize,
-}
-
-impl<'a> SharedWork<'a> {
-    pub fn new(tasks: &'a Tasks) -> Self {
-        let models = tasks.all.iter().filter(|task| task.action == Action::Model).count();
-        let pictures = tasks.all.iter().filter(|task| task.action == Action::Picture && models > 0);
-        Self {
-            pictures: pictures.map(|task| (files::tidied(&task.input), task)).collect(),
-            threads: rayon::current_num_threads().div_ceil(models.max(1)),
-            digests: Once::new(),
-            files: Once::new(),
-            embedded: Once::new(),
-            kept_bytes: AtomicUsize::new(0),
-        }
-    }
-
-    fn digest(&self, path: &Path) -> Option<Digest> {
-        self.digests.get(files::tidied(path), || files::digest(path).ok())
-    }
-}
 
 impl Run<'_> {
     pub fn convert_model(&self, task: &Task) -> Result<Done, Error> {
@@ -146,7 +80,7 @@ impl Run<'_> {
         let within = picture.strip_prefix(files::tidied(self.folder)).ok()?;
         let bytes =
             fs::read(picture).ok().filter(|bytes| !crate::read::unpack::starts_as_dds(bytes))?;
-        let planned = match write::decide(&bytes, job) {
+        let planned = match on_all_cores(decide(&bytes, job)) {
             Ok(Decision::Encode(planned)) => planned,
             Ok(Decision::Keep(reason)) => return Some(Err(reason.to_string())),
             Err(error) => return Some(Err(error.to_string())),
@@ -156,15 +90,12 @@ impl Run<'_> {
             let is_there = || {
                 self.arguments.dry_run || Stamp::new(&bytes, options.job(&known)).is_on_file(output)
             };
-            if planned
-                .for_job(options.job(&known))
-                .is_ok_and(|own| own.makes_same_texture(&planned.plan))
-                && is_there()
-            {
+            let own = Plan::new(&Source::new(&planned.picture).ok()?, options.job(&known));
+            if own.is_ok_and(|own| own.makes_same_texture(&planned.plan)) && is_there() {
                 return Some(Ok((planned.plan, output.clone())));
             }
         }
-        let dds = planned.encode().ok()?;
+        let dds = to_file(&planned).ok()?;
         let name =
             hashed_name(&within.file_name()?.to_string_lossy(), &dds, Some(extension_of(&dds)));
         let path = self.out.join(within).with_file_name(name);

@@ -38,11 +38,8 @@ pub fn run(run: &Run, tasks: &Tasks) -> Result<usize, Error> {
         say(format!("kept {}, which has no source but {}", path.display(), run.why_foreign(path)));
     }
     for path in &stale {
-        say(format!(
-            "{} {}",
-            if run.arguments.dry_run { "would remove" } else { "removed" },
-            path.display()
-        ));
+        let verb = if run.arguments.dry_run { "would remove" } else { "removed" };
+        say(format!("{verb} {}", path.display()));
         if !run.arguments.dry_run {
             files::remove(path).map_err(about(path))?;
             // Only empty folders can go.

@@ -17,7 +17,7 @@ use std::{
 
 use bevy::log::warn;
 
-use super::compressed::Compressed;
+use super::Compressed;
 use crate::{
     hash::Digest,
     read::{
@@ -39,7 +39,7 @@ pub struct Cache {
     has_warned: AtomicBool,
 }
 
-/// Of a file in two parts, wherever it is cut after the checksum.
+/// The checksum of a file in two parts, wherever it is cut after the checksum.
 fn checksum(key: Digest, start: &[u8], rest: &[u8]) -> Option<[u8; 8]> {
     let mut after = crc32fast::Hasher::new();
     [start.get(CHECKSUM.end..)?, rest].into_iter().for_each(|part| after.update(part));

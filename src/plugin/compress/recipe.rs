@@ -3,12 +3,11 @@
 
 use crate::{
     DdsInfo, DeviceSupport,
-    plugin::load::FileUse,
     read::{
         header::origin::MipAlpha,
         plan::{AlphaModes, Request},
     },
-    write::{Destination, KnownUse, LooseFile, plan::destination::Formats},
+    write::{Destination, KnownUse, LooseFile, destination::Formats},
 };
 
 #[derive(Clone, PartialEq)]
@@ -18,20 +17,10 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// `known` is what the picture's own load said.
-    pub fn new(
-        known: KnownUse,
-        request: &Request,
-        usage: &FileUse,
-        device: &DeviceSupport,
-    ) -> Self {
-        let known = match (&usage.material, known) {
-            (Some((material, _)), _) => KnownUse::Material(material.clone()),
-            (None, KnownUse::File(file)) => {
-                KnownUse::File(LooseFile { alpha: for_encoding(usage.shown.alpha), ..file })
-            }
-            (None, known) => known,
-        };
+    pub fn new(mut known: KnownUse, request: &Request, device: &DeviceSupport) -> Self {
+        if let KnownUse::File(file) = &mut known {
+            file.alpha = for_encoding(file.alpha);
+        }
         let is_uncompressed = request.settings.always_decode
             || request.settings.single_rgba8
             || request.is_for_cpu()
@@ -46,7 +35,7 @@ impl Recipe {
         }
     }
 
-    /// The same if nothing were known of how the picture's alpha is used.
+    /// The recipe if nothing were known of how the picture's alpha is used.
     pub fn without_alpha_modes(&self) -> Self {
         let known = match self.known.clone() {
             KnownUse::File(file) => {

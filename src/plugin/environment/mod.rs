@@ -6,22 +6,18 @@ use bevy::{
     light::Skybox,
     platform::collections::{HashMap, HashSet},
     prelude::*,
-    tasks::{IoTaskPool, Task, futures::check_ready, futures_lite::future::block_on},
+    tasks::{Task, futures::check_ready},
 };
-use wgpu_types::{Features, TextureFormat, TextureViewDimension};
+use wgpu_types::TextureViewDimension;
 
-use super::{
-    live::Uses,
-    load::browser_thread::{self, FrameBudget},
-    reshape::view_of,
-    workarounds::holders,
-};
+use super::{live::Uses, reshape::view_of, work, workarounds::holders};
 use crate::{
     DeviceSupport, EncodeError,
     read::plan::Shown,
     write::{
-        background,
-        environment::{Baked, bake, image_of},
+        Destination,
+        destination::Formats,
+        environment::{Baking, image_of},
     },
 };
 
@@ -105,20 +101,20 @@ struct Bake {
     is_copy_stale: bool,
     /// The source was taken, and its file has been asked for again.
     is_reloading: bool,
-    task: Option<Task<Result<Maps<Image>, EncodeError>>>,
-    maps: Option<Maps<Handle<Image>>>,
+    task: Option<Task<Result<Vec<Image>, EncodeError>>>,
+    maps: Option<Maps>,
 }
 
 #[derive(Clone, PartialEq)]
-struct Maps<T> {
-    skybox: Option<T>,
-    diffuse: T,
-    specular: T,
+struct Maps {
+    skybox: Option<Handle<Image>>,
+    diffuse: Handle<Image>,
+    specular: Handle<Image>,
 }
 
 /// What an entity was given.
 #[derive(Component, PartialEq)]
-struct Given(Maps<Handle<Image>>, f32, Quat);
+struct Given(Maps, f32, Quat);
 
 /// What the lights with one source need.
 #[derive(Default)]
@@ -191,15 +187,8 @@ fn follow_sources(
 
 impl Bake {
     fn start(&mut self, sky: Image, wants_skybox: bool, device: &DeviceSupport) {
-        let has_bc = device.features.contains(Features::TEXTURE_COMPRESSION_BC);
-        let format =
-            if has_bc { TextureFormat::Bc6hRgbUfloat } else { TextureFormat::Rgb9e5Ufloat };
-        let skybox = (wants_skybox && !is_cube(&sky)).then_some(format);
-        let work = bake_off_the_frame(sky, skybox, device.max_side_2d);
-        (self.task, self.started) = (
-            Some(IoTaskPool::get().spawn(work)),
-            (!std::mem::take(&mut self.is_copy_stale)).then_some(wants_skybox),
-        );
+        self.task = Some(work::spawn(bake(sky, wants_skybox, device.clone())));
+        self.started = (!std::mem::take(&mut self.is_copy_stale)).then_some(wants_skybox);
         self.copied = Vec::new();
     }
 
@@ -208,13 +197,10 @@ impl Bake {
         let Some(result) = self.task.as_mut().and_then(check_ready) else { return };
         self.task = None;
         match result {
-            Ok(Maps { skybox, diffuse, specular }) => {
-                let skybox = skybox.map(|image| images.add(image));
-                self.maps = Some(Maps {
-                    skybox,
-                    diffuse: images.add(diffuse),
-                    specular: images.add(specular),
-                });
+            Ok(maps) => {
+                let mut maps = maps.into_iter().map(|map| images.add(map));
+                let (lights, skybox) = (maps.next().zip(maps.next()), maps.next());
+                self.maps = lights.map(|(diffuse, specular)| Maps { skybox, diffuse, specular });
             }
             Err(error) => {
                 error!("{} cannot be the source of a `BakedEnvironmentMapLight`: {error}", name())
@@ -228,30 +214,23 @@ fn is_cube(image: &Image) -> bool {
     view_of(image) == TextureViewDimension::Cube
 }
 
-async fn bake_off_the_frame(
-    source: Image,
-    skybox: Option<TextureFormat>,
-    most_side: u32,
-) -> Result<Maps<Image>, EncodeError> {
-    let skybox_size = (source.width() / 4 > most_side).then_some(most_side / 4 * 4);
+/// Gives the diffuse map, the specular map and any skybox.
+async fn bake(
+    sky: Image,
+    wants_skybox: bool,
+    device: DeviceSupport,
+) -> Result<Vec<Image>, EncodeError> {
+    let skybox_size = (sky.width() / 4 > device.max_side_2d).then_some(device.max_side_2d / 4 * 4);
     let settings = crate::EnvironmentSettings { skybox_size, ..default() };
-    // It is so small that BC6H would save little.
-    let specular = TextureFormat::Rgba16Float;
-    let Baked { skybox, diffuse, specular } = if browser_thread::IS_SHARED {
-        bake((&source).into(), &settings, skybox, specular, &mut FrameBudget::wait().await).await?
-    } else {
-        blocking::unblock(move || {
-            background::run(|| {
-                block_on(bake((&source).into(), &settings, skybox, specular, &mut ()))
-            })
-        })
-        .await?
-    };
-    Ok(Maps {
-        skybox: skybox.map(|file| image_of(&file)).transpose()?,
-        diffuse: image_of(&diffuse)?,
-        specular: image_of(&specular)?,
-    })
+    // The sky as floats, and its maps.
+    let _memory = work::reserve_memory(24 * sky.size().as_u64vec2().element_product()).await;
+    let (destination, has_skybox) =
+        (Destination::Device(Formats::of(&device)), wants_skybox && !is_cube(&sky));
+    let (mut picture, mut maps) = ((&sky).into(), Vec::new());
+    for map in work::run(Baking::new(&mut picture, &settings, destination, has_skybox)?).await? {
+        maps.push(image_of(&work::run(map.encode()?).await?)?);
+    }
+    Ok(maps)
 }
 
 fn give_lights(
@@ -272,13 +251,8 @@ fn give_lights(
             commands.entity(entity).try_remove::<Skybox>();
         }
     }
-    for (
-        entity,
-        &BakedEnvironmentMapLight { ref source, intensity, rotation, skybox },
-        old,
-        old_light,
-    ) in lights
-    {
+    for (entity, light, old, old_light) in lights {
+        let &BakedEnvironmentMapLight { ref source, intensity, rotation, skybox } = light;
         let new = bakes.0.get(&source.id()).and_then(|bake| bake.maps.clone()).map(|maps| {
             let own = images.get(source).filter(|image| is_cube(image)).map(|_| source.clone());
             Maps { skybox: own.or(maps.skybox), ..maps }

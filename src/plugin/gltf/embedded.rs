@@ -7,55 +7,39 @@ use bevy::{
     prelude::*,
 };
 
-use super::{
-    files::{Error, Files, resolve},
-    split_read::ImageFiles,
-};
+use super::files::{Error, Files, resolve};
 use crate::{
     model::{
         document::{Document, Location},
         uri::{data_uri, decode_data},
     },
     plugin::load::{LoadInputs, Overrides, load_image, read_start},
-    read::{header::MAGIC, unpack::starts_as_dds},
+    read::unpack::starts_as_dds,
 };
 
 pub struct Images<'a> {
-    document: &'a Document<'a>,
+    pub document: &'a Document<'a>,
     /// The document's own.
     path: &'a AssetPath<'a>,
     /// The bytes of each URI that has been read.
     contents: HashMap<&'a str, Vec<u8>>,
-    /// Those that the document's binary chunk has been cut short of.
-    apart: ImageFiles,
 }
 
 impl<'a> Images<'a> {
-    pub fn new(document: &'a Document, path: &'a AssetPath, apart: ImageFiles) -> Self {
-        Self { document, path, contents: HashMap::new(), apart }
+    pub fn new(document: &'a Document, path: &'a AssetPath) -> Self {
+        Self { document, path, contents: HashMap::new() }
     }
 
-    /// Loads the image that `overrides` names. At its last use, it hands its bytes over.
+    /// Loads the image that `overrides` names.
     pub async fn load(
         &mut self,
         inputs: &LoadInputs,
         overrides: Overrides,
-        is_last_use: bool,
         files: &mut Files<'_, '_>,
     ) -> Result<Image, Error> {
         let image = overrides.embedded_image().ok_or("it is not embedded")?;
-        #[cfg(feature = "encode")]
-        if let Overrides::Compressed { given, recipe, .. } = overrides {
-            let (document, bytes) = (self.document, self.bytes(image, files).await?);
-            return super::pictures::reload(bytes, document, recipe.known, inputs, *given).await;
-        }
-        let (mut start, mut reader) = (Vec::new(), SliceReader::new(&[]));
-        if is_last_use && self.apart.get(&image).is_some_and(|file| file.starts_with(MAGIC)) {
-            start = self.apart.remove(&image).unwrap_or(start);
-        } else {
-            reader = SliceReader::new(self.bytes(image, files).await?);
-            start = read_start(&mut reader).await?;
-        }
+        let mut reader = SliceReader::new(self.bytes(image, files).await?);
+        let start = read_start(&mut reader).await?;
         Ok(load_image(start, &mut reader, inputs, overrides).await?)
     }
 
@@ -72,9 +56,6 @@ impl<'a> Images<'a> {
     }
 
     pub async fn bytes(&mut self, image: usize, files: &mut Files<'_, '_>) -> Result<&[u8], Error> {
-        if self.apart.contains_key(&image) {
-            return Ok(&self.apart[&image]);
-        }
         let document = self.document;
         let (buffer, range) = match document.location_of(image)? {
             Location::Uri(uri) => return self.content(uri, files).await,

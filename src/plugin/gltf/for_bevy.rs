@@ -17,7 +17,7 @@ use crate::model::{
 const READ: [&str; 7] =
     ["bufferViews", "buffers", "extensionsRequired", "images", "materials", "samplers", "textures"];
 
-/// Those of them that rewriting may change.
+/// The members that rewriting may change.
 const CHANGED: [&str; 4] = ["extensionsRequired", "images", "materials", "textures"];
 
 fn members(text: &[u8]) -> serde_json::Result<BTreeMap<String, &RawValue>> {
@@ -35,15 +35,14 @@ pub fn changeable(document: &Document) -> Value {
 }
 
 /// The document, unless there can be nothing to change in it. One that is malformed is left for Bevy
-/// to report. `known` is its JSON, if that has been parsed already.
-pub fn parse(bytes: &[u8], known: Option<Value>) -> Result<Option<Document<'_>>, ModelError> {
+/// to report.
+pub fn parse(bytes: &[u8]) -> Result<Option<Document<'_>>, ModelError> {
     let text = glb::split(bytes).ok().and_then(|(text, _)| str::from_utf8(text).ok());
     // Spares documents without textures a second parse. An escape may stand for any letter of a name.
     let may_change = |text: &str| {
         ["\"images\"", "_dds\"", "\\u00", "\0", "\u{feff}"].iter().any(|it| text.contains(it))
     };
-    let read = |text| known.map_or_else(|| read_members(text), Ok);
-    match text.is_none_or(may_change).then(|| Document::parse_with(bytes, read)) {
+    match text.is_none_or(may_change).then(|| Document::parse_with(bytes, read_members)) {
         Some(Err(error @ ModelError::Utf16)) => Err(error),
         parsed => Ok(parsed.and_then(Result::ok)),
     }
@@ -59,9 +58,13 @@ pub fn to_bytes(original: &Document, json: &Value) -> Result<Option<Vec<u8>>, Mo
     }
     let text = with_members(original.text, json).map_err(ModelError::NotJson)?;
     let Some(chunks) = original.chunks else { return Ok(Some(text.into())) };
-    let references = references::count_in_text(text.as_bytes()).map_err(ModelError::NotJson)?;
     let views = original.list("images").iter().filter_map(|image| index(&image["bufferView"]));
-    let unused = views.filter(|view| !references.contains_key(view)).collect();
+    let mut unused = HashSet::new();
+    // Parsing all of the text takes about as long as copying 16 times its length.
+    if chunks.is_cut || chunks.binary.is_some_and(|binary| binary.len() > 16 * text.len()) {
+        let references = references::count(&text.parse().map_err(ModelError::NotJson)?);
+        unused.extend(views.filter(|view| !references.contains_key(view)));
+    }
     let binary = match needed_len(original, &unused).and_then(|len| chunks.binary?.get(..len)) {
         None if chunks.is_cut => return Err(ModelError::CutShort),
         needed => needed.or(chunks.binary),
@@ -77,7 +80,7 @@ fn with_members(text: &[u8], json: &Value) -> serde_json::Result<String> {
 }
 
 /// How much of the binary chunk is in use without some views, where that is certain.
-pub fn needed_len(document: &Document, unused: &HashSet<usize>) -> Option<usize> {
+fn needed_len(document: &Document, unused: &HashSet<usize>) -> Option<usize> {
     let mut needed = 1;
     for (number, view) in document.list("bufferViews").iter().enumerate() {
         // An extension may point into the chunk on its own.

@@ -12,10 +12,7 @@ mod for_bevy;
 mod pictures;
 mod reload;
 mod rewrite;
-mod split_read;
 mod uses;
-
-use std::collections::HashMap;
 
 use bevy::{
     asset::{AssetLoader, LoadContext, io::Reader},
@@ -30,7 +27,7 @@ use bevy::{
 use bytes::Bytes;
 
 use super::{
-    load::{LoadInputs, LoaderLink, Overrides},
+    load::{LoadInputs, LoaderLink, Overrides, whole::read_all},
     workarounds::{
         borrowed_name::NamedAs,
         extensions::{claim_once_added, without_warnings},
@@ -41,7 +38,6 @@ use embedded::Images;
 use files::Files;
 pub use reload::EmbeddedReloads;
 use rewrite::{Embedded, Rewritten, Surroundings};
-use split_read::SplitFile;
 
 const EXTENSIONS: &[&str] = &["gltf", "glb"];
 
@@ -52,29 +48,25 @@ pub fn build(app: &mut App) {
     });
 }
 
-/// Two of Bevy's loaders, set up as `GltfPlugin` sets up its own, but for what the device decides.
+/// Bevy's loader, set up as `GltfPlugin` sets up its own, but for what the device decides.
 #[derive(Resource)]
-struct BevyLoaders([GltfLoader; 2]);
+struct BevyLoader(GltfLoader);
 
 pub fn finish(app: &mut App) {
     let Some(&plugin) = app.get_added_plugins::<GltfPlugin>().first() else { return };
-    let loaders =
-        std::array::from_fn(|_| crate::compat::gltf_loader(plugin, app.world().resource()));
-    app.insert_resource(BevyLoaders(loaders));
+    let loader = crate::compat::gltf_loader(plugin, app.world().resource());
+    app.insert_resource(BevyLoader(loader));
 }
 
 pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLink) {
     world.insert_resource(EmbeddedReloads::new(link.clone()));
-    let Some(BevyLoaders(mut loaders)) = world.remove_resource() else { return };
-    for loader in &mut loaders {
-        loader.default_sampler = world.resource::<DefaultGltfImageSampler>().get_internal();
-        if let Some(CompressedImageFormatSupport(formats)) = world.get_resource() {
-            loader.supported_compressed_formats = *formats;
-        }
+    let Some(BevyLoader(mut loader)) = world.remove_resource() else { return };
+    loader.default_sampler = world.resource::<DefaultGltfImageSampler>().get_internal();
+    if let Some(CompressedImageFormatSupport(formats)) = world.get_resource() {
+        loader.supported_compressed_formats = *formats;
     }
-    let [first, second] = loaders;
-    let first = Wrapper { bevy: first, link: link.clone(), extensions: Vec::new() };
-    server.register_loader(NamedAs::<DdsGltfLoader, _>::new(first));
+    let first = Wrapper { bevy: loader.into(), link: link.clone(), extensions: Vec::new() };
+    server.register_loader(NamedAs::<DdsGltfLoader, _>::new(first.clone()));
 
     // This one is for the `.meta` files that name Bevy's loader. The asset processor stores the name
     // of the extension's loader, so there it takes over: a game without this one then has Bevy's.
@@ -84,7 +76,7 @@ pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLi
     };
     let extensions =
         EXTENSIONS.iter().copied().filter(|_| link.servers.has_processor).filter(is_ours);
-    let second = Wrapper { bevy: second, link: link.clone(), extensions: extensions.collect() };
+    let second = Wrapper { extensions: extensions.collect(), ..first };
     without_warnings(|| server.register_loader(NamedAs::<GltfLoader, _>::new(second)));
 }
 
@@ -94,21 +86,12 @@ pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLi
 struct DdsGltfLoader;
 
 /// The loader. It is registered under two names.
+#[derive(Clone)]
 struct Wrapper {
-    bevy: GltfLoader,
+    bevy: std::sync::Arc<GltfLoader>,
     link: LoaderLink,
     /// Besides those that were claimed for it in advance.
     extensions: Vec<&'static str>,
-}
-
-#[cfg(feature = "encode")]
-impl Wrapper {
-    fn default_sampler(&self, settings: &GltfLoaderSettings) -> crate::model::uses::DefaultSampler {
-        let of_game =
-            self.bevy.default_sampler.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        let sampler = settings.default_sampler.as_ref().unwrap_or(&of_game);
-        crate::model::uses::DefaultSampler::new(sampler, settings.override_sampler)
-    }
 }
 
 impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
@@ -122,22 +105,15 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         settings: &GltfLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Gltf> {
-        let SplitFile { bytes, json, apart } = split_read::read(reader).await?;
-        let bytes = Bytes::from(bytes);
-        let Some(original) = for_bevy::parse(&bytes, json)? else {
+        let bytes = Bytes::from(read_all(reader).await?);
+        let Some(original) = for_bevy::parse(&bytes)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
         };
         let inputs = LoadInputs::of(&self.link, context).await;
         let server = inputs.game_server();
-        let mut images = Images::new(&original, &inputs.path, apart);
+        let mut images = Images::new(&original, &inputs.path);
         #[cfg(feature = "encode")]
-        let mut pictures = match settings
-            .load_materials
-            .contains(bevy::asset::RenderAssetUsages::RENDER_WORLD)
-        {
-            true => pictures::Pictures::find(&original, &inputs, self.default_sampler(settings)),
-            false => default(),
-        };
+        let mut pictures = pictures::Pictures::find(&original, &inputs, &self.bevy, settings);
         let around = Surroundings {
             #[cfg(feature = "encode")]
             pictures: &pictures.of_texture,
@@ -156,13 +132,8 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         pictures.start(&bytes, &embedded, &mut images, &mut Files::Context(context)).await?;
         let rewritten = for_bevy::to_bytes(&original, &json)?;
         let marks = inputs.mark_uses(files);
-        let gltf = GltfLoader::load_gltf(
-            &self.bevy,
-            rewritten.as_deref().unwrap_or(&bytes),
-            context,
-            settings,
-        )
-        .await;
+        let text = rewritten.as_deref().unwrap_or(&bytes);
+        let gltf = GltfLoader::load_gltf(&self.bevy, text, context, settings).await;
         drop((marks, rewritten));
         let gltf = gltf?;
 
@@ -170,19 +141,15 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         embedded.retain(|it| {
             !it.is_repeat || is_held_elsewhere::<Image>(context, label_of(it.texture))
         });
-        let last_users = HashMap::<_, _>::from_iter(
-            embedded.iter().map(|it| ((it.image, it.picture), it.texture)),
-        );
         for this in &embedded {
-            let is_last = last_users[&(this.image, this.picture)] == this.texture;
             let label = label_of(this.texture);
             let Some(given) = chosen_for_stand_in(this, context) else { continue };
             let mut inputs = inputs.clone();
             inputs.path = inputs.path.with_label(label.clone());
             let image = match this.picture {
                 #[cfg(feature = "encode")]
-                Some(picture) => pictures.load(picture, &original, &inputs, given, is_last).await,
-                _ => images.load(&inputs, given, is_last, &mut Files::Context(context)).await,
+                Some(picture) => pictures.load(picture, &original, &inputs, given).await,
+                _ => images.load(&inputs, given, &mut Files::Context(context)).await,
             };
             let kind = if this.picture.is_some() { "picture" } else { "DDS image" };
             let image = image

@@ -1,14 +1,13 @@
 //! The PNGs and JPEGs of a model that `DdsCompressPlugin` takes.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    sync::Arc,
-};
+use std::collections::{BTreeSet, HashMap};
 
 use bevy::{
+    asset::RenderAssetUsages,
+    gltf::{GltfLoader, GltfLoaderSettings},
     image::{CompressedImageFormats, ImageLoaderSettings, ImageSampler, ImageType},
     prelude::*,
-    tasks::{IoTaskPool, Task, poll_once},
+    tasks::Task,
 };
 use bytes::Bytes;
 
@@ -25,8 +24,8 @@ use crate::{
     },
     names::{PICTURES, has_extension},
     plugin::{
-        compress::{Compressed, Compressor, Order},
-        load::{FileUse, LoadInputs, Overrides},
+        compress::{Compressed, Order},
+        load::{FileUse, LoadInputs, Overrides, pictures},
     },
     write::KnownUse,
 };
@@ -36,27 +35,38 @@ struct Picture {
     image: usize,
     order: Order,
     bytes: Bytes,
+    /// Its job, until a texture takes the result. Any other texture starts a job of its own.
     work: Option<Task<Option<Compressed>>>,
-    result: Option<Compressed>,
 }
 
 #[derive(Default)]
 pub struct Pictures {
-    compressor: Option<Arc<Compressor>>,
     all: Vec<Picture>,
     /// The place in `all` of each texture's picture.
     pub of_texture: HashMap<usize, usize>,
-    /// Those that are files of their own, and are compressed by their own loads.
+    /// The pictures that are files of their own, and are compressed by their own loads.
     pub files: Vec<MarkedFile>,
 }
 
 impl Pictures {
-    pub fn find(document: &Document, inputs: &LoadInputs, sampler: DefaultSampler) -> Self {
+    pub fn find(
+        document: &Document,
+        inputs: &LoadInputs,
+        bevy: &GltfLoader,
+        settings: &GltfLoaderSettings,
+    ) -> Self {
         let model = inputs.path.path();
-        let Some(compressor) = inputs.compressor().filter(|it| !it.exempts(model)) else {
-            return default();
-        };
-        let mut this = Self { compressor: Some(compressor.clone()), ..default() };
+        let mut this = Self::default();
+        let is_drawn = settings.load_materials.contains(RenderAssetUsages::RENDER_WORLD);
+        if !is_drawn || inputs.compressor().is_none_or(|it| it.exempts(model)) {
+            return this;
+        }
+        let of_game =
+            bevy.default_sampler.lock().unwrap_or_else(std::sync::PoisonError::into_inner).clone();
+        let sampler = DefaultSampler::new(
+            settings.default_sampler.as_ref().unwrap_or(&of_game),
+            settings.override_sampler,
+        );
         // Bevy has yet to choose each texture's sampler, and one that is nearest keeps its picture out.
         let given =
             Overrides::Bevy(ImageLoaderSettings { sampler: ImageSampler::linear(), ..default() });
@@ -76,16 +86,10 @@ impl Pictures {
                     this.files.push((path, FileUse { material, comes_late, ..default() }));
                 }
             } else if says_png_or_jpeg(object)
-                && let Some(order) = compressor.order(inputs, KnownUse::Material(material), &given)
+                && let Some(order) = pictures::order(inputs, KnownUse::Material(material), &given)
             {
                 this.of_texture.extend(group.textures.iter().map(|&it| (it, this.all.len())));
-                this.all.push(Picture {
-                    image: group.image,
-                    order,
-                    bytes: default(),
-                    work: None,
-                    result: None,
-                });
+                this.all.push(Picture { image: group.image, order, bytes: default(), work: None });
             }
         }
         this
@@ -99,51 +103,26 @@ impl Pictures {
         images: &mut Images<'_>,
         files: &mut Files<'_, '_>,
     ) -> Result<(), Error> {
-        let Some(compressor) = &self.compressor else { return Ok(()) };
-        let used = BTreeSet::from_iter(embedded.iter().filter_map(|it| it.picture));
-        for number in used {
+        for number in BTreeSet::from_iter(embedded.iter().filter_map(|it| it.picture)) {
             let picture = &mut self.all[number];
             picture.bytes = part_or_copy(model, images.bytes(picture.image, files).await?);
-            let (compressor, bytes, order) =
-                (compressor.clone(), picture.bytes.clone(), picture.order.clone());
-            let mut work = Box::pin(async move {
-                let _permit = compressor.permit().await;
-                compressor.compress(&bytes, &order).await
-            });
-            // With few cores the pool has only this thread, so a task would not start before the meshes are built.
-            match poll_once(&mut work).await {
-                Some(result) => picture.result = result,
-                None => picture.work = Some(IoTaskPool::get().spawn(work)),
-            }
+            picture.work = Some(picture.order.start(picture.bytes.clone(), None));
         }
         Ok(())
     }
 
-    /// The compressed image, or else the one that Bevy would have made. At its last use, the picture
-    /// hands its bytes over.
+    /// The compressed image, or else the one that Bevy would have made.
     pub async fn load(
         &mut self,
         number: usize,
         document: &Document<'_>,
         inputs: &LoadInputs,
         given: Overrides,
-        is_last_use: bool,
     ) -> Result<Image, Error> {
-        let picture = &mut self.all[number];
-        if let Some(work) = picture.work.take() {
-            picture.result = work.await;
-        }
-        let (result, bytes) = match is_last_use {
-            true => (picture.result.take(), std::mem::take(&mut picture.bytes)),
-            false => (picture.result.clone(), picture.bytes.clone()),
-        };
-        if let Some((compressor, compressed)) = self.compressor.as_ref().zip(result)
-            && let Some(image) =
-                compressor.load(compressed, &picture.order, inputs, given.clone()).await?
-        {
-            return Ok(image);
-        }
-        as_bevy_loads_it(&bytes, document, given)
+        let Picture { order, bytes, work, .. } = &mut self.all[number];
+        let work = work.take().unwrap_or_else(|| order.start(bytes.clone(), None));
+        let image = pictures::load(work, order, inputs, given.clone()).await?;
+        image.map_or_else(|| as_bevy_loads_it(bytes, document, given), Ok)
     }
 }
 
@@ -164,30 +143,25 @@ fn as_bevy_loads_it(bytes: &[u8], document: &Document, given: Overrides) -> Resu
 }
 
 fn part_or_copy(whole: &Bytes, bytes: &[u8]) -> Bytes {
-    let (outer, inner) = (whole.as_ptr_range(), bytes.as_ptr_range());
-    match outer.start <= inner.start && inner.end <= outer.end {
-        true => whole.slice_ref(bytes),
-        false => Bytes::copy_from_slice(bytes),
-    }
+    let is_part = whole.as_ptr_range().contains(&bytes.as_ptr());
+    if is_part { whole.slice_ref(bytes) } else { Bytes::copy_from_slice(bytes) }
 }
 
 /// Compresses an embedded picture anew, after a change of the settings, the device or its uses.
 pub async fn reload(
-    bytes: &[u8],
-    document: &Document<'_>,
+    images: &mut Images<'_>,
+    files: &mut Files<'_, '_>,
     known: KnownUse,
     inputs: &LoadInputs,
     given: Overrides,
 ) -> Result<Image, Error> {
-    let again = async {
-        let compressor = inputs.compressor()?;
-        let (order, _permit) =
-            (compressor.order(inputs, known, &given)?, compressor.permit().await);
-        let compressed = compressor.compress(&Bytes::copy_from_slice(bytes), &order).await?;
-        compressor.load(compressed, &order, inputs, given.clone()).await.transpose()
-    };
-    match again.await {
-        Some(image) => Ok(image?),
-        None => as_bevy_loads_it(bytes, document, given),
+    let (document, image) = (images.document, given.embedded_image().ok_or("it is not embedded")?);
+    let bytes = images.bytes(image, files).await?;
+    if let Some(order) = pictures::order(inputs, known, &given)
+        && let work = order.start(Bytes::copy_from_slice(bytes), None)
+        && let Some(image) = pictures::load(work, &order, inputs, given.clone()).await?
+    {
+        return Ok(image);
     }
+    as_bevy_loads_it(bytes, document, given)
 }

@@ -1,12 +1,12 @@
 //! Loading the DDS images inside a glTF file again on their own, after a change of settings.
 //! Reloading the file would respawn its scenes in the middle of a game.
 
-use std::{
-    mem,
-    sync::{Arc, Mutex, PoisonError},
+use bevy::{
+    asset::AssetPath,
+    platform::collections::HashMap,
+    prelude::*,
+    tasks::{IoTaskPool, Task, futures::check_ready},
 };
-
-use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*, tasks::IoTaskPool};
 
 use super::{
     embedded::Images,
@@ -23,7 +23,7 @@ pub struct EmbeddedReloads {
     link: LoaderLink,
     /// By the path of their glTF file.
     added: HashMap<AssetPath<'static>, Vec<Reload>>,
-    finished: Arc<Mutex<Vec<Finished>>>,
+    running: Vec<Task<Vec<Finished>>>,
 }
 
 struct Reload {
@@ -34,7 +34,7 @@ struct Reload {
 
 impl EmbeddedReloads {
     pub fn new(link: LoaderLink) -> Self {
-        Self { link, added: default(), finished: default() }
+        Self { link, added: default(), running: default() }
     }
 
     pub fn add(&mut self, id: AssetId<Image>, path: &AssetPath<'static>, overrides: &Overrides) {
@@ -49,34 +49,41 @@ impl EmbeddedReloads {
     /// Starts on the images that were added, with one task for each file.
     pub fn start(&mut self, server: &AssetServer) {
         for (path, wanted) in self.added.drain() {
-            let (server, finished) = (server.clone(), self.finished.clone());
-            let task = async move {
-                let mut pending = wanted.into_iter().peekable();
-                let finish =
-                    |image| finished.lock().unwrap_or_else(PoisonError::into_inner).push(image);
-                let reload = async {
-                    let bytes = Files::Server(&server).read(&path).await?;
-                    let document =
-                        for_bevy::parse(&bytes, None)?.ok_or("it has no images any more")?;
-                    let mut images = Images::new(&document, &path, default());
-                    while let Some(Reload { id, inputs, overrides }) = pending.peek() {
-                        let files = &mut Files::Server(&server);
-                        let image = images.load(inputs, overrides.clone(), false, files).await;
-                        finish((*id, image.inspect_err(|it| error!("{}: {it}", inputs.path)).ok()));
-                        pending.next();
-                    }
-                    Ok::<(), Error>(())
-                };
-                if let Err(error) = reload.await {
-                    error!("{path}: {error}");
-                }
-                pending.for_each(|wanted| finish((wanted.id, None)));
-            };
-            IoTaskPool::get().spawn(task).detach();
+            let server = server.clone();
+            self.running.push(IoTaskPool::get().spawn(async move {
+                let images = load_all(&server, &path, &wanted).await;
+                let mut images =
+                    images.inspect_err(|it| error!("{path}: {it}")).into_iter().flatten();
+                wanted.iter().map(|it| (it.id, images.next().flatten())).collect()
+            }));
         }
     }
 
     pub fn take_finished(&mut self) -> Vec<Finished> {
-        mem::take(&mut self.finished.lock().unwrap_or_else(PoisonError::into_inner))
+        let mut finished = Vec::new();
+        self.running.retain_mut(|task| check_ready(task).map(|it| finished.extend(it)).is_none());
+        finished
     }
+}
+
+async fn load_all(
+    server: &AssetServer,
+    path: &AssetPath<'_>,
+    wanted: &[Reload],
+) -> Result<Vec<Option<Image>>, Error> {
+    let bytes = Files::Server(server).read(path).await?;
+    let document = for_bevy::parse(&bytes)?.ok_or("it has no images any more")?;
+    let (mut images, mut loaded) = (Images::new(&document, path), Vec::new());
+    for Reload { inputs, overrides, .. } in wanted {
+        let files = &mut Files::Server(server);
+        let image = match overrides.clone() {
+            #[cfg(feature = "encode")]
+            Overrides::Compressed { given, recipe, .. } => {
+                super::pictures::reload(&mut images, files, recipe.known, inputs, *given).await
+            }
+            overrides => images.load(inputs, overrides, files).await,
+        };
+        loaded.push(image.inspect_err(|it| error!("{}: {it}", inputs.path)).ok());
+    }
+    Ok(loaded)
 }

@@ -32,7 +32,8 @@ use bevy::{
 use super::{
     DdsConfig,
     device_detection::detect_device,
-    load::{ImagesInUse, Reports, SharedConfig, Wanted, browser_thread},
+    load::{ImagesInUse, Reports, SharedConfig, Wanted},
+    work::frames::FrameLengths,
     workarounds::debug_label::is_dds,
 };
 use crate::DeviceSupport;
@@ -71,6 +72,9 @@ pub fn build(app: &mut App) {
         .init_resource::<Reports>()
         .init_resource::<DdsReloads>()
         .init_resource::<ChangesAnnounced>()
+        .init_resource::<FrameLengths>()
+        .add_systems(First, |mut frames: ResMut<FrameLengths>| frames.begin_frame())
+        .add_systems(Last, wake_jobs)
         .add_message::<TextureReplaced>()
         // The uses of a dropped image are forgotten first, since a new one may have its path.
         .configure_sets(
@@ -92,7 +96,7 @@ pub fn build(app: &mut App) {
         )
         .add_systems(
             PreUpdate,
-            (land_loads, renew_allowances)
+            (land_loads, renew_uploads)
                 .chain()
                 .run_if(has_images)
                 .after(handle_internal_asset_events)
@@ -198,10 +202,7 @@ fn note_images_to_replace(
     mut live: ResMut<LiveTextures>,
 ) {
     reports.take().for_each(|report| live.receive(report, &current));
-    match images.last_changed() == announced.0 {
-        true => live.note_images_to_replace(&images),
-        false => live.note_all_images(&images),
-    }
+    live.note_changes(&images, images.last_changed() != announced.0);
 }
 
 /// Runs just after the asset server has put the images of finished loads in place.
@@ -243,21 +244,27 @@ fn reshape_reloads(mut live: ResMut<LiveTextures>, mut images: ResMut<Assets<Ima
     live.reshape_reloads(images.bypass_change_detection());
 }
 
-/// Lets the loads go on that have been waiting for a new frame.
-fn renew_allowances(
+/// Lets the reloads go on whose uploads have been waiting for a new frame.
+fn renew_uploads(
     in_use: Res<ImagesInUse>,
     mut live: ResMut<LiveTextures>,
-    mut frames: Local<browser_thread::FrameLengths>,
     #[cfg(feature = "render")] limit: Option<Res<RenderAssetBytesPerFrame>>,
-    #[cfg(feature = "render")] redraws: Option<MessageWriter<bevy::window::RequestRedraw>>,
 ) {
     let bytes = None;
     #[cfg(feature = "render")]
     let bytes = bytes.or(limit.and_then(|limit| limit.max_bytes));
     let uploaded = std::mem::take(&mut live.replaced_bytes);
-    let for_uploads =
+    live.is_busy |=
         in_use.uploads.renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
-    if browser_thread::renew(&mut frames) || for_uploads || live.is_busy {
+}
+
+/// Lets the jobs go on that have been waiting for the end of a browser's frame.
+fn wake_jobs(
+    frames: Res<FrameLengths>,
+    live: Res<LiveTextures>,
+    #[cfg(feature = "render")] redraws: Option<MessageWriter<bevy::window::RequestRedraw>>,
+) {
+    if frames.end_frame() || live.is_busy {
         // An app that only draws on demand would keep the loads waiting for its next event.
         #[cfg(feature = "render")]
         redraws.map(|mut redraws| redraws.write(bevy::window::RequestRedraw));

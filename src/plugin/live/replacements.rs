@@ -1,7 +1,7 @@
 //! Telling an image that got a new GPU texture from one whose texels were only written over.
 
-use bevy::{image::ImageSampler, platform::collections::HashMap, prelude::*};
-use wgpu_types::{TextureDescriptor, TextureFormat, TextureUsages, TextureViewDescriptor};
+use bevy::{platform::collections::HashMap, prelude::*};
+use wgpu_types::TextureUsages;
 
 use super::is_dds;
 
@@ -10,30 +10,25 @@ use super::is_dds;
 #[derive(Message)]
 pub struct TextureReplaced(pub AssetId<Image>);
 
-/// All of an image that a bind group depends on.
-#[derive(PartialEq)]
-pub struct Binding {
-    texture: TextureDescriptor<Option<&'static str>, &'static [TextureFormat]>,
-    view: Option<TextureViewDescriptor<Option<&'static str>>>,
-    sampler: ImageSampler,
-}
-
 pub fn announce(
     mut events: MessageReader<AssetEvent<Image>>,
     mut replaced: MessageWriter<TextureReplaced>,
-    mut bindings: Local<HashMap<AssetId<Image>, Binding>>,
+    mut bindings: Local<HashMap<AssetId<Image>, Image>>,
     images: Res<Assets<Image>>,
 ) {
     for event in events.read() {
         match *event {
             AssetEvent::Added { id } | AssetEvent::Modified { id } => {
                 let Some(image) = images.get(id).filter(|image| is_dds(image)) else { continue };
-                let new = Binding {
-                    texture: image.texture_descriptor.clone(),
-                    view: image.texture_view_descriptor.clone(),
+                // All of an image that a bind group depends on.
+                let new = Image {
+                    data: None,
+                    texture_descriptor: image.texture_descriptor.clone(),
+                    texture_view_descriptor: image.texture_view_descriptor.clone(),
                     sampler: image.sampler.clone(),
+                    ..Image::default_uninit()
                 };
-                let is_writable = new.texture.usage.contains(TextureUsages::COPY_DST);
+                let is_writable = new.texture_descriptor.usage.contains(TextureUsages::COPY_DST);
                 let is_kept = is_writable && bindings.get(&id) == Some(&new);
                 let had_one = bindings.insert(id, new).is_some() || event.is_modified(id);
                 if had_one && !is_kept {

@@ -38,7 +38,7 @@ fn is_cut_picture(image: &Image) -> bool {
         && image.asset_usage.contains(RenderAssetUsages::RENDER_WORLD)
 }
 
-/// That of the picture before it was cut.
+/// The layout of the picture before it was cut.
 fn stack_layout(image: &Image) -> Layout {
     let descriptor = &image.texture_descriptor;
     let height = image.height().saturating_mul(descriptor.size.depth_or_array_layers);

@@ -142,20 +142,15 @@ impl LiveTextures {
         }
     }
 
-    /// Notes what the game has changed of the images that reloads are about to replace. A change through
-    /// `get_mut_untracked` has no event, and would otherwise be lost.
-    pub fn note_images_to_replace(&mut self, images: &Assets<Image>) {
-        for id in self.arriving.keys() {
-            if let (Some(texture), Some(image)) = (self.textures.get_mut(id), images.get(*id)) {
-                texture.note_changes(image, &self.in_use);
-            }
-        }
-    }
-
-    /// Notes what the game has changed of every live image, which is too slow for each frame.
-    pub fn note_all_images(&mut self, images: &Assets<Image>) {
-        for (id, texture) in &mut self.textures {
-            if let Some(image) = images.get(*id).filter(|image| is_dds(image)) {
+    /// Notes what the game has changed of the images that reloads are about to replace, or of `all`, which
+    /// is too slow for each frame. A change through `get_mut_untracked` has no event, and would be lost.
+    pub fn note_changes(&mut self, images: &Assets<Image>, all: bool) {
+        let ids = Vec::from_iter(
+            self.textures.keys().take_while(|_| all).chain(self.arriving.keys()).copied(),
+        );
+        for id in ids {
+            let image = images.get(id).filter(|image| is_dds(image));
+            if let Some((texture, image)) = self.textures.get_mut(&id).zip(image) {
                 texture.note_changes(image, &self.in_use);
             }
         }

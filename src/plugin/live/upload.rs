@@ -63,19 +63,14 @@ fn replace_textures(
 }
 
 fn can_hold(device: &RenderDevice, image: &Image) -> bool {
-    let (limits, descriptor) = (device.limits(), &image.texture_descriptor);
-    let (side, depth) = match descriptor.dimension {
-        TextureDimension::D1 => (limits.max_texture_dimension_1d, 1),
-        TextureDimension::D2 => (limits.max_texture_dimension_2d, limits.max_texture_array_layers),
-        TextureDimension::D3 => (limits.max_texture_dimension_3d, limits.max_texture_dimension_3d),
-    };
-    let (format, support) = (descriptor.format, DeviceSupport::from(device));
-    let is_compressed_volume =
-        descriptor.dimension == TextureDimension::D3 && format.is_compressed();
+    let (support, descriptor) = (DeviceSupport::from(device), &image.texture_descriptor);
+    let (format, is_volume) = (descriptor.format, descriptor.dimension == TextureDimension::D3);
+    let side = support.max_side(descriptor.dimension);
     support.features.contains(format.required_features())
-        && (!is_compressed_volume || support.has_volumes_of(format))
+        && (!is_volume || !format.is_compressed() || support.has_volumes_of(format))
         && image.size().max_element() <= side
-        && descriptor.size.depth_or_array_layers <= depth
+        && descriptor.size.depth_or_array_layers
+            <= if is_volume { side } else { support.max_layers }
 }
 
 fn write_levels(

@@ -11,10 +11,10 @@ use bevy::{
     prelude::*,
 };
 
-use super::{LoadRecord, Wanted, allowance::FrameAllowance};
+use super::{LoadRecord, Wanted};
 use crate::{
     DdsError,
-    plugin::{binding::Binding, reshape::Reshape},
+    plugin::{binding::Binding, reshape::Reshape, work::allowance::FrameAllowance},
     read::plan::Plan,
 };
 

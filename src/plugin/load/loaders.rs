@@ -11,6 +11,8 @@ use bevy::{
     prelude::*,
 };
 
+#[cfg(feature = "encode")]
+use super::pictures::Attempt;
 use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start};
 use crate::{DdsError, DdsSettings, names, read::unpack::starts_as_dds};
 
@@ -53,8 +55,14 @@ impl AssetLoader for DdsLoader {
     ) -> Result<Image, DdsError> {
         let inputs = LoadInputs::of(&self.0, context).await;
         #[cfg(feature = "encode")]
-        return crate::plugin::compress::loaders::load(inputs, reader, settings, context).await;
-        #[cfg(not(feature = "encode"))]
+        match super::pictures::attempt(&inputs, reader, settings).await? {
+            Attempt::Loaded(image) => return Ok(*image),
+            Attempt::Read(bytes) => {
+                let reader = &mut bevy::asset::io::SliceReader::new(&bytes);
+                return load_any(&inputs, reader, settings, context).await;
+            }
+            Attempt::NotTaken => {}
+        }
         load_any(&inputs, reader, settings, context).await
     }
 
@@ -64,7 +72,7 @@ impl AssetLoader for DdsLoader {
 }
 
 /// Loads a DDS file, or any other image as Bevy does.
-pub async fn load_any(
+async fn load_any(
     inputs: &LoadInputs,
     reader: &mut dyn Reader,
     settings: &ImageLoaderSettings,

@@ -1,34 +1,32 @@
 //! Loading a file: from a reader to an image, and a report of how it was made.
 
-mod allowance;
-pub mod browser_thread;
 mod clock;
 mod images_in_use;
 mod inputs;
 mod link;
 mod loaders;
 mod opened;
-mod parallel;
+#[cfg(feature = "encode")]
+pub mod picture_loaders;
+#[cfg(feature = "encode")]
+pub mod pictures;
 mod record;
 mod servers;
 mod shared_config;
 mod source;
-#[cfg(any(feature = "gltf", feature = "encode"))]
 pub mod whole;
 
 use bevy::{asset::io::Reader, prelude::*};
 
+use super::work::Turn;
 use crate::{
     DdsError, DdsInfo,
     read::{header::Header, plan::Plan, unpack},
 };
-use browser_thread::FrameBudget;
 pub use clock::Moment;
 pub use images_in_use::{ImageInUse, ImagesInUse};
 pub use inputs::LoadInputs;
 pub use link::{LoadReport, LoaderLink, Report, Reports};
-#[cfg(feature = "encode")]
-pub use loaders::load_any;
 pub use loaders::{DdsLoader, DdsSettingsLoader, extensions};
 use opened::Opened;
 pub use opened::read_start;
@@ -44,27 +42,15 @@ pub async fn load_image(
     inputs: &LoadInputs,
     overrides: Overrides,
 ) -> Result<Image, DdsError> {
-    let mut budget = FrameBudget::wait().await;
-    let (header, file) = Opened::new(start, reader, &mut budget).await?;
-    load_opened(header, file, budget, inputs, overrides).await
-}
-
-/// Loads a file whose `data` is all in memory, and need not be copied to become the image's.
-#[cfg(feature = "encode")]
-pub async fn load_from_memory(
-    header: Header,
-    data: Vec<u8>,
-    inputs: &LoadInputs,
-    overrides: Overrides,
-) -> Result<Image, DdsError> {
-    let (rest, budget) = (&mut bevy::asset::io::SliceReader::new(&[]), FrameBudget::wait().await);
-    load_opened(header, Opened::Plain(data, rest), budget, inputs, overrides).await
+    let mut turn = Turn::wait().await;
+    let (header, file) = Opened::new(start, reader, &mut turn).await?;
+    load_opened(header, file, turn, inputs, overrides).await
 }
 
 async fn load_opened(
     mut header: Header,
     mut file: Opened<'_>,
-    mut budget: FrameBudget,
+    mut turn: Turn,
     inputs: &LoadInputs,
     overrides: Overrides,
 ) -> Result<Image, DdsError> {
@@ -83,10 +69,10 @@ async fn load_opened(
         && let Some(plan) = unpack::plan_ahead(&header, &request, inputs.device())
             .map_err(|error| refuse(&header.claim, error))?
     {
-        let pixels = Source::Packed(file).into_pixels(&plan, &mut budget).await;
+        let pixels = Source::Packed(file).into_pixels(&plan, &mut turn).await;
         early = unpack::unless_short(pixels)?.zip(Some(plan));
     }
-    let (source, found) = file.measure(header.most_data_of_use(), &mut budget).await?;
+    let (source, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
     let info = header.fit(found)?;
 
     // Most likely, an editor is still saving it.
@@ -99,10 +85,10 @@ async fn load_opened(
     let plan = Plan::new(&info, &request, inputs.device()).map_err(|error| refuse(&info, error))?;
     let image = plan.image_with(match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
         Some((pixels, _)) => pixels,
-        None => source.into_pixels(&plan, &mut budget).await?,
+        None => source.into_pixels(&plan, &mut turn).await?,
     });
     drop(file);
-    drop(budget);
+    drop(turn);
     inputs.check_successor(&image)?;
     log_repairs(inputs, &info, &plan);
     inputs.wait_to_upload(plan.len).await;
@@ -111,14 +97,13 @@ async fn load_opened(
 }
 
 /// Finds out whether a file is a whole DDS file, and reads as little of it as that takes.
-#[cfg(feature = "gltf")]
 pub async fn check(reader: &mut dyn Reader) -> Result<(), DdsError> {
-    let (start, mut budget) = (read_start(reader).await?, FrameBudget::wait().await);
-    let (mut header, mut file) = Opened::new(start, reader, &mut budget).await?;
+    let (start, mut turn) = (read_start(reader).await?, Turn::wait().await);
+    let (mut header, mut file) = Opened::new(start, reader, &mut turn).await?;
     if let Opened::Packed(_) = file {
         file.check(&mut header, &default())?;
     }
-    let (_, found) = file.measure(header.most_data_of_use(), &mut budget).await?;
+    let (_, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
     header.fit(found).map(drop)
 }
 

@@ -4,12 +4,10 @@ use std::io::{ErrorKind, SeekFrom};
 
 use bevy::asset::{AsyncReadExt, AsyncSeekExt, io::Reader};
 
-use super::{
-    browser_thread::FrameBudget,
-    source::{SMALL, Source},
-};
+use super::source::{SMALL, Source};
 use crate::{
     DdsError, DdsLimits,
+    plugin::work::Turn,
     read::{
         header::{self, Header},
         pixels,
@@ -25,14 +23,14 @@ pub enum Opened<'a> {
 }
 
 impl<'a> Opened<'a> {
-    /// Of the file that begins with `start` and goes on in `reader`.
+    /// Reads the header of the file that begins with `start` and goes on in `reader`.
     pub async fn new(
         mut start: Vec<u8>,
         reader: &'a mut dyn Reader,
-        budget: &mut FrameBudget,
+        turn: &mut Turn,
     ) -> Result<(Header, Self), DdsError> {
         if let Some(container) = Container::of(&start) {
-            let (header, file) = Packed::open(container, start, reader, budget).await?;
+            let (header, file) = Packed::open(container, start, reader, turn).await?;
             return Ok((header, Self::Packed(file)));
         }
         let header = Header::read(&start)?;
@@ -48,16 +46,16 @@ impl<'a> Opened<'a> {
         }
     }
 
-    /// Also gives the length of the data. No more than `limit` is of use.
+    /// The data after the header, and its length. No more than `limit` is of use.
     pub async fn measure(
         &mut self,
         limit: u64,
-        budget: &mut FrameBudget,
+        turn: &mut Turn,
     ) -> Result<(Source<'_, 'a>, u64), DdsError> {
         let (start, reader) = match self {
             Self::Plain(start, reader) => (std::mem::take(start), &mut **reader),
             Self::Packed(file) => {
-                let len = file.measure(limit, budget).await?;
+                let len = file.measure(limit, turn).await?;
                 return Ok((Source::Packed(file), len));
             }
         };

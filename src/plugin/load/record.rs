@@ -40,7 +40,7 @@ impl LoadRecord {
         #[cfg(feature = "encode")]
         if let Overrides::Compressed { recipe, .. } = &self.overrides {
             let (request, usage) = (self.request(wanted), wanted.shared.use_of(&self.path));
-            let new = Recipe::new(recipe.known.clone(), &request, &usage, wanted.device);
+            let new = Recipe::new(usage.over(recipe.known.clone()), &request, wanted.device);
             return !new.would_make(&self.info, recipe);
         }
         false
@@ -53,7 +53,7 @@ pub enum Overrides {
     /// The settings of a `.meta`, which replace the config's.
     Meta(DdsSettings),
     Bevy(ImageLoaderSettings),
-    /// The same for a DDS file under the name of a picture, as the asset processor writes it.
+    /// Bevy's settings for a DDS file under the name of a picture, as the asset processor writes it.
     StandIn(ImageLoaderSettings),
     /// For an image inside a glTF file, with what Bevy's glTF loader chose for it.
     #[cfg(feature = "gltf")]

@@ -34,11 +34,9 @@ impl Servers {
     pub fn find(world: &mut World) -> Self {
         let game = Arc::new(world.resource::<AssetServer>().clone());
         let has_processor = world.contains_resource::<AssetProcessor>();
-        world
-            .get_resource()
-            .into_iter()
-            .filter(|_| has_processor)
-            .for_each(processor_probe::install);
+        if has_processor && let Some(embedded) = world.get_resource() {
+            processor_probe::install(embedded);
+        }
         world.insert_resource(GameServer(game.clone()));
         Self { game: Arc::downgrade(&game), has_processor }
     }

@@ -7,7 +7,7 @@ use bevy::{
 };
 
 #[cfg(feature = "encode")]
-use crate::write::usage::material::MaterialUse;
+use crate::write::{KnownUse, LooseFile, usage::material::MaterialUse};
 use crate::{
     DdsConfig, DeviceSupport,
     read::plan::{NormalUse, Shown},
@@ -26,9 +26,23 @@ pub struct FileUse {
     /// For `DdsCompressPlugin`, with the path of the first model that uses it.
     #[cfg(feature = "encode")]
     pub material: Option<(MaterialUse, std::path::PathBuf)>,
-    /// That model is the first to use it, but the game had started to load it before.
+    /// The model in `material` is the first to use the file, but the game had started to load it before.
     #[cfg(feature = "encode")]
     pub comes_late: bool,
+}
+
+#[cfg(feature = "encode")]
+impl FileUse {
+    /// All that is known of a picture's use, given what its own load said.
+    pub fn over(&self, known: KnownUse) -> KnownUse {
+        match (&self.material, known) {
+            (Some((material, _)), _) => KnownUse::Material(material.clone()),
+            (None, KnownUse::File(file)) => {
+                KnownUse::File(LooseFile { alpha: self.shown.alpha, ..file })
+            }
+            (None, known) => known,
+        }
+    }
 }
 
 #[derive(Resource, Clone)]

@@ -1,27 +1,22 @@
 //! Carrying out a plan on a file's data, without holding the file in memory or a thread for long.
 
-use std::io::SeekFrom;
+use std::{collections::VecDeque, io::SeekFrom, sync::Arc};
 
 use bevy::{
     asset::{AsyncReadExt, AsyncSeekExt, io::SeekableReader},
-    tasks::{
-        AsyncComputeTaskPool, TaskPool,
-        futures_lite::io::{copy, sink},
-    },
+    tasks::futures_lite::io::{copy, sink},
 };
+use bytes::{Bytes, BytesMut};
 
-use super::{
-    browser_thread::{self, FrameBudget},
-    parallel::{ParallelConversion, batches},
-};
 use crate::{
     DdsError,
     kernels::Converter,
+    plugin::work::{self, Turn, frames::SHARES_THREAD},
     read::{
         pixels,
-        pixels::{Piece, Span},
+        pixels::{PIECE_BYTES, Piece, Span},
         plan::Plan,
-        unpack::stream::Packed,
+        unpack::stream::{Pace, Packed},
     },
 };
 
@@ -31,7 +26,7 @@ pub const SMALL: usize = 256 << 10;
 
 /// The data after a file's header.
 pub enum Source<'a, 'b> {
-    /// Of a small file, or of one whose length cannot be found in any other way.
+    /// All of a small file, or of one whose length cannot be found in any other way.
     Buffered(Vec<u8>),
     Streamed {
         reader: &'a mut dyn SeekableReader,
@@ -45,42 +40,37 @@ pub enum Source<'a, 'b> {
 
 impl Source<'_, '_> {
     /// The image's bytes.
-    pub async fn into_pixels(
-        mut self,
-        plan: &Plan,
-        budget: &mut FrameBudget,
-    ) -> Result<Vec<u8>, DdsError> {
+    pub async fn into_pixels(mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
         if let (Self::Packed(file), Some(len)) = (&mut self, plan.len_to_read_first()) {
             let mut data = pixels::zeroed(len)?;
-            file.read_at(0, &mut data, budget).await?;
+            file.read_at(0, &mut data, turn).await?;
             self = Self::Buffered(data);
         }
-        let pool = AsyncComputeTaskPool::try_get().filter(|_| !browser_thread::IS_SHARED);
-        let picture = match (&mut self, &plan.converter, pool) {
-            (Self::Buffered(data), None, _) if plan.source == plan.output => {
+        let picture = match (&mut self, &plan.converter) {
+            (Self::Buffered(data), None) if plan.source == plan.output => {
                 data.truncate(plan.output.bytes() as usize);
                 data.shrink_to_fit();
                 std::mem::take(data)
             }
-            (_, None, _) => self.copy(plan, budget).await?,
-            (_, Some(converter), Some(pool)) if plan.len > SMALL => {
-                self.convert_on(pool, plan, converter, budget).await?
+            (_, None) => self.copy(plan, turn).await?,
+            (_, Some(converter)) if plan.len > SMALL && !SHARES_THREAD => {
+                self.convert_in_jobs(plan, converter, turn).await?
             }
-            (_, Some(converter), _) => self.convert_here(plan, converter, budget).await?,
+            (_, Some(converter)) => self.convert_here(plan, converter, turn).await?,
         };
         let Some(rows) = pixels::tile_rows(plan) else { return Ok(picture) };
         let mut tiles = pixels::with_capacity(plan.len)?;
         for row in rows {
             tiles.extend_from_slice(&picture[row.clone()]);
-            budget.wrote(row.len()).await;
+            turn.pause(row.len()).await;
         }
         Ok(tiles)
     }
 
     /// Reads what needs no conversion straight into its place.
-    async fn copy(&mut self, plan: &Plan, budget: &mut FrameBudget) -> Result<Vec<u8>, DdsError> {
+    async fn copy(&mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
         // WebAssembly's allocator clears memory by hand, so there that is done in steps as well.
-        let (mut picture, step) = match browser_thread::IS_SHARED {
+        let (mut picture, step) = match SHARES_THREAD {
             true => (pixels::with_capacity(plan.len)?, SMALL),
             false => (pixels::zeroed(plan.len)?, usize::MAX),
         };
@@ -88,8 +78,8 @@ impl Source<'_, '_> {
         for span in pixels::spans(plan, step) {
             end += span.len;
             picture.resize(picture.len().max(end), 0);
-            self.read([span].into_iter(), &mut picture[end - span.len..], budget).await?;
-            budget.wrote(span.len).await;
+            self.read([span].into_iter(), &mut picture[end - span.len..], turn).await?;
+            turn.pause(span.len).await;
         }
         Ok(picture)
     }
@@ -99,13 +89,13 @@ impl Source<'_, '_> {
         &mut self,
         plan: &Plan,
         converter: &Converter,
-        budget: &mut FrameBudget,
+        turn: &mut Turn,
     ) -> Result<Vec<u8>, DdsError> {
         let (mut picture, mut input) = (pixels::with_capacity(plan.len)?, Vec::new());
         for piece in pixels::pieces(plan) {
-            self.read_pieces(&[piece], &mut input, budget).await?;
+            self.read_pieces(&[piece], &mut input, turn).await?;
             for bytes in converter.append(piece.strip, &input, &mut picture) {
-                budget.wrote(bytes).await;
+                turn.pause(bytes).await;
             }
         }
         Ok(picture)
@@ -116,13 +106,13 @@ impl Source<'_, '_> {
         &mut self,
         pieces: &[Piece],
         input: &mut Vec<u8>,
-        budget: &mut FrameBudget,
+        turn: &mut Turn,
     ) -> Result<(), DdsError> {
         let len = pieces.iter().map(|piece| piece.source.len).sum();
         if input.len() < len {
             *input = pixels::zeroed(len)?;
         }
-        self.read(pieces.iter().map(|piece| piece.source), input, budget).await
+        self.read(pieces.iter().map(|piece| piece.source), input, turn).await
     }
 
     /// Fills `buffer` with `spans`, one after the other.
@@ -130,7 +120,7 @@ impl Source<'_, '_> {
         &mut self,
         spans: impl Iterator<Item = Span>,
         mut buffer: &mut [u8],
-        budget: &mut FrameBudget,
+        turn: &mut Turn,
     ) -> Result<(), DdsError> {
         for span in spans {
             let part;
@@ -140,7 +130,7 @@ impl Source<'_, '_> {
                 (Some(offset), Self::Buffered(data)) => {
                     part.copy_from_slice(&data[offset as usize..][..span.len])
                 }
-                (Some(offset), Self::Packed(file)) => file.read_at(offset, part, budget).await?,
+                (Some(offset), Self::Packed(file)) => file.read_at(offset, part, turn).await?,
                 (Some(offset), Self::Streamed { reader, origin, position }) => {
                     // A seek throws away all that the reader has read ahead.
                     match offset.checked_sub(*position).filter(|&gap| gap <= SMALL as u64) {
@@ -156,20 +146,52 @@ impl Source<'_, '_> {
         Ok(())
     }
 
-    /// Reads batch after batch, while the pool converts those before straight into the output.
-    async fn convert_on(
+    /// Reads batch after batch, while jobs convert those before straight into the output. Each job owns
+    /// its part of that, so no thread has to wait as it would in a scope.
+    async fn convert_in_jobs(
         &mut self,
-        pool: &TaskPool,
         plan: &Plan,
         converter: &Converter,
-        budget: &mut FrameBudget,
+        turn: &mut Turn,
     ) -> Result<Vec<u8>, DdsError> {
-        let mut conversion = ParallelConversion::new(pool, converter, pixels::zeroed(plan.len)?);
-        let mut input = Vec::new();
+        let mut rest = BytesMut::from(Bytes::from(pixels::zeroed(plan.len)?));
+        let (converter, mut done) = (Arc::new(converter.clone()), rest.split_to(0));
+        let (mut jobs, mut input, most) = (VecDeque::new(), Vec::new(), work::threads() + 1);
         for batch in batches(pixels::pieces(plan)) {
-            self.read_pieces(&batch, &mut input, budget).await?;
-            input = conversion.push(batch, input).await;
+            self.read_pieces(&batch, &mut input, turn).await?;
+            let mut output = rest.split_to(batch.iter().map(|piece| piece.output_len).sum());
+            let (converter, stored) = (converter.clone(), std::mem::take(&mut input));
+            let permit = work::reserve_memory(stored.len() as u64).await;
+            jobs.push_back(work::spawn(async move {
+                let _permit = permit;
+                pixels::convert(&converter, &batch, &stored, &mut output);
+                (stored, output)
+            }));
+            if let Some(oldest) = (jobs.len() > most).then(|| jobs.pop_front()).flatten() {
+                (input, output) = oldest.await;
+                done.unsplit(output);
+            }
         }
-        Ok(conversion.finish().await)
+        for job in jobs {
+            done.unsplit(job.await.1);
+        }
+        // With no other part left alive, the buffer changes hands without being copied.
+        drop(rest);
+        Ok(done.into())
     }
+}
+
+/// Gathers small pieces, such as low mips, until they are worth a job.
+fn batches(pieces: impl Iterator<Item = Piece>) -> impl Iterator<Item = Vec<Piece>> {
+    let mut pieces = pieces.fuse();
+    std::iter::from_fn(move || {
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        while bytes < PIECE_BYTES / 2
+            && let Some(piece) = pieces.next()
+        {
+            bytes += piece.cost();
+            batch.push(piece);
+        }
+        (bytes > 0).then_some(batch)
+    })
 }

@@ -5,7 +5,6 @@ mod passed_over;
 mod processors;
 mod saver;
 mod survey;
-mod workers;
 
 use bevy::{
     asset::{AssetPath, processor::AssetProcessor},

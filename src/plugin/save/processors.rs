@@ -1,26 +1,29 @@
 //! The asset processors: for pictures and for models, with settings from a `.meta` or from the rules.
 
+use std::sync::Arc;
+
 #[cfg(feature = "gltf")]
 use bevy::gltf::{GltfLoader, GltfLoaderSettings};
 use bevy::{
     asset::{
-        AssetLoader, AssetPath,
+        AssetLoader, AssetPath, AsyncWriteExt,
         io::Writer,
         processor::{Process, ProcessContext, ProcessError},
     },
     image::ImageLoaderSettings,
     prelude::*,
+    tasks::futures_lite::io::copy,
 };
 use serde::{Deserialize, Serialize};
 
 use super::{
     DdsProcessorPlugin,
     survey::{Samplers, Surveys},
-    workers::{Output, process},
 };
 use crate::{
-    DdsLoader, EncodeError, EncodeSettings,
-    write::{Decision, Destination, Job, KnownUse, decide},
+    DdsLoader, EncodeSettings,
+    plugin::work,
+    write::{Decision, Destination, Job, KnownUse, decide, pack::pack, picture::memory_to_convert},
 };
 
 /// The settings of a processor that follows the rules. Fields that a stored `.meta` has are ignored.
@@ -53,13 +56,8 @@ macro_rules! processor {
                 settings: &$settings,
                 writer: &mut Writer,
             ) -> Result<<$loader as AssetLoader>::Settings, ProcessError> {
-                let (Setup { rules, surveys }, path) = (&self.0, context.path().clone());
-                let known = surveys.get(path.source().clone_owned()).await.known_use(path.path());
-                let samplers = surveys.samplers;
-                let convert = move |bytes: &[u8], name: &str, settings: &EncodeSettings| {
-                    $convert(bytes, name, &known, samplers, settings)
-                };
-                process(context, $choose(rules, settings, &path), writer, convert).await
+                let settings = $choose(&self.0.rules, settings, context.path());
+                process(&self.0.surveys, context, settings, writer, $convert).await
             }
         }
     };
@@ -108,47 +106,86 @@ fn by_rules(
     rules.settings_for(path)
 }
 
+/// A file that is to be converted.
+struct Input {
+    name: String,
+    bytes: Arc<Vec<u8>>,
+    known: KnownUse,
+    samplers: Samplers,
+    settings: EncodeSettings,
+}
+
+/// A new file and the settings to load it with, unless the old one is to stay.
+type Output<Loading> = Result<Option<(Vec<u8>, Loading)>>;
+
+/// Writes what `convert` makes of a file, and gives the settings to load that with. A file without
+/// `settings`, or of which it makes nothing, is copied.
+///
+/// That goes for a broken one too. Bevy has emptied the output by now, and after an error it would
+/// take that for up to date as soon as the old file was put back.
+async fn process<
+    Loading: Default + Send + 'static,
+    Converting: Future<Output = Output<Loading>> + Send + 'static,
+>(
+    surveys: &Surveys,
+    context: &mut ProcessContext<'_>,
+    settings: Option<EncodeSettings>,
+    writer: &mut Writer,
+    convert: fn(Input) -> Converting,
+) -> Result<Loading, ProcessError> {
+    let failed = |error: std::io::Error| ProcessError::AssetSaveError(error.into());
+    let Some(settings) = settings else {
+        return copy(context.asset_reader(), writer).await.map(|_| default()).map_err(failed);
+    };
+    let (path, samplers) = (context.path().clone(), surveys.samplers);
+    let known = surveys.get(path.source().clone_owned()).await.known_use(path.path());
+    let (_permit, mut bytes) = (work::wait_to_read().await, Vec::new());
+    context.asset_reader().read_to_end(&mut bytes).await.map_err(failed)?;
+    let (memory, bytes) = (work::reserve_memory(memory_to_convert(&bytes)).await, Arc::new(bytes));
+    let job =
+        convert(Input { name: path.to_string(), bytes: bytes.clone(), known, samplers, settings });
+    let (converted, _) = work::spawn(async { (job.await, memory) }).await;
+    let converted = converted.inspect_err(|error| error!("{path} is left as it is: {error}"));
+    let (new, loading) = converted.ok().flatten().unzip();
+    writer.write_all(new.as_ref().unwrap_or(&bytes)).await.map_err(failed)?;
+    Ok(loading.unwrap_or_default())
+}
+
 /// [`DdsLoader`] hands a picture that stays as it is on to Bevy's loader.
-fn convert_picture(
-    bytes: &[u8],
-    name: &str,
-    known: &KnownUse,
-    _: Samplers,
-    settings: &EncodeSettings,
-) -> Result<Output<ImageLoaderSettings>, EncodeError> {
+async fn convert_picture(input: Input) -> Output<ImageLoaderSettings> {
+    let Input { name, bytes, known, settings, .. } = &input;
     let job = Job { known, settings, destination: Destination::StandIn };
-    let planned = match decide(bytes, job)? {
+    let planned = match work::run(decide(bytes, job)).await? {
         Decision::Encode(planned) => planned,
         Decision::Keep(reason) => {
             info!("{name} is left as it is: {reason}");
             return Ok(None);
         }
     };
-    let (bytes, is_srgb) = (planned.encode()?, !planned.plan.loads_as_linear);
+    let bytes = pack(work::run(planned.encode()?).await?, planned.plan.packing)?;
     planned.plan.log(name);
-    Ok(Some((bytes, ImageLoaderSettings { is_srgb, ..default() })))
+    Ok(Some((bytes, ImageLoaderSettings { is_srgb: !planned.plan.loads_as_linear, ..default() })))
 }
 
 #[cfg(feature = "gltf")]
-fn convert_model(
-    bytes: &[u8],
-    name: &str,
-    _: &KnownUse,
-    samplers: Samplers,
-    settings: &EncodeSettings,
-) -> Result<Output<GltfLoaderSettings>, crate::model::error::ModelError> {
+async fn convert_model(input: Input) -> Output<GltfLoaderSettings> {
     use crate::model::{convert::ModelOptions, open::Model};
 
+    let Input { name, bytes, samplers, settings, .. } = &input;
     let model = Model::open(bytes, None)?;
     let as_glb = model.document.chunks.is_some();
-    let threads = rayon::current_num_threads();
     let converted = model.convert(&ModelOptions {
         settings,
         default_sampler: samplers.of_models,
         keeps_fallback: false,
         as_glb,
         sharing: &(),
-        threads,
+        run_all: &|mut jobs| {
+            while !jobs.is_empty() {
+                let some = jobs.drain(..work::threads().min(jobs.len()));
+                rayon_core::scope(|scope| some.for_each(|job| scope.spawn(|_| job())));
+            }
+        },
     })?;
     for (picture, result) in &converted.pictures {
         match result {

@@ -10,10 +10,10 @@ use bevy::{
     prelude::*,
 };
 
-use super::workers::Permit;
 use crate::{
     DdsLoader, EncodeError, EncodeSettings,
-    write::{Destination, Job, KnownUse, Planned},
+    plugin::work,
+    write::{Job, Planned, pack::pack},
 };
 
 /// Saves an [`Image`] as [`encode_image`](crate::encode_image) does. It loads again with the same
@@ -52,19 +52,16 @@ impl AssetSaver for DdsSaver {
         settings: &EncodeSettings,
         path: AssetPath<'_>,
     ) -> Result<ImageLoaderSettings, EncodeError> {
-        let permit = Permit::acquire().await;
+        let len = image.data.as_ref().map_or(0, Vec::len) as u64;
+        let memory = work::reserve_memory(2 * len).await;
         let (copy, settings) = (Image::clone(&image), settings.clone());
-        // The image has its colour space already, which a word of its name must not change.
-        let encode = move || {
-            let job = Job {
-                known: &KnownUse::Nothing,
-                settings: &settings,
-                destination: Destination::File,
-            };
-            let planned = Planned::new((&copy).into(), job)?;
-            planned.encode().map(|bytes| (bytes, planned.plan))
+        let encode = async move {
+            let _memory = memory;
+            let planned = Planned::new((&copy).into(), Job::for_image(&settings))?;
+            let bytes = pack(work::run(planned.encode()?).await?, planned.plan.packing)?;
+            Ok::<_, EncodeError>((bytes, planned.plan))
         };
-        let (bytes, plan) = permit.run(encode).await?;
+        let (bytes, plan) = work::spawn(encode).await?;
         plan.log_warnings(&path.to_string());
         writer.write_all(&bytes).await?;
         Ok(ImageLoaderSettings {

@@ -8,11 +8,15 @@ use std::marker::PhantomData;
 use bevy::prelude::*;
 
 #[derive(Deref)]
-pub struct NamedAs<Name, Loader>(#[deref] Loader, PhantomData<Name>);
+pub struct NamedAs<Name, Loader> {
+    #[deref]
+    loader: Loader,
+    name: PhantomData<Name>,
+}
 
 impl<Name, Loader> NamedAs<Name, Loader> {
     pub fn new(loader: Loader) -> Self {
-        Self(loader, PhantomData)
+        Self { loader, name: PhantomData }
     }
 }
 

@@ -2,17 +2,9 @@
 
 use bevy::math::UVec3;
 use ddsfile::{AlphaMode, D3DFormat, DxgiFormat, FourCC};
-use wgpu_types::{Extent3d, TextureFormat};
 
-use crate::{
-    Conversion, DdsError, DdsSettings, DeviceSupport, Repair,
-    format::Format,
-    layout::Layout,
-    read::{
-        header::{Mark, mark::Holds},
-        plan::Plan,
-    },
-};
+use super::{Mark, Repair, mark::Holds};
+use crate::{format::Format, layout::Layout};
 
 /// What a DDS file holds, after its header was repaired. Made by [`inspect`](crate::inspect).
 #[derive(Clone, Debug)]
@@ -43,22 +35,6 @@ pub enum Shape {
     Cube,
     /// Slices that are filtered together.
     Volume,
-}
-
-/// What a file becomes on one device. Made by [`DdsInfo::outcome`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct DdsOutcome {
-    /// The image's format.
-    pub format: TextureFormat,
-    /// The size of its top level, and its layers or slices.
-    pub size: Extent3d,
-    /// Its number of levels.
-    pub mips: u32,
-    /// Its length, on the GPU and again in main memory unless its usage is only `RENDER_WORLD`.
-    pub bytes: u64,
-    /// Why the texels are converted on the CPU, or `None` if the GPU gets them as stored.
-    pub conversion: Option<Conversion>,
 }
 
 impl DdsInfo {
@@ -124,53 +100,5 @@ impl DdsInfo {
     /// Each way in which the file departs from the specification.
     pub fn repairs(&self) -> &[Repair] {
         &self.repairs
-    }
-
-    /// Why the texels would be converted on the CPU, or `None` if the GPU gets them as stored.
-    ///
-    /// ```
-    /// use bevy_dds::{Conversion, DdsSettings, DeviceSupport, inspect};
-    ///
-    /// let info = inspect(&std::fs::read("assets/bricks.dds")?)?;
-    /// let why = info.conversion(&DdsSettings::default(), &DeviceSupport::MINIMAL)?;
-    /// assert_eq!(why, Some(Conversion::DeviceLacksFormat));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// The texture is over the limits of `settings` or of `device`.
-    pub fn conversion(
-        &self,
-        settings: &DdsSettings,
-        device: &DeviceSupport,
-    ) -> Result<Option<Conversion>, DdsError> {
-        self.outcome(settings, device).map(|outcome| outcome.conversion)
-    }
-
-    /// What the file would become on `device`, and how much memory it would take there.
-    ///
-    /// ```
-    /// use bevy::image::CompressedImageFormats;
-    /// use bevy_dds::{DdsSettings, DeviceSupport, inspect};
-    ///
-    /// let info = inspect(&std::fs::read("assets/bricks.dds")?)?;
-    /// let phone = DeviceSupport::from(CompressedImageFormats::ASTC_LDR | CompressedImageFormats::ETC2);
-    /// let mut settings = DdsSettings::default();
-    /// let decoded = info.outcome(&settings, &phone)?;
-    /// settings.recompress = true;
-    /// assert!(info.outcome(&settings, &phone)?.bytes < decoded.bytes / 3);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// The texture is over the limits of `settings` or of `device`.
-    pub fn outcome(
-        &self,
-        settings: &DdsSettings,
-        device: &DeviceSupport,
-    ) -> Result<DdsOutcome, DdsError> {
-        Plan::new(self, &settings.clone().into(), device).map(|plan| plan.outcome())
     }
 }

@@ -18,30 +18,24 @@ pub struct Mark {
 
 /// The texels are linear, not sRGB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Holds {
-    Data,
+    Data = b'd',
     /// With X in red.
-    Normals,
+    Normals = b'n',
     /// Colour, in a format that could be taken for sRGB.
-    LinearColor,
+    LinearColor = b'l',
     /// A filtered sky. A shader picks its level by roughness, so none may be dropped.
-    Environment,
+    Environment = b'e',
 }
 
 /// The picture that the file was made from had no colour channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Grey {
-    Opaque,
-    WithAlpha,
+    Opaque = b'1',
+    WithAlpha = b'2',
 }
-
-const HOLDS: [(Holds, u8); 4] = [
-    (Holds::Data, b'd'),
-    (Holds::Normals, b'n'),
-    (Holds::LinearColor, b'l'),
-    (Holds::Environment, b'e'),
-];
-const GREYS: [(Grey, u8); 2] = [(Grey::Opaque, b'1'), (Grey::WithAlpha, b'2')];
 
 impl Grey {
     pub fn format(self) -> TextureFormat {
@@ -54,20 +48,22 @@ impl Grey {
 
 impl Mark {
     pub fn read(reserved: &[u32; 5]) -> Self {
+        use Holds::*;
         let [b'B', b'V', holds, grey] = reserved[WORD].to_le_bytes() else {
             return Self::default();
         };
         Self {
-            holds: HOLDS.iter().find(|row| row.1 == holds).map(|row| row.0),
-            grey: GREYS.iter().find(|row| row.1 == grey).map(|row| row.0),
+            holds: [Data, Normals, LinearColor, Environment]
+                .into_iter()
+                .find(|&it| it as u8 == holds),
+            grey: [Grey::Opaque, Grey::WithAlpha].into_iter().find(|&it| it as u8 == grey),
             from_picture: FromPicture::read(reserved[origin::WORD]),
         }
     }
 
-    #[cfg(feature = "encode")]
     pub fn reserved_words(self) -> [u32; 11] {
-        let holds = HOLDS.iter().find(|row| Some(row.0) == self.holds).map_or(b'-', |row| row.1);
-        let grey = GREYS.iter().find(|row| Some(row.0) == self.grey).map_or(b'-', |row| row.1);
+        let holds = self.holds.map_or(b'-', |it| it as u8);
+        let grey = self.grey.map_or(b'-', |it| it as u8);
         let mut words = [0; 11];
         words[WORD] = u32::from_le_bytes([b'B', b'V', holds, grey]);
         words[origin::WORD] = self.from_picture.map_or(0, FromPicture::word);

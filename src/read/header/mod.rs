@@ -4,6 +4,7 @@
 //! finds what the file claims, and [`Header::fit`] holds that against the data.
 
 mod fit;
+pub mod info;
 pub mod magic;
 pub mod mark;
 pub mod origin;

@@ -52,7 +52,6 @@ impl FromPicture {
         })
     }
 
-    #[cfg(feature = "encode")]
     pub fn word(self) -> u32 {
         u32::from_le_bytes([b'P', b'I', self.content_from as u8, self.mip_alpha as u8])
     }

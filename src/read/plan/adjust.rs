@@ -69,7 +69,7 @@ pub struct Adjustments {
 }
 
 impl Adjustments {
-    /// Those that the settings ask for.
+    /// The adjustments that the settings ask for.
     pub fn requested(
         encoding: &Encoding,
         info: &DdsInfo,

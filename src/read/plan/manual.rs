@@ -6,8 +6,12 @@ use bevy::math::UVec3;
 use ddsfile::AlphaMode;
 use wgpu_types::Features;
 
-use super::*;
-use crate::{DdsInfo, DeviceSupport, Shape, layout::Layout, read::plan::Plan};
+use super::Plan;
+use crate::{
+    DdsInfo, DdsSettings, DeviceSupport, Shape,
+    format::{Format, table::*},
+    layout::Layout,
+};
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/formats.md");
 const MARK: &str =

@@ -5,6 +5,9 @@ mod descriptor;
 mod grid;
 mod levels;
 mod limits;
+#[cfg(test)]
+mod manual;
+mod outcome;
 mod recompress;
 mod request;
 pub mod sampler;
@@ -13,14 +16,14 @@ mod target;
 
 use bevy::image::{Image, ImageSampler};
 
-use crate::{DdsError, DdsInfo, DdsOutcome, DeviceSupport, kernels::Converter, layout::Layout};
+use crate::{DdsError, DdsInfo, DeviceSupport, kernels::Converter, layout::Layout};
 pub use descriptor::LABEL;
 pub use grid::Grid;
 use levels::Levels;
-pub use request::{NormalUse, Request};
+pub use outcome::{Conversion, DdsOutcome};
+pub use request::{NormalUse, Request, is_trilinear};
 use sampler::SamplerChanges;
 pub use shown::{AlphaModes, Shown};
-pub use target::Conversion;
 use target::Target;
 
 /// Everything about a load that can be settled before the data is read.

@@ -36,8 +36,5 @@ pub fn packing(texels: T, is_normal_map: bool) -> Option<(T, Packer)> {
     if is_normal_map && texels == T::Rg8Unorm {
         return Some((T::EacRg11Unorm, Packer::EacNormals));
     }
-    PACKED
-        .into_iter()
-        .find(|(from, ..)| *from == texels)
-        .map(|(_, format, packer)| (format, packer))
+    PACKED.into_iter().find(|row| row.0 == texels).map(|(_, format, packer)| (format, packer))
 }

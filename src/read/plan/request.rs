@@ -9,7 +9,7 @@ use bevy::{
 };
 use wgpu_types::{Features, TextureFormat};
 
-use super::{Shown, sampler::is_trilinear};
+use super::Shown;
 use crate::{
     ColorSpace, DdsError, DdsInfo, DdsSettings, NormalMap, compat,
     format::{Encoding, texel_bytes},
@@ -140,7 +140,7 @@ impl Request {
         would_show && !self.settings.keep_mips || self.is_stand_in && self.is_for_cpu()
     }
 
-    /// The same, with what follows from it for this file.
+    /// The request, with what follows from it for this file.
     pub(super) fn for_file(&self, info: &DdsInfo) -> Self {
         let mut request = self.clone();
         let settings = &mut request.settings;
@@ -219,4 +219,8 @@ impl Request {
             ),
         })
     }
+}
+
+pub fn is_trilinear(sampler: &ImageSamplerDescriptor) -> bool {
+    [sampler.mag_filter, sampler.min_filter, sampler.mipmap_filter] == [ImageFilterMode::Linear; 3]
 }

@@ -1,8 +1,8 @@
 //! The sampler of a loaded image: the one that was asked for, with what the image's mips call for.
 
-use bevy::image::{ImageFilterMode, ImageSampler, ImageSamplerDescriptor};
+use bevy::image::{ImageSampler, ImageSamplerDescriptor};
 
-use super::Request;
+use super::{Request, is_trilinear};
 use crate::{DdsError, DdsInfo, layout::Layout, read::header::origin::MipAlpha};
 
 /// Keeps a floor with mips about as sharp as it was without them.
@@ -66,10 +66,6 @@ impl SamplerChanges {
             ImageSampler::Descriptor(descriptor) => descriptor,
         }
     }
-}
-
-pub fn is_trilinear(sampler: &ImageSamplerDescriptor) -> bool {
-    [sampler.mag_filter, sampler.min_filter, sampler.mipmap_filter] == [ImageFilterMode::Linear; 3]
 }
 
 /// Refuses a sampler that wgpu would, since that quits the game.

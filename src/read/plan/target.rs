@@ -1,46 +1,15 @@
 //! The choice between keeping a file's bytes and converting them.
 
-use std::{fmt, ops::Range};
+use std::ops::Range;
 
 use wgpu_types::TextureFormat;
 
-use super::{Levels, Request, adjust::Adjustments, recompress};
+use super::{Conversion, Levels, Request, adjust::Adjustments, recompress};
 use crate::{
     DdsInfo, DeviceSupport, NormalMap, Shape,
     format::{Encoding, texel_bytes},
     kernels::{Bcn, Block, Kernel, Output, Stage},
 };
-
-/// Why a file's texels are converted on the CPU. Displays as a plain clause.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Conversion {
-    /// wgpu has no such format.
-    NoGpuFormat,
-    /// wgpu has the format, but this device does not.
-    DeviceLacksFormat,
-    /// The device has the compressed format, but not for volumes.
-    DeviceLacksVolumes,
-    /// The device cannot filter 32-bit floats.
-    UnfilterableFloat,
-    /// The top level is not a whole number of blocks, which wgpu requires.
-    PartialBlocks,
-    /// A setting asks for it.
-    Requested,
-}
-
-impl fmt::Display for Conversion {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::NoGpuFormat => "wgpu has no such format",
-            Self::DeviceLacksFormat => "this device lacks the format",
-            Self::DeviceLacksVolumes => "this device lacks compressed volumes",
-            Self::UnfilterableFloat => "this device cannot filter 32-bit floats",
-            Self::PartialBlocks => "the size is not a whole number of blocks",
-            Self::Requested => "a setting asks for it",
-        })
-    }
-}
 
 const NARROWED: &str = "this device cannot filter 32-bit floats, so they were narrowed to 16 bits; \
     `keep_float32` keeps them";

@@ -15,9 +15,6 @@ use crate::{
 
 /// Lets other work go on between the steps of a long job.
 pub trait Pace {
-    /// Whether all work must be done on this thread, in steps.
-    const IS_STEPWISE: bool = false;
-
     /// After this many bytes were read or written.
     async fn pause(&mut self, _bytes: usize) {}
 }

@@ -2,194 +2,215 @@
 
 mod settings;
 
-use std::f32::consts::TAU;
+use std::{f32::consts::TAU, mem::take};
 
-use bevy::{image::ImageSampler, prelude::*, tasks::futures_lite::future::block_on};
+use bevy::{image::ImageSampler, prelude::*};
 use wgpu_types::{Extent3d, TextureDataOrder, TextureDimension, TextureFormat as T};
 
 use super::{
-    Content, Destination, EncodeError, EncodeSettings, Job, KnownUse, Planned, cube,
+    Content, Destination, EncodeError, EncodeSettings, Job, Planned, cube,
     facts::{Facts, Kind, Picture},
-    sky::{fill_faces, linear_texels},
+    pieces::{Piece, Work, for_chunks},
+    plan::{Map, environment_format},
+    sky::{LinearSky, face_pieces},
     source::Source,
     steps::Steps,
-    threads::for_each_chunk,
 };
 use crate::{
     DdsSettings, DeviceSupport, decode_image,
     kernels::{
-        resample::{Plain, Row},
+        resample::Plain,
         sky::{
             Texel,
-            ggx::{self, Spectrum},
-            grid::Grid,
-            project::Sky,
+            ggx::{self, FourRows, Spectrum},
+            grid::{Grid, Patch},
         },
     },
-    read::{pixels::zeroed, unpack::stream::Pace},
+    read::pixels::zeroed,
 };
 pub use settings::EnvironmentSettings;
 
-/// What [`bake_environment`] makes: three cubes, each with a sampler that filters between mips.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct EnvironmentMaps {
-    /// The sky with mips, for `Skybox::image`.
-    pub skybox: Image,
-    /// The irradiance over π, for `EnvironmentMapLight::diffuse_map`.
-    pub diffuse: Image,
-    /// For `EnvironmentMapLight::specular_map`. Level `m` of `n` is the sky under GGX with a perceptual
-    /// roughness of `m / (n - 1)`, as Bevy's shader reads it.
-    pub specular: Image,
-}
-
-/// Filters a sky for `EnvironmentMapLight`, on all cores. It sums the whole sky for each texel with no
-/// random samples, so a sun gives a smooth highlight, and the same sky gives the same bytes.
-///
-/// `sky` is a panorama (about 2:1), a cross (4:3 or 3:4), a strip (6:1 or 1:6) or a cube, in HDR or sRGB. A
-/// panorama's middle is what an unturned camera sees.
-///
-/// ```
-/// use bevy::{prelude::*, render::render_resource::*};
-/// use bevy_dds::{EnvironmentSettings, bake_environment};
-///
-/// let size = Extent3d { width: 64, height: 32, depth_or_array_layers: 1 };
-/// let (blue, format) = ([90, 140, 255, 255], TextureFormat::Rgba8UnormSrgb);
-/// let sky = Image::new_fill(size, TextureDimension::D2, &blue, format, default());
-///
-/// let mut settings = EnvironmentSettings::default();
-/// settings.specular_size = 32;
-/// let maps = bake_environment(&sky, &settings)?;
-/// assert_eq!((maps.skybox.width(), maps.specular.texture_descriptor.mip_level_count), (16, 6));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-///
-/// # Errors
-///
-/// The image has no data, has none of those layouts or is over the limits, or a size is not allowed.
-pub fn bake_environment(
-    sky: &Image,
-    settings: &EnvironmentSettings,
-) -> Result<EnvironmentMaps, EncodeError> {
-    let format = if settings.bc6h { T::Bc6hRgbUfloat } else { T::Rgba16Float };
-    let Baked { skybox, diffuse, specular } =
-        block_on(bake(sky.into(), settings, Some(format), format, &mut ()))?;
-    Ok(EnvironmentMaps {
-        skybox: image_of(&skybox.unwrap_or_default())?,
-        diffuse: image_of(&diffuse)?,
-        specular: image_of(&specular)?,
-    })
-}
-
-/// DDS files.
-pub struct Baked {
-    pub skybox: Option<Vec<u8>>,
-    pub diffuse: Vec<u8>,
-    pub specular: Vec<u8>,
-}
-
+/// A map's file as an image.
 pub fn image_of(file: &[u8]) -> Result<Image, EncodeError> {
     let mut loading = DdsSettings { sampler: ImageSampler::linear(), ..default() };
     loading.limits.max_bytes = u64::MAX;
     Ok(decode_image(file, &loading, &DeviceSupport::EVERYTHING)?)
 }
 
-/// There is no skybox unless it is given a format.
-pub async fn bake(
-    mut picture: Picture<'_>,
-    settings: &EnvironmentSettings,
-    skybox: Option<T>,
-    specular: T,
-    pace: &mut impl Pace,
-) -> Result<Baked, EncodeError> {
-    settings.check()?;
-    let Source { layout, .. } = Source::new(&picture)?;
-    settings.limits.check_side(layout.size)?;
-    let is_cube = cube::cut_into_faces(&mut picture)?;
-    let source = Source::new(&picture)?;
-    // A PNG with 16 bits has no sRGB format to be loaded in.
-    let is_srgb = source.format.is_srgb() || source.format == T::Rgba16Unorm;
-    let from_srgb = is_srgb && source.facts.marked != Some(Content::Color);
-    let steps = Steps { is_float: source.is_hdr(), from_srgb, ..default() };
-    let texels = linear_texels(&source, if is_cube { 6 } else { 1 }, steps, pace).await?;
-    let sky = Sky { texels: &texels, width: source.layout.size.x as usize, is_cube };
-    let (turn, levels) = (settings.turn.rem_euclid(TAU), settings.levels());
-    let project = |face, y, dst: &mut [Texel]| sky.face_row(face, y, turn, dst);
-
-    let mut chain = faces(settings.specular_size, pace, project).await?;
-    let skybox = match skybox {
-        Some(format) => {
-            let own = if is_cube { sky.width as u32 } else { sky.width as u32 / 4 };
-            let side = settings.skybox_size.unwrap_or(own.next_multiple_of(4).max(4));
-            settings.limits.check_side(UVec3::splat(side))?;
-            settings.limits.check_amounts(6, 48 * u64::from(side).pow(2))?;
-            let top = if side == settings.specular_size {
-                chain.clone()
-            } else {
-                faces(side, pace, project).await?
-            };
-            Some(write(top, [side, 1], Kind::Image, format, settings, pace).await?)
-        }
-        None => None,
-    };
-
-    let roughness = |level: u32| level as f32 / (levels - 1) as f32;
-    let spectra = spectra(&sky, turn, ggx::rows_for(roughness(1)), pace).await;
-    let (rows, mut diffuse) = (spectra[0].rows, Vec::new());
-    let mut filtered = vec![default(); rows / 4 * 2 * rows];
-    for level in 1..levels {
-        let mut grids = Vec::new();
-        for spectrum in &spectra {
-            let filter = |pair, dst: &mut [_]| spectrum.filter(roughness(level), pair, dst);
-            for_each_chunk(&mut filtered, 2 * rows, pace, filter).await;
-            grids.push(spectrum.grid_of(&filtered));
-        }
-        let sample = |face, y, dst: &mut [Texel]| brightest_of(&grids, face, y, dst);
-        chain.extend(faces(settings.specular_size >> level, pace, sample).await?);
-        if level == levels - 1 {
-            diffuse = faces(settings.diffuse_size, pace, sample).await?;
-        }
-    }
-    Ok(Baked {
-        skybox,
-        // BC6H would show bands in so smooth a map.
-        diffuse: write(
-            diffuse,
-            [settings.diffuse_size, 1],
-            Kind::FilteredSky,
-            T::Rgb9e5Ufloat,
-            settings,
-            pace,
-        )
-        .await?,
-        specular: write(
-            chain,
-            [settings.specular_size, levels],
-            Kind::FilteredSky,
-            specular,
-            settings,
-            pace,
-        )
-        .await?,
-    })
+/// The work of filtering a sky. It gives the diffuse map, the specular map and any skybox, in that order.
+pub struct Baking<'a> {
+    settings: &'a EnvironmentSettings,
+    destination: Destination,
+    sky: LinearSky<'a>,
+    rounds: u32,
+    /// The sky in rows of latitude; after the first filter, the filtered sky. A second grid has the
+    /// sky without its lamps.
+    grids: Vec<Grid>,
+    /// The light of a cube, before it is added to the last grid.
+    patches: Vec<Patch>,
+    /// The transform of each grid, and that transform filtered for one roughness.
+    spectra: Vec<(Spectrum, Vec<FourRows>)>,
+    /// The 16-bit floats of each map, with all the faces of each level in turn.
+    diffuse: Vec<u8>,
+    specular: Vec<u8>,
+    skybox: Vec<u8>,
+    skybox_side: Option<u32>,
 }
 
-/// That of the sky, and if lamps outshine the rest of it by far, that of the rest too.
-///
-/// Interpolation undershoots beside the edge of a lamp's light, by a few ten-thousandths of that light.
-/// The rest of the sky is then a floor for the result.
-async fn spectra(sky: &Sky<'_>, turn: f32, rows: usize, pace: &mut impl Pace) -> Vec<Spectrum> {
-    // An odd step, so that the samples come from all columns.
-    let step = (sky.texels.len() / 4093).max(1) | 1;
-    let mut samples =
-        Vec::from_iter(sky.texels.iter().step_by(step).map(|[r, g, b, _]| r.max(*g).max(*b)));
-    let middle = samples.len() / 2;
-    let median = *samples.select_nth_unstable_by(middle, f32::total_cmp).1;
-    let mut grids = vec![gather(sky, turn, f32::INFINITY, rows, pace).await];
-    if median > 0.0 && grids[0].mean() > 32.0 * median {
-        grids.push(gather(sky, turn, 64.0 * median, rows, pace).await);
+/// The bytes of six faces.
+fn cube_bytes(side: u32) -> usize {
+    (side as usize).pow(2).saturating_mul(6 * 8)
+}
+
+impl<'a> Baking<'a> {
+    pub fn new(
+        picture: &'a mut Picture,
+        settings: &'a EnvironmentSettings,
+        destination: Destination,
+        has_skybox: bool,
+    ) -> Result<Self, EncodeError> {
+        settings.check()?;
+        settings.limits.check_side(Source::new(picture)?.layout.size)?;
+        let is_cube = cube::cut_into_faces(picture)?;
+        let source = Source::new(picture)?;
+        let own = if is_cube { source.layout.size.x } else { source.layout.size.x / 4 };
+        let skybox_side =
+            has_skybox.then(|| settings.skybox_size.unwrap_or(own.next_multiple_of(4).max(4)));
+        let skybox_bytes = skybox_side.map_or(0, cube_bytes);
+        settings.limits.check_side(UVec3::splat(skybox_side.unwrap_or(1)))?;
+        settings.limits.check_amounts(6, skybox_bytes as u64)?;
+        // A PNG with 16 bits has no sRGB format to be loaded in.
+        let is_srgb = source.format.is_srgb() || source.format == T::Rgba16Unorm;
+        let from_srgb = is_srgb && source.facts.marked != Some(Content::Color);
+        let steps = Steps { is_float: source.is_hdr(), from_srgb, ..default() };
+        let levels =
+            (0..settings.levels()).map(|level| cube_bytes(settings.specular_size >> level));
+        Ok(Self {
+            settings,
+            destination,
+            sky: LinearSky::new(source, is_cube, steps)?,
+            rounds: 0,
+            grids: Vec::new(),
+            patches: Vec::new(),
+            spectra: Vec::new(),
+            diffuse: zeroed(cube_bytes(settings.diffuse_size))?,
+            specular: zeroed(levels.sum())?,
+            skybox: zeroed(skybox_bytes)?,
+            skybox_side,
+        })
     }
-    grids.iter().map(Spectrum::new).collect()
+
+    fn roughness(&self, level: u32) -> f32 {
+        level as f32 / (self.settings.levels() - 1) as f32
+    }
+
+    /// Makes the specular map's top level, which is a mirror, and a skybox of another size.
+    fn project(&mut self) -> Vec<Piece<'_>> {
+        let (sky, turn) = (self.sky.view(), self.settings.turn.rem_euclid(TAU));
+        let fill = move |face, y, dst: &mut [Texel]| sky.face_row(face, y, turn, dst);
+        let side = self.settings.specular_size;
+        let skybox = self.skybox_side.filter(|&own| own != side);
+        let skybox = skybox.map(|side| opaque_faces(&mut self.skybox, side, fill));
+        opaque_faces(&mut self.specular, side, fill).chain(skybox.into_iter().flatten()).collect()
+    }
+
+    /// Adds a grid of the sky, clipped at `ceiling`.
+    fn gather(&mut self, ceiling: f32) -> Vec<Piece<'_>> {
+        let rows = ggx::rows_for(self.roughness(1));
+        let (sky, turn) = (self.sky.view(), self.settings.turn.rem_euclid(TAU));
+        let grid = self.grids.push_mut(Grid::new(rows));
+        if !sky.is_cube {
+            let sum = move |row, dst: &mut [_]| Grid::gather_row(&sky, turn, ceiling, row, dst);
+            return for_chunks(&mut grid.texels, 2 * rows, sum).collect();
+        }
+        let side = sky.width.min(rows);
+        self.patches = vec![default(); 6 * side * side];
+        let sum = move |row: usize, dst: &mut [_]| {
+            Grid::patches(&sky, turn, ceiling, row / side, row % side, dst)
+        };
+        for_chunks(&mut self.patches, side, sum).collect()
+    }
+
+    /// Where to clip the sky for a second grid, if lamps outshine the rest of it by far.
+    ///
+    /// Interpolation undershoots beside the edge of a lamp's light, by a few ten-thousandths of that
+    /// light. The rest of the sky is then a floor for the result.
+    fn ceiling_below_lamps(&self) -> Option<f32> {
+        let texels = self.sky.view().texels;
+        // An odd step, so that the samples come from all columns.
+        let samples = texels.iter().step_by((texels.len() / 4093).max(1) | 1);
+        let mut samples = Vec::from_iter(samples.map(|[r, g, b, _]| r.max(*g).max(*b)));
+        samples.sort_by(f32::total_cmp);
+        let median = samples[samples.len() / 2];
+        (median > 0.0 && self.grids[0].mean() > 32.0 * median).then_some(64.0 * median)
+    }
+
+    fn filter(&mut self, level: u32) -> Vec<Piece<'_>> {
+        if self.spectra.is_empty() {
+            let room = |grid: &Grid| vec![default(); grid.rows / 4 * 2 * grid.rows];
+            self.spectra =
+                self.grids.iter().map(|grid| (Spectrum::new(grid), room(grid))).collect();
+        }
+        let roughness = self.roughness(level);
+        Vec::from_iter(self.spectra.iter_mut().flat_map(|(spectrum, filtered)| {
+            let spectrum = &*spectrum;
+            let filter = move |pair, dst: &mut [_]| spectrum.filter(roughness, pair, dst);
+            for_chunks(filtered, 2 * spectrum.rows, filter)
+        }))
+    }
+
+    /// Makes a level of the specular map from the filtered sky. The roughest is the diffuse map too.
+    fn sample(&mut self, level: u32) -> Vec<Piece<'_>> {
+        self.grids = self.spectra.iter().map(|(it, filtered)| it.grid_of(filtered)).collect();
+        let (grids, settings) = (&self.grids, self.settings);
+        let fill = move |face, y, dst: &mut [Texel]| brightest_of(grids, face, y, dst);
+        let start = (0..level).map(|level| cube_bytes(settings.specular_size >> level)).sum();
+        let faces =
+            opaque_faces(&mut self.specular[start..], settings.specular_size >> level, fill);
+        let diffuse = opaque_faces(&mut self.diffuse, settings.diffuse_size, fill);
+        faces.chain(diffuse.filter(|_| level == settings.levels() - 1)).collect()
+    }
+}
+
+impl Work for Baking<'_> {
+    type Output = Vec<Planned<'static>>;
+
+    fn next_round(&mut self) -> Result<Option<Vec<Piece<'_>>>, EncodeError> {
+        if let Some(grid) = self.grids.last_mut() {
+            take(&mut self.patches).iter().for_each(|patch| grid.add(patch));
+        }
+        self.rounds += 1;
+        // After the first four rounds, each level below the top has two.
+        let level = self.rounds.saturating_sub(3) / 2;
+        Ok(Some(match self.rounds {
+            1 => self.sky.linearize(),
+            2 => self.project(),
+            3 => self.gather(f32::INFINITY),
+            4 => self.ceiling_below_lamps().map(|it| self.gather(it)).unwrap_or_default(),
+            _ if level == self.settings.levels() => return Ok(None),
+            round if round % 2 == 1 => self.filter(level),
+            _ => self.sample(level),
+        }))
+    }
+
+    fn finish(mut self) -> Result<Self::Output, EncodeError> {
+        let &EnvironmentSettings { diffuse_size, specular_size, quality, limits, bc6h, .. } =
+            self.settings;
+        let plan = |map, data, side, levels| {
+            let exact_format = Some(environment_format(map, self.destination, bc6h));
+            let (content, mips) = (Content::Color, map != Map::Diffuse);
+            let settings =
+                &EncodeSettings { content, mips, exact_format, quality, limits, ..default() };
+            Planned::new(cube_of(map, data, side, levels), Job::for_image(settings))
+        };
+        if self.skybox_side == Some(specular_size) {
+            self.skybox = self.specular[..self.skybox.len()].to_vec();
+        }
+        let diffuse = plan(Map::Diffuse, self.diffuse, diffuse_size, 1);
+        let specular = plan(Map::Specular, self.specular, specular_size, self.settings.levels());
+        let skybox = self.skybox_side.map(|side| plan(Map::Skybox, self.skybox, side, 1));
+        [diffuse, specular].into_iter().chain(skybox).collect()
+    }
 }
 
 /// Fills `dst` with row `y` of a face, each channel from the grid that is brightest there.
@@ -203,68 +224,26 @@ fn brightest_of(grids: &[Grid], face: usize, y: usize, dst: &mut [Texel]) {
     }
 }
 
-async fn gather(sky: &Sky<'_>, turn: f32, ceiling: f32, rows: usize, pace: &mut impl Pace) -> Grid {
-    let mut grid = Grid::new(rows);
-    if sky.is_cube {
-        let side = sky.width.min(rows);
-        let mut patches = vec![default(); 6 * side * side];
-        let sum =
-            |row, dst: &mut [_]| Grid::patches(sky, turn, ceiling, row / side, row % side, dst);
-        for_each_chunk(&mut patches, side, pace, sum).await;
-        patches.iter().for_each(|patch| grid.add(patch));
-    } else {
-        for_each_chunk(&mut grid.texels, 2 * rows, pace, |row, dst| {
-            Grid::gather_row(sky, turn, ceiling, row, dst)
-        })
-        .await;
-    }
-    grid
-}
-
-/// Six opaque faces of 16-bit floats, whose rows `fill` makes.
-async fn faces(
+/// The pieces for six faces of 16-bit floats at the start of `dst`, whose rows `fill` makes.
+fn opaque_faces<'a>(
+    dst: &'a mut [u8],
     side: u32,
-    pace: &mut impl Pace,
-    fill: impl Fn(usize, usize, &mut [Texel]) + Sync,
-) -> Result<Vec<u8>, EncodeError> {
-    let side = side as usize;
-    let mut faces = zeroed((6 * side * side).saturating_mul(8))?;
-    let fill = |face, y, dst: &mut [u8]| {
-        let (mut texels, mut row) =
-            (vec![[0.0; 4]; side], Row::new(side, fearless_simd::Level::new()));
-        fill(face, y, &mut texels);
+    fill: impl Fn(usize, usize, &mut [Texel]) + Copy + Send + 'a,
+) -> impl Iterator<Item = Piece<'a>> {
+    let dst = &mut dst[..cube_bytes(side)];
+    face_pieces(dst, side as usize, Plain::RGBA_HALF, default(), move |face, y, texels| {
+        fill(face, y, texels);
         texels.iter_mut().for_each(|texel| texel[3] = 1.0);
-        row.set_texels(&texels);
-        Plain::RGBA_HALF.write(&row, dst);
-    };
-    fill_faces(&mut faces, side, pace, fill).await;
-    Ok(faces)
+    })
 }
 
-/// `data` has all the faces of each level in turn. A sky that is not filtered gets a full chain of mips.
-async fn write(
-    data: Vec<u8>,
-    [side, levels]: [u32; 2],
-    kind: Kind,
-    format: T,
-    &EnvironmentSettings { quality, limits, .. }: &EnvironmentSettings,
-    pace: &mut impl Pace,
-) -> Result<Vec<u8>, EncodeError> {
+fn cube_of(map: Map, data: Vec<u8>, side: u32, levels: u32) -> Picture<'static> {
     let size = Extent3d { width: side, height: side, depth_or_array_layers: 6 };
     let mut image = Image::new_uninit(size, TextureDimension::D2, T::Rgba16Float, default());
     (image.data, image.data_order) = (Some(data), TextureDataOrder::MipMajor);
     image.texture_descriptor.mip_level_count = levels;
+    let kind = if map == Map::Skybox { Kind::Image } else { Kind::FilteredSky };
     let mut picture = Picture::new(image, Facts { kind, lacks_alpha: true, ..default() });
     picture.view_as_cubes();
-    let (mips, exact_format) = (kind == Kind::Image || levels > 1, Some(format));
-    let settings = &EncodeSettings {
-        content: Content::Color,
-        mips,
-        exact_format,
-        quality,
-        limits,
-        ..default()
-    };
-    let job = Job { known: &KnownUse::Nothing, settings, destination: Destination::File };
-    Planned::new(picture, job)?.encode_in_steps(pace).await
+    picture
 }

@@ -69,7 +69,7 @@ impl EnvironmentSettings {
         })
     }
 
-    /// Those of the specular map. Smaller faces than 8x8 would be too coarse for the roughest level.
+    /// The number of the specular map's levels. Smaller faces than 8x8 would be too coarse for the roughest level.
     pub(super) fn levels(&self) -> u32 {
         (self.specular_size.ilog2() - 2).max(6)
     }

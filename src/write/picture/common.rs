@@ -1,16 +1,34 @@
 //! The formats that the `image` crate decodes as they should be.
 
-use std::{borrow::Cow, io::ErrorKind};
+use std::{
+    borrow::Cow,
+    io::{Cursor, ErrorKind},
+};
 
 use bevy::math::UVec2;
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader, codecs::hdr::HdrDecoder};
 
 use super::{
     decoded::{Decoded, Sample, check_claim, cut_short, damaged, unsupported},
-    input::Input,
-    tga,
+    jpeg, tga,
 };
 use crate::{DdsLimits, EncodeError};
+
+pub fn open<'a>(
+    bytes: &'a [u8],
+    format: ImageFormat,
+    limits: &DdsLimits,
+) -> Result<Box<dyn ImageDecoder + 'a>, ImageError> {
+    if format == ImageFormat::Hdr {
+        // The strict one knows only the signature `#?RADIANCE`.
+        return Ok(Box::new(HdrDecoder::new_nonstrict(Cursor::new(bytes))?));
+    }
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let mut theirs = image::Limits::default();
+    theirs.max_alloc = Some(limits.max_bytes.max(1 << 26));
+    reader.limits(theirs);
+    Ok(Box::new(reader.into_decoder()?))
+}
 
 pub fn decode(
     bytes: &[u8],
@@ -28,17 +46,7 @@ pub fn decode(
     } else {
         Cow::from(bytes)
     };
-    let decoder: Box<dyn ImageDecoder> = if format == ImageFormat::Hdr {
-        // The strict one knows only the signature `#?RADIANCE`.
-        Box::new(HdrDecoder::new_nonstrict(Input::new(&mended)).map_err(failed)?)
-    } else {
-        let (mut reader, mut theirs) =
-            (ImageReader::with_format(Input::new(&mended), format), image::Limits::default());
-        theirs.max_alloc = Some(limits.max_bytes.max(1 << 26));
-        reader.limits(theirs);
-        Box::new(reader.into_decoder().map_err(failed)?)
-    };
-
+    let decoder = open(&mended, format, limits).map_err(failed)?;
     let (size, color) = (UVec2::from(decoder.dimensions()), decoder.color_type());
     let sample = match color.bytes_per_pixel() / color.channel_count() {
         1 => Sample::U8,
@@ -68,6 +76,7 @@ pub fn least_bytes(file: &[u8], format: ImageFormat, size: UVec2) -> u64 {
             let channels = [1, 1, 3, 1, 2, 1, 4, 1][usize::from(kind % 8)];
             texels / 1032 * channels * u64::from(bits) / 8
         }
+        (ImageFormat::Jpeg, _) => texels / 64 * jpeg::least_bits_of_a_block(file) / 8,
         // A run has up to 128 texels, in two bytes or more. In HDR each of four channels has its own.
         (ImageFormat::Tga, [_, _, 9..=11, ..]) => texels / 64,
         (ImageFormat::Tga, _) => texels,

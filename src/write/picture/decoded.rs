@@ -14,7 +14,6 @@ use crate::{
         resample::LARGEST_HALF,
     },
     read::pixels::zeroed,
-    write::background,
 };
 
 pub fn unreadable(cause: impl Into<String>) -> EncodeError {
@@ -130,7 +129,7 @@ impl Decoded {
         }
     }
 
-    /// The same with 8 bits for each sample of 16.
+    /// The picture with 8 bits for each sample of 16.
     pub fn into_bytes(mut self) -> Self {
         let len = self.buffer.len() / 2;
         for i in 0..len {
@@ -166,18 +165,16 @@ impl Decoded {
         const RUN: usize = 2048;
         let (size, from, mut opaque) = (self.sample as usize, self.texel_bytes(), [0; 4]);
         self.sample.write(1.0, &mut opaque[..size]);
-        let (sources, shuffle, mut run) =
-            (sources(self.channels), to_rgba8(self.channels), Vec::new());
+        let (shuffle, mut run) = (to_rgba8(self.channels), Vec::new());
         let count = self.buffer.len() / (4 * size);
         for start in (0..count).step_by(RUN).rev() {
-            background::give_way();
             let end = count.min(start + RUN);
             self.buffer[start * from..end * from].clone_into(&mut run);
             let dst = &mut self.buffer[start * 4 * size..end * 4 * size];
             match self.sample {
                 Sample::U8 => shuffle.run(Level::new(), &run, dst),
-                Sample::U16 => spread::<2>(&run, self.channels, sources, opaque, dst),
-                Sample::F32 => spread::<4>(&run, self.channels, sources, opaque, dst),
+                Sample::U16 => spread::<2>(&run, self.channels, opaque, dst),
+                Sample::F32 => spread::<4>(&run, self.channels, opaque, dst),
             }
         }
         self.channels = 4;
@@ -206,14 +203,8 @@ pub fn to_rgba8(channels: usize) -> Shuffle {
     )
 }
 
-fn spread<const SIZE: usize>(
-    src: &[u8],
-    channels: usize,
-    sources: [Option<usize>; 4],
-    opaque: [u8; 4],
-    dst: &mut [u8],
-) {
-    let opaque = std::array::from_fn(|i| opaque[i]);
+fn spread<const SIZE: usize>(src: &[u8], channels: usize, opaque: [u8; 4], dst: &mut [u8]) {
+    let (sources, opaque) = (sources(channels), std::array::from_fn(|i| opaque[i]));
     let texels = src.as_chunks::<SIZE>().0.chunks_exact(channels);
     for (texel, dst) in texels.zip(dst.as_chunks_mut::<SIZE>().0.as_chunks_mut().0) {
         *dst = sources.map(|source| source.map_or(opaque, |channel| texel[channel]));

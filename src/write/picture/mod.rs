@@ -5,7 +5,6 @@ pub mod dds;
 mod decoded;
 #[cfg(feature = "exr")]
 mod exr;
-mod input;
 mod jpeg;
 pub mod png_rows;
 mod tga;
@@ -20,16 +19,12 @@ use super::{
     Content, EncodeError, EncodeFormat, EncodeSettings, Job,
     facts::{Facts, Picture, StoredAlpha},
     source::Source,
-    threads,
     usage::{self, Reason},
 };
 use crate::{
     DdsError, DdsLimits,
     names::{DDS, has_extension},
-    read::{
-        header::magic,
-        unpack::{starts_as_dds, stream::Pace},
-    },
+    read::{header::magic, unpack::starts_as_dds},
 };
 use decoded::{Decoded, Sample, unreadable};
 
@@ -102,18 +97,15 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
     Ok(Picture::new(picture.into_rgba(), facts))
 }
 
-/// The same, with pauses in a PNG, which is the one kind whose decoder can stop.
-pub async fn read_in_steps(
-    bytes: &[u8],
-    job: Job<'_>,
-    pace: &mut impl Pace,
-) -> Result<Picture<'static>, EncodeError> {
-    if threads::shares_with_frames(pace)
-        && let Some(picture) = png_rows::read_in_steps(bytes, &job.settings.limits, pace).await
-    {
-        return Ok(picture);
-    }
-    read(bytes, job)
+/// About how many bytes it takes to convert a file. One whose header does not tell is reckoned by its length.
+pub fn memory_to_convert(bytes: &[u8]) -> u64 {
+    let format = image::guess_format(bytes).ok();
+    let decoder = format.and_then(|it| common::open(bytes, it, &DdsLimits::default()).ok());
+    decoder.map_or(16 * bytes.len() as u64, |decoder| {
+        let color = decoder.color_type();
+        // Four channels, and half as much again for the texture.
+        (decoder.total_bytes() / u64::from(color.channel_count())).saturating_mul(6)
+    })
 }
 
 fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> {
@@ -121,7 +113,8 @@ fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> {
     let decode = || match (magic::check(bytes), image::guess_format(bytes)) {
         (Err(error @ (DdsError::Empty | DdsError::GitLfsPointer)), _) => Err(error.into()),
         _ if bytes.starts_with(b"#?") => common::decode(bytes, Hdr, limits),
-        (_, Ok(Jpeg)) => jpeg::decode(bytes, limits),
+        // The decoder would fill the missing part with grey.
+        (_, Ok(Jpeg)) if !jpeg::is_whole(bytes) => Err(decoded::cut_short()),
         #[cfg(feature = "exr")]
         (_, Ok(OpenExr)) => exr::decode(bytes, limits),
         #[cfg(feature = "tiff")]

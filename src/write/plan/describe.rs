@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use bevy::prelude::*;
 
 use super::{
-    Kept, Plan,
+    Plan,
     exact::{Exact, TOLERANCE},
 };
 use crate::write::{Content, steps::AlphaStep, usage::Reason};
@@ -102,20 +102,6 @@ impl Display for Reason {
             Self::LoadedAsSrgb => "it is loaded as sRGB",
             Self::SixteenBits => "16 bits are kept as they are",
             Self::Default => "nothing says otherwise",
-        })
-    }
-}
-
-impl Display for Kept {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Dds(format, _) => return write!(f, "it is {format} already"),
-            Self::SixteenBitGrey => {
-                "16-bit grey is usually a height map that the game reads itself"
-            }
-            Self::NearestFiltering => "nearest filtering marks it as pixel art or a palette",
-            Self::Palette => "it is pixel art or a palette, which compression would change",
-            Self::UnknownExtension => "an unknown extension uses it",
         })
     }
 }

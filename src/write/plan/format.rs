@@ -2,7 +2,7 @@
 
 use wgpu_types::{AstcBlock, AstcChannel, TextureFormat as T};
 
-use super::{describe::Warning, destination::Formats, size};
+use super::{describe::Warning, size};
 use crate::{
     Shape,
     kernels::{
@@ -11,7 +11,8 @@ use crate::{
     },
     read::header::Grey,
     write::{
-        Content, EncodeError, EncodeFormat, Job,
+        Content, Destination, EncodeError, EncodeFormat, Job,
+        destination::Formats,
         source::Source,
         usage::{
             Reason, Usage,
@@ -21,7 +22,28 @@ use crate::{
     },
 };
 
-/// It has no sRGB suffix.
+/// One of the cubes of an environment.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Map {
+    Skybox,
+    Diffuse,
+    Specular,
+}
+
+/// `bc6h` is the setting of that name, which a device overrules.
+pub fn environment_format(map: Map, destination: Destination, bc6h: bool) -> T {
+    match (map, destination.formats()) {
+        // BC6H would show bands in so smooth a map.
+        (Map::Diffuse, _) => T::Rgb9e5Ufloat,
+        (_, None) if bc6h => T::Bc6hRgbUfloat,
+        // A specular map is so small that BC6H would save a device little.
+        (_, None) | (Map::Specular, _) => T::Rgba16Float,
+        (Map::Skybox, Some(Formats::Bc)) => T::Bc6hRgbUfloat,
+        (Map::Skybox, _) => T::Rgb9e5Ufloat,
+    }
+}
+
+/// The format of a picture's texture, without an sRGB suffix.
 pub fn choose(
     source: &Source,
     usage: &Usage,

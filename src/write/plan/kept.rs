@@ -1,5 +1,7 @@
 //! The files that are used as they are.
 
+use std::fmt::{self, Display, Formatter};
+
 use bevy::prelude::*;
 use wgpu_types::{Features, TextureFormat};
 
@@ -89,5 +91,19 @@ impl Kept {
             && settings.max_size.is_none_or(|most| size.max_element() <= most);
         let warning = is_partial.then_some(Warning::PartialBlocks(size.truncate()));
         stays.then(|| Self::Dds(info.format_name().into(), warning))
+    }
+}
+
+impl Display for Kept {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Dds(format, _) => return write!(f, "it is {format} already"),
+            Self::SixteenBitGrey => {
+                "16-bit grey is usually a height map that the game reads itself"
+            }
+            Self::NearestFiltering => "nearest filtering marks it as pixel art or a palette",
+            Self::Palette => "it is pixel art or a palette, which compression would change",
+            Self::UnknownExtension => "an unknown extension uses it",
+        })
     }
 }

@@ -1,22 +1,23 @@
 //! From facts, use and destination to plain data that says what is written. Nothing else decides.
 
 mod describe;
-pub mod destination;
 mod exact;
 mod format;
 mod kept;
 mod size;
 
-use bevy::tasks::futures_lite::future::block_on;
 use wgpu_types::TextureFormat as T;
 
 use super::{
-    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, Job, bands,
+    Content, EncodeError, EncodeFormat, EncodeQuality, EncodeSettings, Job,
+    bands::{self, Levels},
     coverage::{self, Remap, least_alpha},
+    destination::{Destination, Formats},
     facts::{Kind, StoredAlpha},
     filter::Filter,
     source::Source,
     steps::{AlphaStep, HiddenColors, Steps},
+    storage::Storage,
     usage::{
         Reason, Usage,
         material::{Channels, Role},
@@ -26,22 +27,17 @@ use crate::{
     Shape,
     format::{bcn_of, block_of},
     layout::Layout,
-    read::{
-        header::{
-            Mark,
-            mark::Holds,
-            origin::{ContentFrom, FromPicture, MipAlpha},
-        },
-        unpack::stream::Pace,
+    read::header::{
+        Mark,
+        mark::Holds,
+        origin::{ContentFrom, FromPicture, MipAlpha},
     },
 };
 pub use describe::Warning;
-pub use destination::Destination;
-use destination::Formats;
 use exact::Exact;
 use format::ASTC;
+pub use format::{Map, environment_format};
 pub use kept::Kept;
-pub use size::Levels;
 
 #[derive(Clone)]
 pub struct Plan {
@@ -68,32 +64,6 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(source: &Source, job: Job) -> Result<Self, EncodeError> {
-        block_on(Self::in_steps(source, job, &mut ()))
-    }
-
-    /// The same, with pauses where `pace` needs them.
-    pub async fn in_steps(
-        source: &Source<'_>,
-        job: Job<'_>,
-        pace: &mut impl Pace,
-    ) -> Result<Self, EncodeError> {
-        let mut plan = Self::make(source, job, Some(pace)).await?;
-        plan.keep_coverage(source)?;
-        Ok(plan)
-    }
-
-    /// A plan for the first rows of a picture. It skips the search for pixel art, since a few rows of any
-    /// picture may have few colours, and it does not keep coverage.
-    pub fn guess(source: &Source, job: Job) -> Result<Self, EncodeError> {
-        block_on(Self::make(source, job, None::<&mut ()>))
-    }
-
-    /// Makes every decision but that on coverage. The search for pixel art runs only if `trial` is given.
-    async fn make(
-        source: &Source<'_>,
-        job: Job<'_>,
-        trial: Option<&mut impl Pace>,
-    ) -> Result<Self, EncodeError> {
         let (settings, facts, rules) = (job.settings, source.facts, job.destination.rules());
         check(source, settings)?;
         let (usage, mut warnings) = (Usage::new(source, job)?, Vec::new());
@@ -117,12 +87,10 @@ impl Plan {
         let is_final =
             format == stored && is_unchanged && (!has_encoder || source.plain().is_err());
         let mut size = size::top_level(source, format, job);
-        if let Some(pace) = trial
-            && let Some(tried) = trial_format(source, &usage, format, job)
-        {
-            let (steps, is_stretched) = (steps(source, &usage, tried), size != source.layout.size);
-            let trial = exact::Trial::new(source, &usage, tried, steps, job, is_stretched)?;
-            if let Some(exact) = trial.run(pace).await? {
+        if let Some(tried) = trial_format(source, &usage, format, job) {
+            let storage = Storage::new(tried, settings.quality, steps(source, &usage, tried))?;
+            if let Some(exact) = exact::reason(source, &usage, storage, size != source.layout.size)?
+            {
                 (format, size) = (T::Rgba8Unorm, source.layout.size);
                 warnings.push(Warning::StaysExact(exact));
             }
@@ -144,20 +112,7 @@ impl Plan {
         }
         let is_srgb = steps.to_srgb;
 
-        let is_set = matches!(usage.reason, Reason::Setting | Reason::LoadedAsLinear);
-        let holds = match usage.content {
-            _ if facts.alpha == StoredAlpha::NormalX => None,
-            _ if facts.kind == Kind::FilteredSky => Some(Holds::Environment),
-            Content::NormalMap if role.is_some() || rules.marks_data.applies(is_set) => {
-                Some(Holds::Normals)
-            }
-            Content::NormalMap if job.known.loads_as_linear() || format.components() == 2 => {
-                Some(Holds::Normals)
-            }
-            Content::Data if rules.marks_data.applies(is_set) => Some(Holds::Data),
-            Content::Color if !is_srgb && format.components() > 2 => Some(Holds::LinearColor),
-            _ => None,
-        };
+        let holds = marked_content(source, &usage, format, is_srgb, job);
         // Older engines read only the legacy header, which cannot say sRGB.
         let is_auto = settings.content == Content::Auto;
         let stays_untagged = facts.kind == Kind::UntaggedBlocks && is_auto;
@@ -173,7 +128,7 @@ impl Plan {
                 },
                 mip_alpha: mip_alpha(&usage, steps),
             });
-        Ok(Self {
+        let mut plan = Self {
             usage,
             format: if is_tagged { format.add_srgb_suffix() } else { format },
             shape: source.shape,
@@ -192,7 +147,9 @@ impl Plan {
             loads_as_linear: holds.is_some()
                 || rules.follows_bevy_for_16_bits && is_auto && stored == T::Rgba16Unorm,
             warnings,
-        })
+        };
+        plan.keep_coverage(source)?;
+        Ok(plan)
     }
 
     /// Finds the alphas that keep the coverage of each alpha test, and ends the mips where none do.
@@ -200,7 +157,7 @@ impl Plan {
         if self.usage.cutoffs.is_empty() || matches!(self.levels, Levels::Stored { .. }) {
             return Ok(());
         }
-        let (bands, layout) = (bands::cut(self), self.layout);
+        let (bands, layout) = (bands::cut(self.layout, self.levels), self.layout);
         for layer in 0..layout.layers {
             let filter = Filter { source, layer, layout, steps: self.steps };
             let remaps = coverage::remaps(&filter, &bands, &self.usage.cutoffs)?;
@@ -213,28 +170,12 @@ impl Plan {
         Ok(())
     }
 
-    /// A guess at the plan for a taller picture with the same kind of texels.
-    pub fn at_height(&self, height: u32, job: Job) -> Self {
-        let size = self.layout.size.with_y(height);
-        let layout = Layout { size, mips: Layout::full_chain(size), ..self.layout };
-        Self { layout: size::without_mixed_mips(layout, job), ..self.clone() }
-    }
-
     /// Whether both make the same texture of a picture, whatever their reasons and marks.
     pub fn makes_same_texture(&self, other: &Self) -> bool {
-        let key = |it: &Self| {
-            (
-                it.format,
-                it.layout,
-                it.levels,
-                it.keeps_bytes,
-                it.steps,
-                it.quality,
-                it.packing,
-                it.alpha,
-            )
-        };
-        key(self) == key(other) && self.usage.cutoffs == other.usage.cutoffs
+        let shape = |it: &Self| (it.format, it.layout, it.levels, it.alpha);
+        let method = |it: &Self| (it.keeps_bytes, it.steps, it.quality, it.packing);
+        (shape(self), method(self), &self.usage.cutoffs)
+            == (shape(other), method(other), &other.usage.cutoffs)
     }
 
     fn is_palette(&self) -> bool {
@@ -266,6 +207,29 @@ fn trial_format(source: &Source, usage: &Usage, format: T, job: Job) -> Option<T
     may_be_exact.then_some(tried)
 }
 
+/// What the header says that the file holds, so that it is not loaded as sRGB.
+fn marked_content(
+    source: &Source,
+    usage: &Usage,
+    format: T,
+    is_srgb: bool,
+    job: Job,
+) -> Option<Holds> {
+    let is_set = matches!(usage.reason, Reason::Setting | Reason::LoadedAsLinear);
+    let marks_data = job.destination.rules().marks_data.applies(is_set);
+    let is_known = job.known.role().is_some() || job.known.loads_as_linear();
+    match usage.content {
+        _ if source.facts.alpha == StoredAlpha::NormalX => None,
+        _ if source.facts.kind == Kind::FilteredSky => Some(Holds::Environment),
+        Content::NormalMap if marks_data || is_known || format.components() == 2 => {
+            Some(Holds::Normals)
+        }
+        Content::Data if marks_data => Some(Holds::Data),
+        Content::Color if !is_srgb && format.components() > 2 => Some(Holds::LinearColor),
+        _ => None,
+    }
+}
+
 fn mip_alpha(usage: &Usage, steps: Steps) -> MipAlpha {
     match steps.alpha {
         _ if usage.is_opaque => MipAlpha::Opaque,
@@ -276,7 +240,7 @@ fn mip_alpha(usage: &Usage, steps: Steps) -> MipAlpha {
     }
 }
 
-/// Those that follow from the use and the format.
+/// The steps that follow from the use and the format.
 fn steps(source: &Source, usage: &Usage, format: T) -> Steps {
     let (mut steps, is_color) = (Steps::within(source, usage), usage.content == Content::Color);
     // One or two channels are sampled with no sRGB decoding, so their numbers are kept.

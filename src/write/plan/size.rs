@@ -6,19 +6,8 @@ use wgpu_types::TextureFormat;
 use crate::{
     Shape,
     layout::Layout,
-    write::{Job, source::Source, usage::material::Sampling},
+    write::{Job, bands::Levels, source::Source, usage::material::Sampling},
 };
-
-/// Where the levels of a file come from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Levels {
-    /// They are the source's, from this one on.
-    Stored { first: u32 },
-    /// The top is the source's, and the others are filtered from it.
-    MadeBelowTop,
-    /// All are filtered from the source's top, which has another size.
-    AllMade,
-}
 
 pub fn is_scaled(source: &Source, job: Job) -> bool {
     job.settings.max_size.is_some_and(|most| source.layout.size.max_element() > most)
@@ -38,7 +27,7 @@ pub fn top_level(source: &Source, format: TextureFormat, job: Job) -> UVec3 {
     UVec3::new(whole(size.x), whole(size.y), size.z)
 }
 
-/// Also gives their number. A source that `is_final` cannot be filtered or encoded.
+/// The number of levels, and where they come from. A source that `is_final` cannot be filtered or encoded.
 pub fn levels(source: &Source, size: UVec3, is_final: bool, job: Job) -> (u32, Levels) {
     let (given, wants_mips) =
         (source.layout, job.settings.mips && job.known.sampling() == Sampling::Mipmaps);

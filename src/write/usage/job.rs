@@ -3,14 +3,12 @@
 use serde::{Serialize, Serializer};
 
 use super::{
-    EncodeSettings,
-    plan::destination::Destination,
-    usage::{
-        material::{MaterialUse, Role, Sampling},
-        names::{self, Sibling},
-    },
+    material::{MaterialUse, Role, Sampling},
+    names::{self, Sibling},
 };
-use crate::{hash::fingerprint, read::plan::AlphaModes};
+use crate::{
+    EncodeSettings, hash::fingerprint, read::plan::AlphaModes, write::destination::Destination,
+};
 
 /// The inputs of a plan besides the picture.
 #[derive(Clone, Copy)]
@@ -52,12 +50,6 @@ fn serialize_file_name<S: Serializer>(path: &str, serializer: S) -> Result<S::Ok
 }
 
 impl KnownUse {
-    /// A file of which only the path is known.
-    #[cfg(test)]
-    pub fn named(path: &str) -> Self {
-        Self::File(LooseFile { path: path.into(), ..Default::default() })
-    }
-
     pub fn file(&self) -> Option<&LooseFile> {
         if let Self::File(file) = self { Some(file) } else { None }
     }
@@ -85,7 +77,12 @@ impl KnownUse {
     }
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// For an `Image` that becomes a file. It has its colour space already, which no name may change.
+    pub fn for_image(settings: &'a EncodeSettings) -> Self {
+        Self { known: &KnownUse::Nothing, settings, destination: Destination::File }
+    }
+
     /// Stands for all of it and for the encoder, in a hash that is stored.
     pub fn fingerprint(&self) -> String {
         fingerprint(&(self.known, self.settings.fingerprint(), self.destination))

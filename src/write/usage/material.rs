@@ -2,12 +2,12 @@
 
 use bevy::image::{ImageFilterMode, ImageSamplerDescriptor};
 
-use crate::{Content, read::plan::sampler::is_trilinear};
+use crate::{Content, read::plan::is_trilinear};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct MaterialUse {
     pub role: Role,
-    /// Those of the materials with an alpha test, in rising order.
+    /// The cutoffs of the materials with an alpha test, in rising order.
     pub cutoffs: Vec<f32>,
     pub sampling: Sampling,
 }
@@ -93,7 +93,7 @@ impl MaterialUse {
 }
 
 impl Role {
-    /// That of a slot whose alpha is ignored.
+    /// The role of a slot whose alpha is ignored.
     pub fn of_slot(name: &str) -> Self {
         SLOTS.iter().find(|(_, names)| names.contains(&name)).map_or(Self::Unknown, |row| row.0)
     }

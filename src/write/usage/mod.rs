@@ -1,6 +1,7 @@
 //! How a shader uses a picture. The first rule that applies is used: a setting, a material, a mark in
 //! the file, the load, a word of the name, the texels, the format.
 
+pub mod job;
 pub mod material;
 pub mod names;
 
@@ -69,7 +70,11 @@ impl Usage {
                 (keeps_channels && content == Content::NormalMap).then_some(Channels::All)
             });
         let Alpha { is_opacity, is_stated, cutoffs } = Alpha::new(source, job);
-        let is_opaque = source.plain().is_ok() && source.is_opaque()?;
+        // Finding out takes a pass over the texels, which with a named format only a picture file's mark needs.
+        let is_asked = job.settings.named_format().is_none()
+            || !is_opacity
+            || source.facts.kind == Kind::PictureFile;
+        let is_opaque = is_asked && source.plain().is_ok() && source.is_opaque()?;
         // An opaque picture gets the same plan for every use of its colour, and the quicker filter.
         let alpha_hides = content == Content::Color && (is_opacity || is_opaque);
         // A linear `Image` may well be colour.

@@ -10,7 +10,7 @@ pub enum Hint {
     Data,
     /// Data of which only one channel is read, and where precision counts.
     Height,
-    /// These also end the names of colour textures, so siblings and texels decide.
+    /// Such words also end the names of colour textures, so siblings and texels decide.
     MaybeData,
     MaybeHeight,
     MaybeMetal,
@@ -31,7 +31,7 @@ const WORDS: &[(Hint, &[&str])] = &[
     (Hint::MaybeMetal, &["metal"]),
     (Hint::Arm, &["arm"]),
 ];
-/// These may follow a word for data, as in `OcclusionRoughMetal`.
+/// Words that may follow a word for data, as in `OcclusionRoughMetal`.
 const MORE_DATA: &[&str] = &["rough", "metal"];
 /// These say nothing, so the word before them is still the last.
 const FILLERS: &[&str] = &["map", "tex", "texture", "gl", "dx"];

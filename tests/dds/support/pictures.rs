@@ -65,3 +65,9 @@ pub fn bumps(x: u32, y: u32, length: f32) -> [u8; 4] {
         vec3((x as f32 * 0.4).sin() * 0.6, (y as f32 * 0.7).cos() * 0.6, 1.0).normalize() * length;
     (normal * 127.5 + 128.0).extend(255.0).to_array().map(|value| value as u8)
 }
+
+/// An opaque picture that is as slow to decode and to encode as any.
+pub fn noise(side: u32) -> image::RgbImage {
+    let mut random = fastrand::Rng::with_seed(1);
+    image::RgbImage::from_fn(side, side, |_, _| [(); 3].map(|()| random.u8(..)).into())
+}

@@ -1,7 +1,7 @@
 //! What UI nodes do with their images. `ImageNode` is found by reflection.
 
 use bevy::{
-    ecs::{component::ComponentId, query::QueryState, system::SystemState},
+    ecs::{component::ComponentId, system::SystemState},
     prelude::*,
 };
 
@@ -11,42 +11,31 @@ use crate::{
     read::plan::{AlphaModes, Shown},
 };
 
-#[derive(Resource)]
-struct ImageNodes {
-    id: ComponentId,
-    reflect: ReflectComponent,
-    query: QueryState<Entity>,
-    uses: SystemState<Uses<'static>>,
-}
+type ImageNodes = (ComponentId, ReflectComponent, QueryState<Entity>);
 
 pub fn build(app: &mut App) {
-    app.add_systems(PreStartup, find_type).add_systems(
-        First,
-        note_image_nodes.run_if(resource_exists::<ImageNodes>).in_set(NoteUses),
-    );
+    app.add_systems(First, note_image_nodes.in_set(NoteUses));
 }
 
-/// By now every plugin has registered its types.
-fn find_type(world: &mut World) {
-    if let Some((id, reflect)) = find_component(world, "bevy_ui::widget::image::ImageNode") {
-        let query = QueryBuilder::<Entity>::new(world).with_id(id).build();
-        let uses = SystemState::new(world);
-        world.insert_resource(ImageNodes { id, reflect, query, uses });
-    }
-}
-
-fn note_image_nodes(world: &mut World) {
+/// By its first run, every plugin has registered its types.
+fn note_image_nodes(
+    world: &mut World,
+    mut nodes: Local<Option<Option<ImageNodes>>>,
+    uses: &mut SystemState<Uses>,
+) {
+    let find = || {
+        let (id, reflect) = find_component(world, "bevy_ui::widget::image::ImageNode")?;
+        Some((id, reflect, QueryBuilder::new(world).with_id(id).build()))
+    };
+    let Some((id, reflect, query)) = nodes.get_or_insert_with(find) else { return };
     let (last_run, now) = (world.last_change_tick(), world.change_tick());
-    world.resource_scope(|world, nodes: Mut<ImageNodes>| {
-        let ImageNodes { id, reflect, query, uses } = nodes.into_inner();
-        let changed = query.iter(world).map(|entity| world.entity(entity)).filter(|entity| {
-            entity.get_change_ticks_by_id(*id).is_some_and(|ticks| ticks.is_changed(last_run, now))
-        });
-        let found = Vec::from_iter(changed.filter_map(|entity| use_of(reflect.reflect(entity)?)));
-        if let Ok(mut uses) = uses.get_mut(world) {
-            found.into_iter().for_each(|(image, shown)| uses.note(image, shown));
-        }
+    let changed = query.iter(world).map(|entity| world.entity(entity)).filter(|entity| {
+        entity.get_change_ticks_by_id(*id).is_some_and(|ticks| ticks.is_changed(last_run, now))
     });
+    let found = Vec::from_iter(changed.filter_map(|entity| use_of(reflect.reflect(entity)?)));
+    if let Ok(mut uses) = uses.get_mut(world) {
+        found.into_iter().for_each(|(image, shown)| uses.note(image, shown));
+    }
 }
 
 fn use_of(node: &dyn Reflect) -> Option<(AssetId<Image>, Shown)> {
