@@ -86,10 +86,11 @@ fn main() -> Result {
         Job::Load { path, copies, fetched, compress } => {
             if compress {
                 app.add_plugins(DdsCompressPlugin::default().include("*"));
+            } else {
+                // Leaves a DDS file's upload out of the measurement. A PNG would stay uncompressed.
+                let mut config = app.world_mut().resource_mut::<DdsConfig>();
+                config.settings.asset_usage = RenderAssetUsages::MAIN_WORLD;
             }
-            // Leaves the upload out of the measurement.
-            let mut config = app.world_mut().resource_mut::<DdsConfig>();
-            config.settings.asset_usage = RenderAssetUsages::MAIN_WORLD;
             let name = |copy| format!("{copy}/{path}");
             let mut paths = Vec::from_iter((0..copies).map(name));
             if fetched {

@@ -3,9 +3,10 @@
 use std::{
     fs,
     path::Path,
+    slice::from_ref,
     sync::atomic::{AtomicBool, Ordering::Relaxed},
     thread,
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use bevy::prelude::*;
@@ -53,10 +54,40 @@ fn png(picture: &Image, side: u32) -> Vec<u8> {
     file
 }
 
+fn jpeg(picture: &Image, side: u32) -> Vec<u8> {
+    let (mut file, picture) = (Vec::new(), image::load_from_memory(&png(picture, side)).unwrap());
+    let encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut file, 90);
+    picture.write_with_encoder(encoder).unwrap();
+    file
+}
+
+/// Stores what a level loads at once, and gives its 60 names: copies of the models, up to 12, and pictures of
+/// 512 to 2048 texels, of which a quarter are JPEGs.
+fn store_level(servers: &[Server], kinds: &Kinds, models: Option<&Path>) -> Vec<String> {
+    let store = |name: &str, bytes: &[u8]| servers.iter().for_each(|it| _ = it.store(name, bytes));
+    let mut names = Vec::new();
+    for (copy, folder) in models.filter(|it| it.is_dir()).iter().cycle().take(3).enumerate() {
+        for path in files(folder) {
+            let name = format!("{copy}/{}", path.strip_prefix(folder).unwrap().display());
+            store(&name, &fs::read(&path).unwrap());
+            names.extend((name.contains(".gl") && names.len() < 12).then_some(name));
+        }
+    }
+    let pictures = kinds.iter().filter(|(kind, _)| *kind != "hdr");
+    let pictures = pictures.flat_map(|(kind, all)| all.iter().map(move |picture| (kind, picture)));
+    for (i, (kind, picture)) in (names.len()..60).zip(pictures.cycle()) {
+        let (side, is_jpeg) = ([1024, 512, 1024, 1024, 2048, 1024, 512][i % 7], i % 4 == 0);
+        let name = format!("loose/{i}_{kind}.{}", if is_jpeg { "jpg" } else { "png" });
+        store(&name, &if is_jpeg { jpeg(picture, side) } else { png(picture, side) });
+        names.push(name);
+    }
+    names
+}
+
 pub fn run(kinds: &Kinds, models: Option<&Path>) {
     let cache = tempfile::tempdir().unwrap();
     let mut servers = servers(cache.path());
-    let mut cases = Vec::new();
+    let (level, mut cases) = (store_level(&servers, kinds, models), Vec::new());
     let mut store = |name: String, bytes: &[u8]| {
         servers.iter().for_each(|server| _ = server.store(&name, bytes));
         cases.push(name);
@@ -99,15 +130,13 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
         "The peer: ratio",
     ];
     table("Compression at load", &columns);
-    for name in &cases {
+    let singles = cases.iter().map(|name| (name.as_str(), vec![name.clone()]));
+    for (name, files) in [("A level of 60", level)].into_iter().chain(singles) {
         if let Some(folder) = models.filter(|_| name.contains(".gl")) {
             servers[4].store(name, &converted(&folder.join(name), false));
         }
-        let mut load = |server: &mut Server| match name.contains(".gl") {
-            true => server.time_load::<Gltf>(name),
-            false => server.time_load::<Image>(name),
-        };
-        let count = if name.contains("4096") { 7 } else { 21 };
+        let mut load = |server: &mut Server| server.time_load(&files);
+        let count = if name.contains("4096") || files.len() > 1 { 5 } else { 21 };
         let rounds = Vec::from_iter((0..count).map(|_| servers.each_mut().map(&mut load)));
         let [plain, ours, quick, cached, ahead] =
             [0, 1, 2, 3, 4].map(|i| median(rounds.iter().map(|it| it[i].milliseconds).collect()));
@@ -115,7 +144,7 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
             [5, 6, 0, 1].map(|i| median(rounds.iter().map(|it| it[i].longest_frame).collect()));
         let most = rounds.iter().flat_map(|it| &it[1..4]).map(|it| it.bytes).max().unwrap();
         let memory = 100.0 * most as f64 / rounds[0][0].bytes as f64;
-        let peer = (plain + with_peer(&mut servers[0], name)) / plain;
+        let peer = if files.len() > 1 { f64::NAN } else { with_peer(&mut servers[0], name) };
         row(
             name,
             &[
@@ -130,7 +159,7 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
                 frame,
                 plain_bare_frame,
                 bare_frame,
-                peer,
+                (plain + peer) / plain,
             ],
         );
     }
@@ -147,12 +176,26 @@ pub fn run(kinds: &Kinds, models: Option<&Path>) {
         }
         for name in cases.iter().filter(|name| name.contains("2048")) {
             let rounds =
-                [(); 7].map(|()| [0, 1].map(|i| servers[i].time_load::<Image>(name).milliseconds));
+                [(); 7].map(|()| [0, 1].map(|i| servers[i].time_load(from_ref(name)).milliseconds));
             let [plain, ours] = [0, 1].map(|i| median(rounds.map(|it| it[i]).into()));
             row(name, &[plain, ours, ours / plain]);
         }
         is_over.store(true, Relaxed);
     });
+
+    table("A small PNG (ms)", &["Alone", "After 30 dropped JPEGs of 4096x4096"]);
+    let (ours, large) = (&mut servers[1], jpeg(&kinds["photo"][0], 4096));
+    ours.store("loose/small.png", &png(&kinds["photo"][0], 256));
+    (0..30).for_each(|i| _ = ours.store(&format!("loose/{i}.jpg"), &large));
+    let alone = ours.time_load(&["loose/small.png".into()]).milliseconds;
+    for i in 0..30 {
+        let handle =
+            ours.app.world().resource::<AssetServer>().load::<Image>(format!("loose/{i}.jpg"));
+        thread::sleep(Duration::from_millis(150));
+        drop(handle);
+        (0..2).for_each(|_| ours.app.update());
+    }
+    row("Ours", &[alone, ours.time_load(&["loose/small.png".into()]).milliseconds]);
 
     table("200 pictures of 1024x1024", &["Peak heap (MiB)", "Images", "Load (ms)"]);
     let (file, names) =

@@ -141,21 +141,26 @@ impl Server {
         images.filter_map(|(_, image)| image.data.as_ref()).map(Vec::len).sum()
     }
 
-    /// Loads a model or a picture, up to the end of the frame that gets it, and forgets it again.
+    /// Loads models and pictures, up to the end of the frame that gets the last, and forgets them again.
     ///
     /// Frames come at a game's pace. In between, only the server's events are handled, so that the
     /// time is not rounded up to a whole frame.
-    pub fn time_load<A: Asset>(&mut self, name: &str) -> Load {
+    pub fn time_load(&mut self, names: &[String]) -> Load {
         let (before, start) = (self.image_bytes(), Instant::now());
         let server = self.app.world().resource::<AssetServer>().clone();
-        let asset = server.load::<A>(name.to_owned());
+        let assets = Vec::from_iter(names.iter().map(|name| match name.contains(".gl") {
+            true => server.load::<Gltf>(name).untyped(),
+            false => server.load::<Image>(name).untyped(),
+        }));
         let (mut last_frame, mut longest_frame, mut is_loaded) = (start, 0f64, false);
         while !is_loaded {
             std::thread::sleep(Duration::from_micros(200));
             handle_internal_asset_events(self.app.world_mut());
-            let state = server.recursive_dependency_load_state(&asset);
-            assert!(!state.is_failed(), "{state:?}");
-            is_loaded = state.is_loaded();
+            is_loaded = assets.iter().all(|asset| {
+                let state = server.recursive_dependency_load_state(asset);
+                assert!(!state.is_failed(), "{state:?}");
+                state.is_loaded()
+            });
             if is_loaded || last_frame.elapsed() >= FRAME {
                 last_frame = Instant::now();
                 self.app.update();
@@ -164,8 +169,9 @@ impl Server {
         }
         let (milliseconds, bytes) =
             (start.elapsed().as_secs_f64() * 1e3, self.image_bytes() - before);
-        drop(asset);
-        while self.image_bytes() > before || server.get_path_id(name.to_owned()).is_some() {
+        drop(assets);
+        while self.image_bytes() > before || names.iter().any(|it| server.get_path_id(it).is_some())
+        {
             self.app.update();
         }
         Load { milliseconds, longest_frame, bytes }
