@@ -46,5 +46,5 @@ impl std::fmt::Display for Digest {
 /// The text that stands for `value` in a hash that is stored. `Debug` output may change with any version
 /// of Rust or of a dependency.
 pub fn fingerprint(value: &impl serde::Serialize) -> String {
-    ron::to_string(value).unwrap_or_default()
+    serde_json::to_string(value).unwrap_or_default()
 }

@@ -17,10 +17,13 @@ pub fn pack(file: Vec<u8>, quality: Option<EncodeQuality>) -> Result<Vec<u8>, En
     return Err(crate::read::unpack::Container::Zstd.missing_feature().into());
     #[cfg(feature = "zstd")]
     {
-        use structured_zstd::encoding::{CompressionLevel, FrameCompressor};
+        use structured_zstd::encoding::{CompressionLevel, compress_slice_to_vec};
 
-        let mut packer: FrameCompressor = FrameCompressor::new(CompressionLevel::Level(level));
-        packer.set_content_checksum(true);
-        Ok(packer.compress_independent_frame(&file))
+        // The packer that adds a checksum is generic, so this crate would compile all of it once more.
+        let mut frame = compress_slice_to_vec(&file, CompressionLevel::Level(level));
+        const HAS_CHECKSUM: u8 = 4;
+        frame[4] |= HAS_CHECKSUM;
+        frame.extend(&twox_hash::XxHash64::oneshot(0, &file).to_le_bytes()[..4]);
+        Ok(frame)
     }
 }

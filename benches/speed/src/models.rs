@@ -2,7 +2,6 @@
 
 use std::{fs, path::Path, process::ExitCode};
 
-use bevy::gltf::Gltf;
 use serde_json::json;
 
 use crate::{
@@ -28,9 +27,9 @@ pub fn run(folder: &Path) {
         let name = name_of(path);
         let rounds = Vec::from_iter((0..41).map(|_| {
             [
-                bevy.time_load::<Gltf>(&name),
-                ours.time_load::<Gltf>("new.glb"),
-                packed.time_load::<Gltf>("new.glb"),
+                bevy.time_load(std::slice::from_ref(&name)),
+                ours.time_load(&["new.glb".into()]),
+                packed.time_load(&["new.glb".into()]),
             ]
         }));
         let [before, after, zstd] =

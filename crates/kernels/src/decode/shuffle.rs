@@ -1,9 +1,9 @@
 //! Conversions that only move whole bytes and fill in constants.
 
-use fearless_simd::{Level, dispatch, prelude::*, u8x16};
+use fearless_simd::{Level, prelude::*, u8x16};
 
 use super::texel::map;
-use crate::has_byte_shuffles;
+use crate::{has_byte_shuffles, lanes::dispatch};
 
 /// Where one byte of a result comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +45,7 @@ impl Shuffle {
     pub fn run(&self, level: Level, src: &[u8], dst: &mut [u8]) {
         let done = match (self.from, self.to) {
             _ if has_byte_shuffles(level) => {
-                dispatch!(level, simd => self.run_vectors(simd, src, dst))
+                dispatch!(decoder, level, simd => self.run_vectors(simd, src, dst))
             }
             (1, 4) => self.run_words::<1>(src, dst),
             (2, 4) => self.run_words::<2>(src, dst),

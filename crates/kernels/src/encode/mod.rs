@@ -15,8 +15,9 @@ pub mod shared_exponent;
 mod sorting;
 pub mod unit_circle;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
+use crate::lanes::dispatch;
 /// A format with blocks of 4x4 texels, and so what texels it is made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Packer {
@@ -60,10 +61,10 @@ impl Packer {
                 unit_circle::Pair::Eac.keep_inside(rows, dst);
             }
             Self::Eac { channels: 1, signed } => {
-                dispatch!(level, simd => eac::pack::<_, 1>(simd, signed, rows, dst))
+                dispatch!(for_phones, level, simd => eac::pack::<_, 1>(simd, signed, rows, dst))
             }
             Self::Eac { signed, .. } => {
-                dispatch!(level, simd => eac::pack::<_, 2>(simd, signed, rows, dst))
+                dispatch!(for_phones, level, simd => eac::pack::<_, 2>(simd, signed, rows, dst))
             }
         }
     }

@@ -6,6 +6,7 @@
 //! shift of its own.
 
 mod bits;
+mod dispatch;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
 
@@ -14,6 +15,7 @@ use std::hint::black_box;
 use fearless_simd::{prelude::*, u8x16, u16x8};
 
 pub use bits::Bits;
+pub(crate) use dispatch::dispatch;
 
 /// The number of lanes in a vector.
 #[inline(always)]

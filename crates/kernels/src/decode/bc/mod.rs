@@ -9,9 +9,12 @@ mod color;
 mod flip;
 mod scalar;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 
-use crate::{has_byte_shuffles, lanes::prefetch};
+use crate::{
+    has_byte_shuffles,
+    lanes::{dispatch, prefetch},
+};
 pub use color::share;
 pub use scalar::color_palette;
 
@@ -78,28 +81,28 @@ impl Bcn {
 
     fn decode_vectors(self, level: Level, src: &[u8], rows: Rows) {
         match self {
-            Self::Bc1 => dispatch!(level, simd => color::bc1(simd, src, rows)),
-            Self::Bc2 => dispatch!(level, simd => color::bc2(simd, src, rows)),
-            Self::Bc3 => dispatch!(level, simd => color::bc3(simd, src, rows)),
+            Self::Bc1 => dispatch!(decoder, level, simd => color::bc1(simd, src, rows)),
+            Self::Bc2 => dispatch!(decoder, level, simd => color::bc2(simd, src, rows)),
+            Self::Bc3 => dispatch!(decoder, level, simd => color::bc3(simd, src, rows)),
             Self::Bc4 { signed: false } => {
-                dispatch!(level, simd => channel::bc4::<_, false>(simd, src, rows));
+                dispatch!(decoder, level, simd => channel::bc4::<_, false>(simd, src, rows));
             }
             Self::Bc4 { signed: true } => {
-                dispatch!(level, simd => channel::bc4::<_, true>(simd, src, rows));
+                dispatch!(decoder, level, simd => channel::bc4::<_, true>(simd, src, rows));
             }
             Self::Bc5 { signed: false } => {
-                dispatch!(level, simd => channel::bc5::<_, false>(simd, src, rows));
+                dispatch!(decoder, level, simd => channel::bc5::<_, false>(simd, src, rows));
             }
             Self::Bc5 { signed: true } => {
-                dispatch!(level, simd => channel::bc5::<_, true>(simd, src, rows));
+                dispatch!(decoder, level, simd => channel::bc5::<_, true>(simd, src, rows));
             }
             Self::Bc6h { signed: false } => {
-                dispatch!(level, simd => bc6h::decode::<_, false>(simd, src, rows));
+                dispatch!(decoder, level, simd => bc6h::decode::<_, false>(simd, src, rows));
             }
             Self::Bc6h { signed: true } => {
-                dispatch!(level, simd => bc6h::decode::<_, true>(simd, src, rows));
+                dispatch!(decoder, level, simd => bc6h::decode::<_, true>(simd, src, rows));
             }
-            Self::Bc7 => dispatch!(level, simd => bc7::decode(simd, src, rows)),
+            Self::Bc7 => dispatch!(decoder, level, simd => bc7::decode(simd, src, rows)),
         }
     }
 }

@@ -4,7 +4,7 @@
 //! The two formats round the middle colours differently, now and then. Where more texels have such a
 //! colour than the endpoint beside it, that endpoint is moved by a step to put it right.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
 use super::{
     endpoints::{Kind, darker_first},
@@ -17,6 +17,7 @@ use crate::{
         numbers::{pair, splat_pair},
         texels::Rows,
     },
+    lanes::dispatch,
     lanes::{Bits, gather, load, transpose},
 };
 
@@ -24,7 +25,7 @@ use crate::{
 const LOW: i32 = 0x5555_5555;
 
 pub fn transcode(level: Level, src: &[u8], dst: &mut [u8]) {
-    dispatch!(level, simd => transcode_blocks(simd, src.as_chunks().0, dst.as_chunks_mut().0));
+    dispatch!(for_phones, level, simd => transcode_blocks(simd, src.as_chunks().0, dst.as_chunks_mut().0));
 }
 
 #[inline(always)]

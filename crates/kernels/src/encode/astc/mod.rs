@@ -26,9 +26,12 @@ mod tests;
 mod three_colors;
 mod weights;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
-use crate::{fit::texels::Texels, lanes::out_of_line};
+use crate::{
+    fit::texels::Texels,
+    lanes::{dispatch, out_of_line},
+};
 use shapes::Cut;
 
 use crate::fit::texels::Rows;
@@ -64,13 +67,13 @@ const CUTS: [Cut; 6] = [
 
 /// `stored` has the blocks that the rows were decoded from, if those are BC2 or BC3.
 pub fn pack(level: Level, rows: Rows, stored: Option<&[[u8; 16]]>, dst: &mut [[u8; 16]]) {
-    let sorted = dispatch!(level, simd => super::sorting::sort(simd, rows, stored.is_some(), block::flat, dst));
+    let sorted = dispatch!(for_phones, level, simd => super::sorting::sort(simd, rows, stored.is_some(), block::flat, dst));
     if let Some(stored) = stored {
-        dispatch!(level, simd => bc1::with_alpha(simd, stored, rows, &sorted.of_one_alpha, dst));
+        dispatch!(for_phones, level, simd => bc1::with_alpha(simd, stored, rows, &sorted.of_one_alpha, dst));
     }
     let effort = if stored.is_some() { &FROM_BC2_OR_BC3 } else { &WITH_ALPHA };
-    dispatch!(level, simd => fit::<_, 3>(simd, rows, &sorted.opaque, &OPAQUE, dst));
-    dispatch!(level, simd => fit::<_, 4>(simd, rows, &sorted.others, effort, dst));
+    dispatch!(for_phones, level, simd => fit::<_, 3>(simd, rows, &sorted.opaque, &OPAQUE, dst));
+    dispatch!(for_phones, level, simd => fit::<_, 4>(simd, rows, &sorted.others, effort, dst));
     sorted.repeats.into_iter().for_each(|place| dst[place] = dst[place - 1]);
 }
 

@@ -15,9 +15,12 @@ mod split;
 #[cfg(test)]
 mod tests;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
-use crate::{Bcn, lanes};
+use crate::{
+    Bcn,
+    lanes::{self, dispatch},
+};
 
 /// How long to search for the best blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,13 +60,13 @@ impl BcEncoder {
         // `Quick` has loops of its own, which keep in registers what the others hand to their searches.
         let color = |least_alpha, dst: Halves| match effort {
             Effort::Quick => {
-                dispatch!(level, simd => bc1::encode::<_, true>(simd, bytes, effort, least_alpha, dst))
+                dispatch!(encoder, level, simd => bc1::encode::<_, true>(simd, bytes, effort, least_alpha, dst))
             }
             _ => {
-                dispatch!(level, simd => bc1::encode::<_, false>(simd, bytes, effort, least_alpha, dst))
+                dispatch!(encoder, level, simd => bc1::encode::<_, false>(simd, bytes, effort, least_alpha, dst))
             }
         };
-        let channel = |kind, dst: Halves| dispatch!(level, simd => bc4::encode::<_, 1>(simd, bytes, effort, kind, dst));
+        let channel = |kind, dst: Halves| dispatch!(encoder, level, simd => bc4::encode::<_, 1>(simd, bytes, effort, kind, dst));
         let halves = dst.as_chunks_mut().0;
         match format {
             Bcn::Bc1 => color(Some(least_alpha), Halves::all(halves)),
@@ -78,11 +81,11 @@ impl BcEncoder {
             Bcn::Bc4 { signed } => channel(bc4::Channel { number: 0, signed }, Halves::all(halves)),
             Bcn::Bc5 { signed } => {
                 let (red, dst) = (bc4::Channel { number: 0, signed }, Halves::first(halves));
-                dispatch!(level, simd => bc4::encode::<_, 2>(simd, bytes, effort, red, dst));
+                dispatch!(encoder, level, simd => bc4::encode::<_, 2>(simd, bytes, effort, red, dst));
             }
             Bcn::Bc6h { signed } => {
                 let (rows, dst) = (rows.map(|row| row.as_chunks().0), dst.as_chunks_mut().0);
-                dispatch!(level, simd => bc6h::encode(simd, rows, effort, signed, dst));
+                dispatch!(encoder, level, simd => bc6h::encode(simd, rows, effort, signed, dst));
             }
             Bcn::Bc7 => bc7::encode(level, bytes, effort, dst.as_chunks_mut().0),
         }

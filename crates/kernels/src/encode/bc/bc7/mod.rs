@@ -8,12 +8,13 @@
 mod modes;
 mod predict;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
 use super::{Effort, WIDEST, padded, search::Search};
 use crate::{
     encode::sorting,
     fit::texels::{Rows, Texels},
+    lanes::dispatch,
     lanes::out_of_line,
 };
 use predict::{Prospects, SearchLimits};
@@ -71,9 +72,10 @@ pub fn encode(level: Level, rows: Rows, effort: Effort, dst: &mut [[u8; 16]]) {
     };
     for (batch, dst) in dst.chunks_mut(BATCH).enumerate() {
         let rows = rows.map(|row| &row[batch * BATCH..]);
-        let sorted = dispatch!(level, simd => sorting::sort(simd, rows, false, modes::flat, dst));
-        dispatch!(level, simd => encode_sorted::<_, 3>(simd, rows, &sorted.opaque, limits, search, dst));
-        dispatch!(level, simd => encode_sorted::<_, 4>(simd, rows, &sorted.others, limits, search, dst));
+        let sorted =
+            dispatch!(encoder, level, simd => sorting::sort(simd, rows, false, modes::flat, dst));
+        dispatch!(encoder, level, simd => encode_sorted::<_, 3>(simd, rows, &sorted.opaque, limits, search, dst));
+        dispatch!(encoder, level, simd => encode_sorted::<_, 4>(simd, rows, &sorted.others, limits, search, dst));
         sorted.repeats.into_iter().for_each(|place| dst[place] = dst[place - 1]);
     }
 }
