@@ -51,7 +51,8 @@ fn gradient() -> RgbaImage {
 
 #[test]
 fn a_load_for_the_cpu_or_with_a_nearest_sampler_gives_the_image_that_bevy_makes() {
-    let changes: [(&str, fn(&mut ImageLoaderSettings)); 3] = [
+    type Change = fn(&mut ImageLoaderSettings);
+    let changes: [(&str, Change); 3] = [
         ("main.png", |it| it.asset_usage = RenderAssetUsages::MAIN_WORLD),
         ("relabelled.png", |it| it.texture_format = Some(T::Rgba8Uint)),
         ("nearest.png", |it| it.sampler = ImageSampler::nearest()),

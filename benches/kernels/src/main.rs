@@ -59,8 +59,6 @@ fn level_named(name: &str) -> Option<Level> {
         "SSE4.2" => Level::new().as_sse4_2().map(Level::Sse4_2),
         #[cfg(target_arch = "x86_64")]
         "AVX2" => Level::new().as_avx2().map(Level::Avx2),
-        #[cfg(target_arch = "x86_64")]
-        "AVX-512" => Level::new().as_avx512().map(Level::Avx512),
         #[cfg(target_arch = "aarch64")]
         "NEON" => Level::new().as_neon().map(Level::Neon),
         _ => None,

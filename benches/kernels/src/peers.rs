@@ -5,7 +5,9 @@ use dds::{ColorFormat, DecodeOptions, ImageViewMut, Size};
 use half::f16;
 use rusty_dds::{DdsView, SubresourceId};
 
-use crate::{Texture, kernels::Bcn, timing::Contender};
+use bevy_dds_kernels::Bcn;
+
+use crate::{Texture, timing::Contender};
 
 pub fn decoders(texture: &Texture) -> Vec<Contender<'_>> {
     let mut decoders: Vec<Contender> = vec![

@@ -1,6 +1,7 @@
 //! Kernels from slice to slice. Nothing here knows of Bevy, wgpu or the DDS header.
 //!
 //! Stored data and results are little-endian, as is every target that Bevy runs on.
+#![allow(rustdoc::private_intra_doc_links, reason = "its docs are for those who work on it")]
 #![allow(
     clippy::needless_range_loop,
     reason = "an index into several arrays of vectors reads as the formula does"

@@ -33,7 +33,7 @@ use super::{
     DdsConfig,
     device_detection::detect_device,
     load::{ImagesInUse, Reports, SharedConfig, Wanted},
-    work::frames::FrameLengths,
+    work::frames,
     workarounds::debug_label::is_dds,
 };
 use crate::DeviceSupport;
@@ -72,9 +72,6 @@ pub fn build(app: &mut App) {
         .init_resource::<Reports>()
         .init_resource::<DdsReloads>()
         .init_resource::<ChangesAnnounced>()
-        .init_resource::<FrameLengths>()
-        .add_systems(First, |mut frames: ResMut<FrameLengths>| frames.begin_frame())
-        .add_systems(Last, wake_jobs)
         .add_message::<TextureReplaced>()
         // The uses of a dropped image are forgotten first, since a new one may have its path.
         .configure_sets(
@@ -96,7 +93,7 @@ pub fn build(app: &mut App) {
         )
         .add_systems(
             PreUpdate,
-            (land_loads, renew_uploads)
+            (land_loads, renew_allowances)
                 .chain()
                 .run_if(has_images)
                 .after(handle_internal_asset_events)
@@ -244,27 +241,21 @@ fn reshape_reloads(mut live: ResMut<LiveTextures>, mut images: ResMut<Assets<Ima
     live.reshape_reloads(images.bypass_change_detection());
 }
 
-/// Lets the reloads go on whose uploads have been waiting for a new frame.
-fn renew_uploads(
+/// Lets the loads go on that have been waiting for a new frame.
+fn renew_allowances(
     in_use: Res<ImagesInUse>,
     mut live: ResMut<LiveTextures>,
+    mut lengths: Local<frames::FrameLengths>,
     #[cfg(feature = "render")] limit: Option<Res<RenderAssetBytesPerFrame>>,
+    #[cfg(feature = "render")] redraws: Option<MessageWriter<bevy::window::RequestRedraw>>,
 ) {
     let bytes = None;
     #[cfg(feature = "render")]
     let bytes = bytes.or(limit.and_then(|limit| limit.max_bytes));
     let uploaded = std::mem::take(&mut live.replaced_bytes);
-    live.is_busy |=
+    let for_uploads =
         in_use.uploads.renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
-}
-
-/// Lets the jobs go on that have been waiting for the end of a browser's frame.
-fn wake_jobs(
-    frames: Res<FrameLengths>,
-    live: Res<LiveTextures>,
-    #[cfg(feature = "render")] redraws: Option<MessageWriter<bevy::window::RequestRedraw>>,
-) {
-    if frames.end_frame() || live.is_busy {
+    if frames::renew(&mut lengths) || for_uploads || live.is_busy {
         // An app that only draws on demand would keep the loads waiting for its next event.
         #[cfg(feature = "render")]
         redraws.map(|mut redraws| redraws.write(bevy::window::RequestRedraw));

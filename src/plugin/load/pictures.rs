@@ -81,9 +81,9 @@ pub async fn attempt(
     };
     let handle = inputs.game_server().and_then(|it| Some((it.get_path_id(&inputs.path)?, it)));
     let permit = work::wait_to_read().await;
-    // In a browser, Bevy goes on with a load whose handle was dropped, and then discards the result.
+    // In a browser, Bevy goes on with a load whose handle was dropped. Another loader may still want it.
     if handle.is_some_and(|(id, server)| !server.is_managed(id)) {
-        return Ok(Attempt::Loaded(default()));
+        return Ok(Attempt::NotTaken);
     }
     let bytes = Bytes::from(read_all(reader).await?);
     // The asset processor's pictures are DDS already. The game may have shown this one by now.

@@ -99,16 +99,13 @@ impl DdsProcessorPlugin {
 }
 
 fn samplers_of(app: &App) -> Samplers {
-    let of_models = None;
+    let of_models = default();
     #[cfg(feature = "gltf")]
-    let of_models = of_models.or(app
-        .get_added_plugins::<bevy::gltf::GltfPlugin>()
-        .first()
-        .map(|plugin| crate::model::uses::DefaultSampler::new(&plugin.default_sampler, false)));
-    Samplers {
-        loose: Sampling::of(&default_sampler(app)),
-        of_models: of_models.unwrap_or_default(),
-    }
+    let of_models =
+        app.get_added_plugins::<bevy::gltf::GltfPlugin>().first().map_or(of_models, |it| {
+            crate::model::uses::DefaultSampler::new(&it.default_sampler, false)
+        });
+    Samplers { loose: Sampling::of(&default_sampler(app)), of_models }
 }
 
 impl Plugin for DdsProcessorPlugin {

@@ -3,9 +3,9 @@
 //! There, tasks run between frames on the main thread, and `yield_now` does not let a frame through. So
 //! jobs count the time that they take together, and sleep until the next frame once they have had their share.
 
-use std::time::Duration;
+use std::{sync::Mutex, time::Duration};
 
-use bevy::{platform::time::Instant, prelude::Resource, tasks::futures_lite::future::yield_now};
+use bevy::{platform::time::Instant, tasks::futures_lite::future::yield_now};
 
 use super::allowance::FrameAllowance;
 use crate::read::unpack::stream::Pace;
@@ -27,29 +27,30 @@ const BYTES_PER_LOOK: usize = 4 << 10;
 /// Like the thread that it stands for, it is one for the whole page.
 static TIME: FrameAllowance = FrameAllowance::new(LEAST_SHARE);
 
-/// When the frame began, and the microseconds of the two before it.
-#[derive(Resource, Default)]
+/// When the frame began, and how much of its share the game may use up, until the first job has counted that.
+static UNCOUNTED: Mutex<Option<(Instant, u64)>> = Mutex::new(None);
+
+/// When the last frame began, and the microseconds of the two before it.
+#[derive(Default)]
 pub struct FrameLengths(Option<Instant>, [u64; 2]);
 
-impl FrameLengths {
-    pub fn begin_frame(&mut self) {
-        self.1 = [self.1[1], self.so_far()];
-        self.0 = Some(Instant::now());
-    }
-
-    fn so_far(&self) -> u64 {
-        self.0.map_or(0, |start| start.elapsed().as_micros() as u64)
-    }
-
-    /// Gives the jobs their share at the end of a frame, and says whether any was waiting for it.
-    pub fn end_frame(&self) -> bool {
-        SHARES_THREAD && TIME.renew(share(self.1, self.so_far()), u64::MAX)
+/// Gives the jobs their share of a new frame, and says whether any was waiting for it.
+pub fn renew(FrameLengths(start, lengths): &mut FrameLengths) -> bool {
+    SHARES_THREAD && {
+        *lengths = [lengths[1], start.replace(Instant::now()).map_or(0, microseconds_since)];
+        let least = least_share(*lengths);
+        _ = UNCOUNTED.lock().map(|mut it| *it = start.zip(Some(FRAME.saturating_sub(least))));
+        TIME.renew(least.max(FRAME), u64::MAX)
     }
 }
 
+fn microseconds_since(start: Instant) -> u64 {
+    start.elapsed().as_micros() as u64
+}
+
 /// Where frames are slow anyway, a fixed share would make a load take minutes. One long frame changes nothing.
-fn share([before, last]: [u64; 2], used: u64) -> u64 {
-    (before.min(last) / 6).max(FRAME.saturating_sub(used)).clamp(LEAST_SHARE, 100_000)
+fn least_share([before, last]: [u64; 2]) -> u64 {
+    (before.min(last) / 6).clamp(LEAST_SHARE, 100_000)
 }
 
 /// One job's or load's use of its thread.
@@ -73,6 +74,9 @@ impl Turn {
         if SHARES_THREAD {
             self.count_time();
             TIME.wait_to_spend(0).await;
+            if let Some((start, most)) = UNCOUNTED.lock().ok().and_then(|mut it| it.take()) {
+                TIME.count(microseconds_since(start).min(most));
+            }
         } else if self.since.take_if(|since| since.elapsed() > TURN).is_some() {
             yield_now().await;
         }
@@ -81,7 +85,7 @@ impl Turn {
 
     fn count_time(&mut self) {
         if let Some(since) = self.since.take().filter(|_| SHARES_THREAD) {
-            TIME.count(since.elapsed().as_micros() as u64);
+            TIME.count(microseconds_since(since));
         }
     }
 }
@@ -102,8 +106,7 @@ impl Drop for Turn {
 }
 
 #[test]
-fn jobs_get_what_a_frame_leaves_and_more_only_of_frames_that_stay_slow() {
-    assert_eq!([500, 5000, 9000].map(|used| share([16_667; 2], used)), [12_000, 7500, 6000]);
-    let frames = [[33_333; 2], [16_667, 900_000], [120_000; 2], [5_000_000; 2]];
-    assert_eq!(frames.map(|lengths| share(lengths, 16_000)), [6000, 6000, 20_000, 100_000]);
+fn jobs_are_promised_more_only_of_frames_that_stay_slow() {
+    let frames = [[16_667; 2], [33_333; 2], [16_667, 900_000], [120_000; 2], [5_000_000; 2]];
+    assert_eq!(frames.map(least_share), [6000, 6000, 6000, 20_000, 100_000]);
 }

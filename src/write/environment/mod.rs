@@ -59,7 +59,7 @@ pub struct Baking<'a> {
 
 /// The bytes of six faces.
 fn cube_bytes(side: u32) -> usize {
-    (side as usize).pow(2).saturating_mul(6 * 8)
+    (side as usize).saturating_pow(2).saturating_mul(6 * 8)
 }
 
 impl<'a> Baking<'a> {

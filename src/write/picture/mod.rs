@@ -99,13 +99,13 @@ pub fn read(bytes: &[u8], job: Job) -> Result<Picture<'static>, EncodeError> {
 
 /// About how many bytes it takes to convert a file. One whose header does not tell is reckoned by its length.
 pub fn memory_to_convert(bytes: &[u8]) -> u64 {
-    let format = image::guess_format(bytes).ok();
-    let decoder = format.and_then(|it| common::open(bytes, it, &DdsLimits::default()).ok());
-    decoder.map_or(16 * bytes.len() as u64, |decoder| {
-        let color = decoder.color_type();
+    let by_header = || {
+        let format = image::guess_format(bytes).ok()?;
+        let decoder = common::open(bytes, format, &DdsLimits::default()).ok()?;
         // Four channels, and half as much again for the texture.
-        (decoder.total_bytes() / u64::from(color.channel_count())).saturating_mul(6)
-    })
+        (decoder.total_bytes() / u64::from(decoder.color_type().channel_count())).checked_mul(6)
+    };
+    std::panic::catch_unwind(by_header).ok().flatten().unwrap_or(16 * bytes.len() as u64)
 }
 
 fn decode(bytes: &[u8], limits: &DdsLimits) -> Result<Decoded, EncodeError> {

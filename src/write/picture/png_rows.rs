@@ -2,7 +2,10 @@
 //!
 //! Nothing here names an error. A file that fails is read again as a whole, which does.
 
-use std::io::Cursor;
+use std::{
+    io::Cursor,
+    panic::{AssertUnwindSafe, catch_unwind},
+};
 
 use bevy::math::UVec2;
 use fearless_simd::Level;
@@ -51,7 +54,8 @@ impl<'a> PngRows<'a> {
     pub fn next_piece(&mut self) -> Option<Piece<'_>> {
         (self.texels.len() < self.len && !self.has_failed).then(|| -> Piece {
             Box::new(|| {
-                self.has_failed = self.read_rows().is_none();
+                let read = catch_unwind(AssertUnwindSafe(|| self.read_rows()));
+                self.has_failed = !matches!(read, Ok(Some(())));
                 Ok(())
             })
         })

@@ -1,4 +1,4 @@
-//! Conversions of one texel or one channel at a time. The public ones fit [`RowFn`](super::RowFn).
+//! Conversions of one texel or one channel at a time. The public ones fit [`RowFn`](crate::RowFn).
 
 use half::{f16, slice::HalfFloatSliceExt};
 
