@@ -37,10 +37,9 @@ pub fn encode(storage: Storage, rows: [&[u8]; 4], dst: &mut [u8]) {
         return;
     }
     storage.encode(rows, dst);
-    match bcn_of(format) {
-        _ if !keeps_in_circle => {}
-        Some(Bcn::Bc5 { signed }) => Pair::Bc5 { signed }.keep_inside(rows, dst),
-        _ if has_alpha => keep_normals_in_circle(storage, rows, dst.as_chunks_mut().0),
+    match keeps_in_circle.then(|| bcn_of(format)) {
+        Some(Some(Bcn::Bc5 { signed })) => Pair::Bc5 { signed }.keep_inside(rows, dst),
+        Some(_) if has_alpha => keep_normals_in_circle(storage, rows, dst.as_chunks_mut().0),
         _ => {}
     }
 }

@@ -108,14 +108,15 @@ pub fn encode<S: Simd, const IS_QUICK: bool>(
             }
         }
         if let Some(least @ 1..) = least_alpha {
-            let lowest = alpha.into_iter().fold(
-                alpha[0],
-                #[inline(always)]
-                |a, b| a.min(b),
-            );
+            let mut lowest = alpha[0];
+            for alpha in alpha {
+                lowest = lowest.min(alpha);
+            }
             let has_holes =
                 lowest.simd_lt(i16::from(least)).to_vector().bitcast::<S::i32s>().simd_ne(0);
-            cut_out.extend(set_bits(has_holes.to_bitmask()).map(place));
+            for i in set_bits(has_holes.to_bitmask()) {
+                cut_out.push(place(i));
+            }
         }
     }
     if let (Some(least_alpha), false) = (least_alpha, cut_out.is_empty()) {
@@ -263,7 +264,9 @@ static FLAT: LazyLock<FlatTable> = LazyLock::new(|| {
 
 #[inline(always)]
 fn flat(table: &FlatTable, color: [u8; 4], may_have_three: bool) -> u64 {
-    let [red, green, blue] = [0, 1, 2].map(|c| table[c][usize::from(color[c])]);
+    let [red, green, blue, _] = color;
+    let (red, green, blue) =
+        (table[0][red as usize], table[1][green as usize], table[2][blue as usize]);
     let (four, three) = (red[0] + green[0] + blue[0], red[1] + green[1] + blue[1]);
     let has_three = may_have_three && three >> 32 < four >> 32;
     let endpoints = if has_three { three } else { four } as u32;

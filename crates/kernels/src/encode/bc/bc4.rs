@@ -78,6 +78,7 @@ pub fn encode<S: Simd, const N: usize>(
             let mut words = values.in_first_form(endpoints);
             // The second form serves blocks with an extreme best, and they are few.
             let is_searched = match effort {
+                Effort::Quick if channel != Channel::ALPHA => S::mask32s::splat(simd, false),
                 Effort::Quick => (stays[0] | stays[1]) & (high - low).simd_gt(96.0),
                 Effort::Default => {
                     (low.simd_le(values.floor + 4.0) | high.simd_ge(251.0))

@@ -130,21 +130,25 @@ impl<'a> Halves<'a> {
         for (i, vector) in zipped.into_iter().enumerate() {
             lanes::store::<S>(vector, words.as_flattened_mut(), i);
         }
-        let word_of = |block: usize| {
-            words[block / lanes / 2 * 2 * lanes + block % lanes * 2 + block / lanes % 2]
-        };
-        let (len, dst) =
-            (S::i32s::LEN, &mut self.all[(first << self.shift) + self.offset + halves..]);
-        match (self.shift, dst.len()) {
-            (0, room) if room >= len => (0..len).for_each(|block| dst[block] = word_of(block)),
-            (1, room) if room >= 2 * len - 1 => {
-                (0..len).for_each(|block| dst[2 * block] = word_of(block))
+        let (len, step) = (S::i32s::LEN, 1 << self.shift);
+        let dst = &mut self.all[first * step + self.offset + halves..];
+        if dst.len() > (len - 1) * step {
+            for block in 0..len {
+                dst[block * step] = words[word_of(block, lanes)];
             }
-            _ => (0..)
-                .zip(dst.iter_mut().step_by(1 << self.shift))
-                .for_each(|(block, dst)| *dst = word_of(block)),
+        } else {
+            for (block, dst) in dst.iter_mut().step_by(step).enumerate() {
+                *dst = words[word_of(block, lanes)];
+            }
         }
     }
+}
+
+/// Where a block is once two vectors in the order of `block_of_element` are zipped within their lanes.
+#[inline(always)]
+const fn word_of(block: usize, lanes: usize) -> usize {
+    let (element, lane) = (block / lanes, block % lanes);
+    element / 2 * 2 * lanes + lane * 2 + element % 2
 }
 
 /// Some places, with the last repeated to fill a vector.
