@@ -191,6 +191,40 @@ pub enum DdsError {
         change: String,
     },
 
+    /// An `Image`'s texels are only on the GPU.
+    #[error("the image has no data in main memory; load it with `RenderAssetUsages::MAIN_WORLD`")]
+    NoData,
+
+    /// An `Image`'s descriptor contradicts itself or its data.
+    #[error("the image is malformed: {reason}")]
+    #[non_exhaustive]
+    MalformedImage {
+        /// What is wrong.
+        reason: String,
+    },
+
+    /// An `Image` has a format for depth or video, or HDR ASTC.
+    #[error("an image in {format:?} cannot be read; convert it to RGBA first")]
+    #[non_exhaustive]
+    UnsupportedImage {
+        /// The image's format.
+        format: wgpu_types::TextureFormat,
+    },
+
+    /// An image cannot become a layer of the array that [`make_array`](crate::make_array) is to make.
+    #[error("layer {layer} does not fit the array: {reason}")]
+    #[non_exhaustive]
+    UnsuitableLayer {
+        /// The image's place among those that were given, from 0.
+        layer: usize,
+        /// Why not.
+        reason: String,
+    },
+
+    /// A loader has imported a texture in an app without [`DdsPlugin`](crate::DdsPlugin).
+    #[error("importing a texture needs `DdsPlugin`; add it to the app")]
+    MissingPlugin,
+
     /// The asset source failed.
     #[error("the file could not be read: {0}")]
     Io(#[from] std::io::Error),

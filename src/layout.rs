@@ -7,7 +7,7 @@ use bevy::math::UVec3;
 
 use crate::kernels::Block;
 
-/// The arrangement of a texture's bytes: layer by layer, and in each layer mip by mip.
+/// The arrangement of a texture's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub block: Block,
@@ -24,6 +24,8 @@ pub struct Layout {
     pub mips: u32,
     /// A bit for each of the first six layers that the file leaves out.
     pub missing_faces: u8,
+    /// Each mip has all its layers together, as an `Image` may. A file has each layer's mips together.
+    pub is_mip_major: bool,
 }
 
 /// One mip of one layer.
@@ -48,6 +50,7 @@ impl Layout {
             layers: 1,
             mips: 1,
             missing_faces: 0,
+            is_mip_major: false,
         }
     }
 
@@ -88,6 +91,10 @@ impl Layout {
     /// Where a mip of a layer starts, unless the layer is a missing face. Only for a layout that
     /// fits its file, and so cannot overflow.
     pub fn offset(&self, layer: u32, mip: u32) -> Option<u64> {
+        if self.is_mip_major {
+            let before = u64::from(self.layers) * self.bytes_before(mip);
+            return Some(before + u64::from(layer) * self.level(mip).bytes);
+        }
         let is_missing = |face: &u32| *face < 6 && self.missing_faces >> face & 1 == 1;
         let stored_before = layer - (0..layer.min(6)).filter(is_missing).count() as u32;
         (!is_missing(&layer)).then(|| {

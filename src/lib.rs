@@ -52,6 +52,7 @@ mod error;
 mod format;
 #[cfg(feature = "encode")]
 mod hash;
+mod images;
 mod layout;
 #[cfg(any(feature = "gltf", feature = "encode"))]
 mod model;
@@ -79,6 +80,7 @@ pub use device::DeviceSupport;
 #[cfg(feature = "encode")]
 pub use encode::{EnvironmentMaps, bake_environment, compress_image, encode_image};
 pub use error::DdsError;
+pub use images::{AlphaUse, adapt_image, alpha_of, make_array};
 pub use plugin::*;
 pub use read::{
     header::{

@@ -1,7 +1,11 @@
 //! What a file's name says that it is, and which rules it matches.
 
-use std::path::Path;
+use std::{
+    borrow::Cow,
+    path::{Path, PathBuf},
+};
 
+use bevy::asset::AssetPath;
 use unicode_normalization::UnicodeNormalization;
 use wildmatch::WildMatch;
 
@@ -29,6 +33,14 @@ pub fn unpacked_name(name: &str) -> &str {
         Some((plain, _)) if has_extension(Path::new(name), &DDS[1..]) => plain,
         _ => name,
     }
+}
+
+/// What rules match an image by: its file's path, and that with its label, as in `hero.pak#skin`. The
+/// labels in a glTF file are Bevy's, and a pattern such as `*texture*` is not meant for those.
+pub fn names_of<'a>(path: &'a AssetPath) -> Vec<Cow<'a, Path>> {
+    let label = path.label().filter(|_| !has_extension(path.path(), MODELS));
+    let labeled = label.map(|label| PathBuf::from(format!("{}#{label}", path.path().display())));
+    [Cow::from(path.path())].into_iter().chain(labeled.map(Cow::from)).collect()
 }
 
 /// The pattern of a rule, for a whole path in any case.

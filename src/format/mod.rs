@@ -13,11 +13,13 @@ use crate::{
     kernels::{Bcn, Block, Byte::At, Converter, Kernel, RowFn, Shuffle, Stage},
 };
 pub use masks::{MaskKind, Masks};
-pub use numbers::numbers_of;
 #[cfg(feature = "encode")]
 pub use numbers::plain_of;
+pub use numbers::{format_of, numbers_of, sampled};
 pub use table::cc;
-use table::{A4B4G4R4, A8P8, DEPTH, DXGI, FOREIGN, LEGACY, Legacy, Meaning, P4, P8};
+use table::{
+    A4B4G4R4, A8P8, DEPTH, DXGI, FOREIGN, LEGACY, Legacy, Meaning, ONLY_IN_IMAGES, P4, P8,
+};
 
 /// A format, as a file names it.
 #[derive(Clone, Debug)]
@@ -77,6 +79,17 @@ impl Format {
             Some(&(_, storage)) => Ok(Self { dxgi: Some(dxgi), ..Self::new(name, storage) }),
             None => Err(DdsError::unsupported(format!("the DXGI format {code} ({name})"))),
         }
+    }
+
+    /// The format of an `Image`'s data.
+    pub fn from_wgpu(format: TextureFormat) -> Result<Self, DdsError> {
+        let (name, linear) = (format!("{format:?}"), format.remove_srgb_suffix());
+        let found = match (dxgi_of(linear), Encoding::of_compressed(linear)) {
+            (Some(dxgi), _) => Self::from_dxgi(dxgi as u32)?,
+            (None, Some(encoding)) => Self::new(String::new(), Storage::Fixed(encoding)),
+            (None, None) => return Err(DdsError::UnsupportedImage { format }),
+        };
+        Ok(Self { name, is_srgb: format.is_srgb(), ..found })
     }
 
     /// What a FourCC that is a number may stand for, the likeliest first. It is a `D3DFORMAT` or a
@@ -241,7 +254,8 @@ impl Encoding {
         let legacy = LEGACY.iter().filter_map(|row| {
             if let Meaning::Own(storage) = &row.meaning { Some(storage) } else { None }
         });
-        DXGI.iter().map(|(_, storage)| storage).chain(legacy).find_map(|storage| match storage {
+        let mut all = DXGI.iter().map(|(_, storage)| storage).chain(legacy).chain(ONLY_IN_IMAGES);
+        all.find_map(|storage| match storage {
             Storage::Fixed(encoding) if encoding.compressed == Some(format) => Some(*encoding),
             _ => None,
         })

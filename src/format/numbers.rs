@@ -2,7 +2,10 @@
 
 use wgpu_types::TextureFormat as T;
 
-use crate::kernels::Number::{self, *};
+use crate::kernels::{
+    Narrow,
+    Number::{self, *},
+};
 
 /// Each row has a kind of number, the bits of each channel, and the formats with one, two and four
 /// channels. A packed format stands alone.
@@ -33,6 +36,27 @@ pub fn numbers_of(format: T) -> Option<(Number, &'static [u32])> {
         number,
         if number == SharedExponent { bits } else { &bits[..format.components().into()] },
     ))
+}
+
+/// The format with this kind of number, these bits in each channel, and at least these channels.
+pub fn format_of(number: Number, bits: u32, channels: u8) -> Option<T> {
+    let (.., formats) = NUMBERS.iter().find(|row| (row.0, *row.1) == (number, [bits; 4]))?;
+    formats.iter().copied().find(|format| format.components() >= channels)
+}
+
+/// What a shader reads from one texel of a format that has no sRGB suffix and no integers.
+pub fn sampled(format: T) -> Option<impl Fn(&[u8]) -> [f32; 4]> {
+    let (number, bits) = numbers_of(format).filter(|(number, _)| !matches!(number, Uint | Sint))?;
+    let layout = Narrow { bits, number, is_srgb: false };
+    Some(move |texel: &[u8]| {
+        let mut values = layout.values(texel);
+        if number == Snorm {
+            values[..bits.len()].iter_mut().for_each(|it| *it = (2.0 * *it - 1.0).max(-1.0));
+        } else if format == T::Bgra8Unorm {
+            values.swap(0, 2);
+        }
+        values
+    })
 }
 
 /// The layout of a format whose texels can be filtered, which integers cannot.

@@ -228,6 +228,14 @@ pub static DEPTH: &[Legacy] = &[
     legacy("D32F", &[82], None, Dxgi(D::D32_Float)),
 ];
 
+/// The formats of wgpu that no DDS file has, and that an `Image` may.
+pub static ONLY_IN_IMAGES: &[Storage] = &[
+    eac(1, false, T::EacR11Unorm, T::R8Unorm),
+    eac(1, true, T::EacR11Snorm, T::R8Snorm),
+    eac(2, false, T::EacRg11Unorm, T::Rg8Unorm),
+    eac(2, true, T::EacRg11Snorm, T::Rg8Snorm),
+];
+
 /// Formats that are not read, by the start of their FourCC, and what to do about them.
 #[rustfmt::skip]
 pub const FOREIGN: [(&[u8], &str, &str); 7] = [
@@ -309,6 +317,10 @@ const fn swizzled([r, g, b]: [u8; 3]) -> Storage {
 
 const fn etc(format: Etc, compressed: T) -> Storage {
     blocks(4, 4, format.block_bytes() as u32, Kernel::Etc(format), Some(compressed), T::Rgba8Unorm)
+}
+
+const fn eac(channels: usize, signed: bool, compressed: T, plain: T) -> Storage {
+    blocks(4, 4, 8 * channels as u32, Kernel::Eac { channels, signed }, Some(compressed), plain)
 }
 
 const fn atc(like: Bcn) -> Storage {

@@ -5,8 +5,8 @@ use std::{path::PathBuf, sync::Arc};
 use bevy::prelude::*;
 
 use super::{
-    DdsPlugin,
-    compress::{Compressor, cache::Cache},
+    DdsPlugin, DdsTextures,
+    compress::{Compressor, SharedCompressor, cache::Cache},
     load::picture_loaders,
     rules::Rules,
 };
@@ -17,13 +17,14 @@ use crate::{EncodeSettings, names::Pattern};
 ///
 /// A desktop gets BC, a phone ASTC and EAC, and any other device mips under an exact top level. The
 /// images then follow [`DdsConfig`](crate::DdsConfig)'s texture quality and hot reload. Other pictures
-/// load as they do without this plugin, unless [`include`](Self::include) names them.
+/// load as they do without this plugin, unless [`include`](Self::include) names them. A DDS file that
+/// has no mips gets them, below the top level that it has. This plugin adds [`DdsPlugin`].
 ///
 /// ```no_run
 /// use bevy::prelude::*;
-/// use bevy_dds::{DdsCompressPlugin, DdsPlugin};
+/// use bevy_dds::DdsCompressPlugin;
 ///
-/// App::new().add_plugins((DefaultPlugins, DdsPlugin, DdsCompressPlugin::default())).run();
+/// App::new().add_plugins((DefaultPlugins, DdsCompressPlugin::default())).run();
 /// ```
 ///
 /// Patterns are those of [`DdsConfig::add_rule`](crate::DdsConfig::add_rule). A model's picture is
@@ -48,7 +49,8 @@ pub struct DdsCompressPlugin {
 }
 
 impl DdsCompressPlugin {
-    /// Also takes the PNG, JPEG, TGA and HDR files that match `pattern` and that no model uses. Leave
+    /// Also takes the PNG, JPEG, TGA, HDR and DDS files that match `pattern` and that no model uses, and
+    /// WebP if Bevy has that feature. Leave
     /// out those that the game reads or paints on the CPU, such as the inputs of a `TextureAtlasBuilder`,
     /// unless it loads them for `MAIN_WORLD` alone.
     #[must_use]
@@ -60,7 +62,7 @@ impl DdsCompressPlugin {
     /// Leaves the pictures and models that match `pattern` to Bevy. This wins over every rule.
     #[must_use]
     pub fn except(mut self, pattern: &str) -> Self {
-        self.rules.add(pattern, |settings| *settings = None);
+        self.rules.except(pattern);
         self
     }
 
@@ -72,7 +74,7 @@ impl DdsCompressPlugin {
         pattern: &str,
         change: impl Fn(&mut EncodeSettings) + Send + Sync + 'static,
     ) -> Self {
-        self.rules.add(pattern, move |settings| settings.iter_mut().for_each(&change));
+        self.rules.change(pattern, change);
         self
     }
 
@@ -105,19 +107,14 @@ impl Plugin for DdsCompressPlugin {
         let cache = folder.map(|folder| Cache::new(folder, self.cache_limit.unwrap_or(1 << 30)));
         let Self { includes, rules, .. } = self.clone();
         let compressor = Compressor { includes, rules, cache, savings: default() };
-        app.insert_resource(SharedCompressor(Arc::new(compressor)))
-            .add_systems(Last, |compressor: Res<SharedCompressor>| compressor.savings.log());
-        if app.is_plugin_added::<DdsPlugin>() && app.is_plugin_added::<ImagePlugin>() {
+        let log = |compressor: Res<SharedCompressor>, textures: DdsTextures| {
+            compressor.savings.log(|| textures.not_included());
+        };
+        app.add_plugins(DdsPlugin)
+            .insert_resource(SharedCompressor(Arc::new(compressor)))
+            .add_systems(Last, log.run_if(resource_exists::<Assets<Image>>));
+        if app.is_plugin_added::<ImagePlugin>() {
             picture_loaders::claim_early_loads(app.world_mut());
         }
     }
-
-    fn finish(&self, app: &mut App) {
-        if !app.is_plugin_added::<DdsPlugin>() {
-            error!("DdsCompressPlugin does nothing without DdsPlugin");
-        }
-    }
 }
-
-#[derive(Resource, Deref)]
-pub struct SharedCompressor(pub Arc<Compressor>);

@@ -38,7 +38,8 @@ impl DdsConfig {
     ///
     /// The pattern is matched against the whole path within the asset source, ignoring case. `*`
     /// stands for any characters, slashes too, and `?` for one. `**/` stands for any folders or none,
-    /// and `wip/` for all that is in that folder.
+    /// and `wip/` for all that is in that folder. A texture that another loader has imported is also
+    /// matched with its label, as in `hero.pak#skin`.
     pub fn add_rule(
         &mut self,
         pattern: &str,

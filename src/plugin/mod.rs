@@ -11,6 +11,7 @@ mod device_detection;
 mod environment;
 #[cfg(feature = "gltf")]
 mod gltf;
+mod list;
 mod live;
 mod load;
 mod reshape;
@@ -27,19 +28,24 @@ pub use compress_plugin::DdsCompressPlugin;
 pub use config::DdsConfig;
 #[cfg(all(feature = "encode", feature = "pbr"))]
 pub use environment::BakedEnvironmentMapLight;
+pub use list::{DdsTexture, DdsTextures};
 pub use live::{DdsReloads, refresh_materials};
-pub use load::{DdsLoader, DdsSettingsLoader};
+pub use load::{DdsLoader, DdsSettingsLoader, StoredTexture};
 use load::{LoaderLink, Servers};
 #[cfg(all(feature = "encode", feature = "gltf"))]
 pub use save::{DdsModelProcessor, DdsModelRulesProcessor};
 #[cfg(feature = "encode")]
 pub use save::{DdsProcessor, DdsProcessorPlugin, DdsRulesProcessor, DdsSaver, RulesSettings};
-use workarounds::extensions::{claim_once_added, without_warnings};
+use workarounds::{
+    extensions::{claim_once_added, without_warnings},
+    own_context,
+};
 
 /// Loads `.dds` files as [`Image`]s, however the extension is capitalised, and keeps them up to date.
 /// So it does with `.dds.zst`, `.dds.zstd` and `.dds.gz`.
 ///
-/// It works before or after Bevy's own plugins, with or without a renderer.
+/// It works before or after Bevy's own plugins, with or without a renderer. This crate's other plugins
+/// add it, and adding it again does nothing.
 ///
 /// ```no_run
 /// # use bevy::prelude::*;
@@ -50,6 +56,9 @@ pub struct DdsPlugin;
 
 impl Plugin for DdsPlugin {
     fn build(&self, app: &mut App) {
+        if app.is_plugin_added::<Self>() {
+            return;
+        }
         let is_before_bevy = !app.is_plugin_added::<ImagePlugin>();
         app.init_resource::<DdsConfig>()
             .insert_resource(LoadersToRegister { is_before_bevy })
@@ -62,6 +71,7 @@ impl Plugin for DdsPlugin {
         });
         device_detection::build(app);
         live::build(app);
+        list::build(app);
         share_default_sampler(app);
         #[cfg(all(feature = "encode", feature = "pbr"))]
         environment::build(app);
@@ -74,7 +84,15 @@ impl Plugin for DdsPlugin {
         gltf::build(app);
     }
 
+    fn is_unique(&self) -> bool {
+        false
+    }
+
     fn finish(&self, app: &mut App) {
+        if app.world().contains_resource::<IsFinished>() {
+            return;
+        }
+        app.insert_resource(IsFinished);
         if app.world().contains_resource::<AssetServer>()
             && !app.world().contains_resource::<Assets<Image>>()
         {
@@ -104,6 +122,10 @@ fn share_default_sampler(app: &App) {
     app.world().resource::<load::SharedConfig>().set_default_sampler(default_sampler(app));
 }
 
+/// Bevy calls `finish` once for each time that the plugin was added.
+#[derive(Resource)]
+struct IsFinished;
+
 /// Present until the loaders are registered.
 #[derive(Resource)]
 struct LoadersToRegister {
@@ -120,19 +142,24 @@ fn register_loaders(world: &mut World) {
         servers: Servers::find(world),
         config: world.resource::<load::SharedConfig>().clone(),
         images_in_use: world.resource::<load::ImagesInUse>().clone(),
+        reruns: default(),
         reports: world.resource::<load::Reports>().sender.clone(),
         #[cfg(feature = "encode")]
-        compressor: world
-            .get_resource::<compress_plugin::SharedCompressor>()
-            .map(|it| it.0.clone()),
+        compressor: world.get_resource::<compress::SharedCompressor>().map(|it| it.0.clone()),
     };
     link.config.set(world.resource(), world.resource());
 
+    world.insert_resource(live::OwnReloads::new(link.clone()));
+    own_context::install(world);
+    server.register_loader(load::RerunLoader(link.clone()));
+
+    let loader = DdsLoader::from_world(world);
+    loader.connect(Some(link.clone()));
     server.register_loader(DdsSettingsLoader(link.clone()));
-    server.register_loader(DdsLoader(link.clone()));
+    server.register_loader(loader.clone());
     // The last image loader gets files with no known extension, and `.dds` if Bevy's claims it too.
     if is_before_bevy {
-        without_warnings(|| server.register_loader(DdsLoader(link.clone())));
+        without_warnings(|| server.register_loader(loader));
     }
     #[cfg(feature = "encode")]
     load::picture_loaders::register(world, &server, &link);

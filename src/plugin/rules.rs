@@ -1,10 +1,10 @@
 //! Changes to settings, each for the paths that match its pattern.
 
-use std::{fmt, path::Path, sync::Arc};
+use std::{borrow::Cow, fmt, path::Path, sync::Arc};
 
 use bevy::asset::AssetPath;
 
-use crate::names::Pattern;
+use crate::names::{Pattern, names_of};
 
 type Change<S> = Arc<dyn Fn(&mut S) + Send + Sync>;
 
@@ -21,10 +21,10 @@ impl<S> Rules<S> {
     }
 
     pub fn apply(&self, path: &AssetPath, settings: S) -> S {
-        self.apply_to_any(&[path.path()], settings)
+        self.apply_to_any(&names_of(path), settings)
     }
 
-    pub fn apply_to_any(&self, paths: &[&Path], mut settings: S) -> S {
+    pub fn apply_to_any(&self, paths: &[Cow<Path>], mut settings: S) -> S {
         for (_, change) in
             self.iter().filter(|(pattern, _)| paths.iter().any(|it| pattern.matches(it)))
         {
@@ -36,6 +36,20 @@ impl<S> Rules<S> {
 
 #[cfg(feature = "encode")]
 impl Rules<Option<crate::EncodeSettings>> {
+    /// Exempts the files that match `pattern`, whatever other rules say.
+    pub fn except(&mut self, pattern: &str) {
+        self.add(pattern, |settings| *settings = None);
+    }
+
+    /// Changes the settings of the files that match `pattern` and are not exempt.
+    pub fn change(
+        &mut self,
+        pattern: &str,
+        change: impl Fn(&mut crate::EncodeSettings) + Send + Sync + 'static,
+    ) {
+        self.add(pattern, move |settings| settings.iter_mut().for_each(&change));
+    }
+
     /// Stands for the patterns, and for what each rule makes of the settings alone and after the others.
     pub fn fingerprint(&self) -> String {
         let mut after_all = Some(crate::EncodeSettings::default());

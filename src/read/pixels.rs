@@ -32,9 +32,13 @@ impl Piece {
 
 /// Where nothing is converted: the spans that make up the picture, in order, none over `most` bytes.
 pub fn spans(plan: &Plan, most: usize) -> impl Iterator<Item = Span> {
-    let len = plan.output.layer_bytes() as usize;
-    (0..plan.source.layers).flat_map(move |layer| {
-        let start = plan.source.offset(layer, plan.first_mip);
+    let Plan { source, output, first_mip, .. } = *plan;
+    // In a file, the mips of a layer are one run of bytes.
+    let runs = if source.is_mip_major { output.mips } else { 1 };
+    let runs = (0..source.layers).flat_map(move |layer| (0..runs).map(move |mip| (layer, mip)));
+    runs.flat_map(move |(layer, mip)| {
+        let len = if source.is_mip_major { output.level(mip).bytes } else { output.layer_bytes() };
+        let (start, len) = (source.offset(layer, first_mip + mip), len as usize);
         (0..len).step_by(most).map(move |done| Span {
             offset: start.map(|start| start + done as u64),
             len: most.min(len - done),

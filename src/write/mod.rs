@@ -53,13 +53,15 @@ pub enum Decision {
 
 /// The work of reading a picture or a DDS file, as far as it takes to decide what that becomes.
 pub fn decide<'a>(bytes: &'a [u8], job: Job<'a>) -> impl Work<Output = Decision> {
-    let png = PngRows::open(bytes, &job.settings.limits);
-    Deciding { bytes, job, png: png.filter(|_| Kept::before_decoding(bytes, job).is_none()) }
+    let kept = Kept::before_decoding(bytes, job);
+    let png = kept.is_none().then(|| PngRows::open(bytes, &job.settings.limits)).flatten();
+    Deciding { bytes, job, kept, png }
 }
 
 struct Deciding<'a> {
     bytes: &'a [u8],
     job: Job<'a>,
+    kept: Option<Kept>,
     /// Only PNG has a decoder that can pause. Any other file is read in one go, at the end.
     png: Option<PngRows<'a>>,
 }
@@ -72,8 +74,8 @@ impl Work for Deciding<'_> {
     }
 
     fn finish(self) -> Result<Decision, EncodeError> {
-        let Self { bytes, job, png } = self;
-        if let Some(kept) = Kept::before_decoding(bytes, job) {
+        let Self { bytes, job, kept, png } = self;
+        if let Some(kept) = kept {
             return Ok(Decision::Keep(kept));
         }
         let picture =

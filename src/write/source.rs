@@ -2,28 +2,25 @@
 
 use bevy::prelude::*;
 use fearless_simd::Level;
-use wgpu_types::{
-    Extent3d, TextureDataOrder, TextureDimension, TextureFormat, TextureViewDimension,
-};
+use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
 
 use super::{
     EncodeError,
     facts::{Facts, Kind, Picture},
 };
 use crate::{
-    Shape,
-    format::{Encoding, block_of, plain_of},
+    DdsError, Shape,
+    format::{Encoding, plain_of},
     kernels::{
         Converter, Strip,
         resample::{Plain, Row},
     },
     layout::Layout,
-    read::header::Grey,
+    read::{described::Described, header::Grey},
 };
 
 pub struct Source<'a> {
-    data: &'a [u8],
-    order: TextureDataOrder,
+    image: Described<'a>,
     pub facts: Facts,
     pub format: TextureFormat,
     pub shape: Shape,
@@ -36,52 +33,21 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(&Picture { ref image, facts }: &'a Picture) -> Result<Self, EncodeError> {
-        let descriptor = &image.texture_descriptor;
-        let (format, extent, mips) =
-            (descriptor.format, descriptor.size, descriptor.mip_level_count);
-        let malformed = |reason: String| Err(EncodeError::MalformedImage { reason });
-        let view = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
-        let (width, height, count) = (extent.width, extent.height, extent.depth_or_array_layers);
-        let shape = match (descriptor.dimension, view) {
-            (TextureDimension::D3, _) => Shape::Volume,
-            (TextureDimension::D1, _) if height == 1 => Shape::D1,
-            (_, Some(TextureViewDimension::Cube | TextureViewDimension::CubeArray)) => Shape::Cube,
-            _ => Shape::D2,
-        };
-        let (depth, layers) = if shape == Shape::Volume { (count, 1) } else { (1, count) };
-        let size = UVec3::new(width, height, depth);
-        if size.min_element() == 0 || layers == 0 {
-            return malformed(format!("its size is {width}x{height}x{count}"));
-        }
-        if !(1..=Layout::full_chain(size)).contains(&mips) {
-            return malformed(format!("{width}x{height}x{depth} texels cannot have {mips} mips"));
-        }
-        if shape == Shape::Cube && (width != height || layers % 6 != 0) {
-            return malformed(format!(
-                "a cube needs six square faces, not {layers} of {width}x{height}"
-            ));
-        }
-        let block = block_of(format).ok_or(EncodeError::UnsupportedFormat { format })?;
-        let layout = Layout { layers, mips, ..Layout::single(block, size) };
-        let data = image.data.as_deref().ok_or(EncodeError::NoData)?;
-        let (needed, found) = (layout.bytes(), data.len() as u64);
-        if found != needed {
-            return malformed(format!("its descriptor needs {needed} bytes but it has {found}"));
-        }
+        let image = Described::new(image).map_err(|error| match error {
+            DdsError::NoData => EncodeError::NoData,
+            DdsError::MalformedImage { reason } => EncodeError::MalformedImage { reason },
+            DdsError::UnsupportedImage { format } => EncodeError::UnsupportedFormat { format },
+            other => other.into(),
+        })?;
+        let Described { format, shape, layout, .. } = image;
         let encoding = Encoding::of_compressed(format.remove_srgb_suffix());
         let decoded = encoding.map_or(format.remove_srgb_suffix(), |encoding| encoding.plain);
         let decoder = encoding.as_ref().map(Encoding::decoder);
-        Ok(Self { data, order: image.data_order, facts, format, shape, layout, decoder, decoded })
+        Ok(Self { image, facts, format, shape, layout, decoder, decoded })
     }
 
     pub fn bytes(&self, layer: u32, mip: u32) -> &'a [u8] {
-        let Layout { layers, .. } = self.layout;
-        let (before, len) = (self.layout.bytes_before(mip), self.layout.level(mip).bytes);
-        let start = match self.order {
-            TextureDataOrder::LayerMajor => u64::from(layer) * self.layout.layer_bytes() + before,
-            TextureDataOrder::MipMajor => u64::from(layers) * before + u64::from(layer) * len,
-        };
-        &self.data[start as usize..][..len as usize]
+        self.image.level(layer, mip)
     }
 
     /// A level's bytes from the row of blocks that has row `y` of slice `z`.

@@ -360,3 +360,23 @@ fn an_image_that_the_game_made_is_compressed_for_each_device() {
         assert!(worst <= 2 * u8::from(format != COLOR), "{format:?} is off by {worst}");
     }
 }
+
+#[test]
+fn it_needs_no_dds_plugin_and_bears_one_before_or_after_it() {
+    let dds = File::bc1().size(4, 4).solid(RED).bytes();
+    let webp = saved(flat(32, BROWN), image::ImageFormat::WebP);
+    let folder = Folder::with(&[("a.webp", webp), ("b.DDS", dds)]);
+    for order in ["bc", "cb", "bcd", "bdc", "cbd"] {
+        let mut game = Game::build(|app, _| {
+            for letter in order.chars() {
+                match letter {
+                    'b' => app.add_plugins(Gpu::Full.plugins(&folder.path(""))),
+                    'c' => app.add_plugins(DdsCompressPlugin::default().include("a.*")),
+                    _ => app.add_plugins(bevy_dds::DdsPlugin),
+                };
+            }
+        });
+        assert_eq!(game.format_and_mips("a.webp"), (T::Bc7RgbaUnormSrgb, 6), "{order}");
+        assert_eq!(game.format_and_mips("b.DDS"), (T::Bc1RgbaUnormSrgb, 1), "{order}");
+    }
+}

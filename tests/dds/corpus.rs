@@ -5,6 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use bevy::image::Image;
 use bevy_dds::DdsPlugin;
 use serde_json::Value;
 
@@ -58,6 +59,38 @@ fn every_line_holds_when_its_file_is_packed() {
             }
         }
         Gpu::BOTH.into_iter().for_each(|gpu| check_folder(gpu, packed.path(), &new_lines));
+    }
+}
+
+#[test]
+#[ignore = "needs a corpus in BEVY_DDS_CORPUS"]
+fn every_file_gives_the_same_image_through_import_as_through_its_path() {
+    for ((folder, lines), gpu) in
+        corpora("").iter().flat_map(|corpus| Gpu::BOTH.map(|gpu| (corpus, gpu)))
+    {
+        let mut game = Game::importing(gpu);
+        let names =
+            lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()["file"].take());
+        let mut loaded = 0;
+        for (number, name) in names.enumerate() {
+            let bytes = fs::read(folder.join(name.as_str().unwrap())).unwrap();
+            let loads = ["dds", "tex"].map(|extension| {
+                game.write(&format!("{number}.{extension}"), &bytes);
+                game.server().load::<Image>(format!("{number}.{extension}"))
+            });
+            match loads.map(|load| game.wait(load)) {
+                [Ok(by_path), Ok(imported)] => {
+                    assert!(game.asset(&by_path) == game.asset(&imported), "{name}");
+                    loaded += 1;
+                }
+                [by_path, imported] => {
+                    let cause = |error: String| error.split_once("': ").map(|it| it.1.to_owned());
+                    assert_eq!(by_path.map_err(cause), imported.map_err(cause), "{name}");
+                }
+            }
+        }
+        assert!(loaded > 0);
+        println!("{loaded} files of {} load alike on {gpu:?}", folder.display());
     }
 }
 

@@ -156,7 +156,7 @@ fn mips_made_from_a_picture_get_anisotropy_and_the_setting_overrules_that_for_an
     let folder = Folder::with(&[
         ("a.png", picture(BROWN)),
         ("mips.dds", with_mips.bytes()),
-        ("single.dds", File::bc1().size(8, 8).solid(RED).bytes()),
+        ("single.dds", File::bc1().size(8, 8).cube().solid(RED).bytes()),
         ("mixed.dds", with_mips.bytes()),
     ]);
     let mut game = including_all(&folder, Gpu::Full);

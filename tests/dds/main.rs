@@ -1,6 +1,10 @@
 //! The tests of what users see, in one binary so that Bevy is linked once.
 
 #[cfg(feature = "cli")]
+mod added_mips;
+mod alpha;
+mod arrays;
+#[cfg(feature = "cli")]
 mod art;
 mod backends;
 mod bevy_settings;
@@ -34,7 +38,10 @@ mod game_folders;
 mod gltf;
 mod gltf_habits;
 mod holders;
+mod import;
 mod limits;
+#[cfg(feature = "cli")]
+mod list;
 #[cfg(feature = "cli")]
 mod listening;
 mod live;

@@ -31,6 +31,10 @@ fn button_dds() -> Vec<u8> {
 /// Makes a BC7 sprite pickable, and then points at it as it is, flipped, and as a part of an atlas.
 fn assert_is_picked_by_alpha(game: &mut Game, name: &str) {
     let image = game.load_path(name).unwrap();
+    assert_image_is_picked_by_alpha(game, image);
+}
+
+fn assert_image_is_picked_by_alpha(game: &mut Game, image: Handle<Image>) {
     let shown = game.film_sprite(&image);
     let world = game.app.world_mut();
     let sprite = world.query_filtered::<Entity, With<Sprite>>().single(world).unwrap();
@@ -80,6 +84,14 @@ fn a_sprite_that_is_compressed_at_load_is_picked_by_its_alpha() {
     let folder = Folder::with(&[("button.png", button_png())]);
     let mut game = Game::compressing(&folder, Gpu::Full, DdsCompressPlugin::default().include("*"));
     assert_is_picked_by_alpha(&mut game, "button.png");
+}
+
+#[test]
+fn a_sprite_from_compress_image_is_picked_by_its_alpha() {
+    let mut game = Game::new(Gpu::Full);
+    let plain = painted(COLOR, [16, 16, 1], |x, y, _| half_clear(x, y));
+    let image = game.add(bevy_dds::compress_image(&plain, &default(), &EVERYTHING).unwrap());
+    assert_image_is_picked_by_alpha(&mut game, image);
 }
 
 /// This also fails if Bevy renames what `src/plugin/workarounds/pickable.rs` looks for.

@@ -8,7 +8,7 @@ use fearless_simd::Level;
 
 use super::{
     Bcn, Block, Kernel, Packer, Stage,
-    decode::{astc, atc, texel, yuv},
+    decode::{astc, atc, eac, texel, yuv},
     encode,
     encode::BATCH,
 };
@@ -262,6 +262,7 @@ impl Converter {
             Kernel::Astc => astc::decode(self.block, src, dst),
             Kernel::Atc(like) => atc::decode(*like, self.level, src, dst),
             Kernel::Etc(format) => format.decode(src, dst),
+            Kernel::Eac { channels, signed } => eac::decode(*channels, *signed, src, dst),
             Kernel::Narrow(narrow) => narrow.run(src, dst),
             Kernel::SharedExponent => encode::shared_exponent::run(self.level, src, dst),
             Kernel::Fields(fields) => fields.run(self.level, src, dst),

@@ -63,6 +63,10 @@ pub enum Kernel {
     /// With the BC that has the same alpha.
     Atc(Bcn),
     Etc(Etc),
+    Eac {
+        channels: usize,
+        signed: bool,
+    },
     Fields(Fields),
     Shuffle(Shuffle),
     Narrow(Narrow),

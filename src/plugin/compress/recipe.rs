@@ -28,6 +28,25 @@ impl Recipe {
         Self { known, formats: if is_uncompressed { Formats::Plain } else { Formats::of(device) } }
     }
 
+    /// For a DDS file's mips, which get the format of its top level on every device.
+    pub fn for_mips(self) -> Self {
+        Self { formats: Formats::Bc, ..self }
+    }
+
+    /// Why a picture that was encoded by this recipe became the uncompressed `file`.
+    pub fn why_uncompressed(&self, file: &DdsInfo, device: &DeviceSupport) -> &'static str {
+        match self.formats {
+            Formats::Plain if Formats::of(device) == Formats::Plain => {
+                "this device has neither BC nor ASTC"
+            }
+            Formats::Plain => "a setting, a sampler or picking needs its exact texels",
+            _ if file.size().truncate() % 4 != bevy::math::UVec2::ZERO => {
+                "its sides are not multiples of 4"
+            }
+            _ => "compression would change it visibly, as it does pixel art, or a rule says so",
+        }
+    }
+
     pub fn destination(&self) -> Destination {
         match self.known {
             KnownUse::Material(_) => Destination::ModelOnDevice(self.formats),

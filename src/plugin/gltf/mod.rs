@@ -10,9 +10,10 @@ mod files;
 mod for_bevy;
 #[cfg(feature = "encode")]
 mod pictures;
-mod reload;
 mod rewrite;
 mod uses;
+
+use std::fmt::Display;
 
 use bevy::{
     asset::{AssetLoader, LoadContext, io::Reader},
@@ -27,7 +28,7 @@ use bevy::{
 use bytes::Bytes;
 
 use super::{
-    load::{LoadInputs, LoaderLink, Overrides, whole::read_all},
+    load::{LoadInputs, LoaderLink, Overrides, Stored, import_inside, whole::read_all},
     workarounds::{
         borrowed_name::NamedAs,
         extensions::{claim_once_added, without_warnings},
@@ -35,9 +36,7 @@ use super::{
     },
 };
 use embedded::Images;
-use files::Files;
-pub use reload::EmbeddedReloads;
-use rewrite::{Embedded, Rewritten, Surroundings};
+use rewrite::{Embedded, External, Rewritten, Surroundings};
 
 const EXTENSIONS: &[&str] = &["gltf", "glb"];
 
@@ -59,7 +58,6 @@ pub fn finish(app: &mut App) {
 }
 
 pub fn register_loaders(world: &mut World, server: &AssetServer, link: &LoaderLink) {
-    world.insert_resource(EmbeddedReloads::new(link.clone()));
     let Some(BevyLoader(mut loader)) = world.remove_resource() else { return };
     loader.default_sampler = world.resource::<DefaultGltfImageSampler>().get_internal();
     if let Some(CompressedImageFormatSupport(formats)) = world.get_resource() {
@@ -111,7 +109,7 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         };
         let inputs = LoadInputs::of(&self.link, context).await;
         let server = inputs.game_server();
-        let mut images = Images::new(&original, &inputs.path);
+        let mut images = Images::new(&original, &inputs.path, &bytes);
         #[cfg(feature = "encode")]
         let mut pictures = pictures::Pictures::find(&original, &inputs, &self.bevy, settings);
         let around = Surroundings {
@@ -121,17 +119,27 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
             pictures: &default(),
             path: &inputs.path,
             images: &mut images,
-            files: Files::Context(context),
+            context,
             server: server.as_deref(),
         };
-        let Rewritten { json, mut embedded, files } = rewrite::rewrite(&original, around).await;
+        let Rewritten { json, mut embedded, mut files } = rewrite::rewrite(&original, around).await;
 
         #[cfg(feature = "encode")]
-        let files = [files, std::mem::take(&mut pictures.files)].concat();
+        {
+            embedded.iter_mut().for_each(|it| it.usage.material = pictures.material_of(it.texture));
+            for External { texture, path, usage, .. } in files.iter_mut().filter(|it| it.is_dds) {
+                usage.material = pictures.material_of(*texture);
+                usage.comes_late = usage.material.is_some() && inputs.is_loose(path);
+            }
+            if inputs.rerun.is_none() {
+                pictures.start(&embedded, &mut images, context).await?;
+            }
+        }
+        let files = files.drain(..).map(|External { path, usage, .. }| (path, usage));
         #[cfg(feature = "encode")]
-        pictures.start(&bytes, &embedded, &mut images, &mut Files::Context(context)).await?;
+        let files = files.chain(std::mem::take(&mut pictures.files));
         let rewritten = for_bevy::to_bytes(&original, &json)?;
-        let marks = inputs.mark_uses(files);
+        let marks = inputs.mark_uses(files.collect());
         let text = rewritten.as_deref().unwrap_or(&bytes);
         let gltf = GltfLoader::load_gltf(&self.bevy, text, context, settings).await;
         drop((marks, rewritten));
@@ -144,16 +152,22 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         for this in &embedded {
             let label = label_of(this.texture);
             let Some(given) = chosen_for_stand_in(this, context) else { continue };
-            let mut inputs = inputs.clone();
-            inputs.path = inputs.path.with_label(label.clone());
-            let image = match this.picture {
-                #[cfg(feature = "encode")]
-                Some(picture) => pictures.load(picture, &original, &inputs, given).await,
-                _ => images.load(&inputs, given, &mut Files::Context(context)).await,
-            };
             let kind = if this.picture.is_some() { "picture" } else { "DDS image" };
-            let image = image
-                .map_err(|error| format!("the {kind} of texture {}: {error}", this.texture))?;
+            let failed =
+                |error: &dyn Display| format!("the {kind} of texture {}: {error}", this.texture);
+            let (bytes, origin) =
+                images.read(this.image, context).await.map_err(|it| failed(&it))?;
+            let inputs = inputs.inside(&label, origin);
+            let image = match this.picture.filter(|_| inputs.rerun.is_none()) {
+                #[cfg(feature = "encode")]
+                Some(picture) => pictures
+                    .load(picture, bytes, &inputs, &given)
+                    .await
+                    .map_err(|it| failed(&it))?,
+                _ => import_inside(Stored::File(bytes), &inputs, given)
+                    .await
+                    .map_err(|it| failed(&it))?,
+            };
             context.add_labeled_asset(label, image);
         }
         Ok(gltf)
@@ -166,17 +180,17 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
 
 /// What Bevy's loader chose for a texture, as its stand-in shows.
 fn chosen_for_stand_in(
-    &Embedded { texture, image, normal, .. }: &Embedded,
+    Embedded { texture, usage, .. }: &Embedded,
     context: &LoadContext,
 ) -> Option<Overrides> {
-    let stand_in = context.get_labeled(label_of(texture))?.get::<Image>()?;
+    let stand_in = context.get_labeled(label_of(*texture))?.get::<Image>()?;
     let chosen = ImageLoaderSettings {
         is_srgb: stand_in.texture_descriptor.format.is_srgb(),
         sampler: stand_in.sampler.clone(),
         asset_usage: stand_in.asset_usage,
         ..default()
     };
-    Some(Overrides::Embedded { image, chosen, normal })
+    Some(Overrides::InModel(chosen, usage.clone()))
 }
 
 fn label_of(texture: usize) -> String {

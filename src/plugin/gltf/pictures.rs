@@ -1,19 +1,19 @@
-//! The PNGs and JPEGs of a model that `DdsCompressPlugin` takes.
+//! The textures of a model that `DdsCompressPlugin` takes.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use bevy::{
-    asset::RenderAssetUsages,
+    asset::{LoadContext, RenderAssetUsages},
     gltf::{GltfLoader, GltfLoaderSettings},
-    image::{CompressedImageFormats, ImageLoaderSettings, ImageSampler, ImageType},
+    image::{ImageLoaderSettings, ImageSampler},
     prelude::*,
     tasks::Task,
 };
-use bytes::Bytes;
 
 use super::{
     embedded::Images,
-    files::{Error, Files, resolve},
+    files::{Error, resolve},
+    label_of,
     rewrite::{Embedded, MarkedFile},
 };
 use crate::{
@@ -22,21 +22,21 @@ use crate::{
         uri::external_uri,
         uses::DefaultSampler,
     },
-    names::{PICTURES, has_extension},
     plugin::{
-        compress::{Compressed, Order},
+        compress::{Compressed, Input, LeftAlone, Order, is_picture, picture_extensions},
         load::{FileUse, LoadInputs, Overrides, pictures},
     },
-    write::KnownUse,
+    write::usage::material::MaterialUse,
 };
 
 /// An embedded picture for one use.
 struct Picture {
     image: usize,
     order: Order,
-    bytes: Bytes,
-    /// Its job, until a texture takes the result. Any other texture starts a job of its own.
-    work: Option<Task<Option<Compressed>>>,
+    work: Option<Task<Result<Compressed, LeftAlone>>>,
+    /// What the job made, while any texture has yet to take that.
+    result: Option<Result<Compressed, LeftAlone>>,
+    waiting_textures: usize,
 }
 
 #[derive(Default)]
@@ -44,7 +44,9 @@ pub struct Pictures {
     all: Vec<Picture>,
     /// The place in `all` of each texture's picture.
     pub of_texture: HashMap<usize, usize>,
-    /// The pictures that are files of their own, and are compressed by their own loads.
+    /// What the materials use each texture for. It is empty if the model is not taken.
+    materials: Vec<Option<MaterialUse>>,
+    /// The pictures that are files of their own, which their own loads compress, and those that are left alone.
     pub files: Vec<MarkedFile>,
 }
 
@@ -55,10 +57,11 @@ impl Pictures {
         bevy: &GltfLoader,
         settings: &GltfLoaderSettings,
     ) -> Self {
-        let model = inputs.path.path();
         let mut this = Self::default();
         let is_drawn = settings.load_materials.contains(RenderAssetUsages::RENDER_WORLD);
-        if !is_drawn || inputs.compressor().is_none_or(|it| it.exempts(model)) {
+        if !is_drawn
+            || inputs.compressor().is_none_or(|it| it.settings_for(&inputs.path, None).is_err())
+        {
             return this;
         }
         let of_game =
@@ -67,46 +70,66 @@ impl Pictures {
             settings.default_sampler.as_ref().unwrap_or(&of_game),
             settings.override_sampler,
         );
+        this.materials = document.material_uses(sampler);
         // Bevy has yet to choose each texture's sampler, and one that is nearest keeps its picture out.
-        let given =
-            Overrides::Bevy(ImageLoaderSettings { sampler: ImageSampler::linear(), ..default() });
+        let chosen = ImageLoaderSettings { sampler: ImageSampler::linear(), ..default() };
         for mut group in document.groups(sampler) {
             // Bevy reads no other source.
             group.textures.retain(|&it| document.json["textures"][it]["source"] == group.image);
-            let (Some(material), object) = (group.usage, &document.json["images"][group.image])
+            let (material @ Some(_), object) = (group.usage, &document.json["images"][group.image])
             else {
                 continue;
             };
+            let usage = FileUse { material, model: Some(inputs.path.path().into()), ..default() };
             if let Some(uri) = external_uri(object) {
-                let path =
-                    resolve(&inputs.path, uri).ok().filter(|it| has_extension(it.path(), PICTURES));
-                if let Some(path) = path {
-                    let (material, comes_late) =
-                        (Some((material, model.into())), inputs.is_loose(&path));
-                    this.files.push((path, FileUse { material, comes_late, ..default() }));
+                if let Some(path) =
+                    resolve(&inputs.path, uri).ok().filter(|it| is_picture(it.path()))
+                {
+                    let comes_late = inputs.is_loose(&path);
+                    this.files.push((path, FileUse { comes_late, ..usage }));
                 }
             } else if says_png_or_jpeg(object)
-                && let Some(order) = pictures::order(inputs, KnownUse::Material(material), &given)
+                || media_type(object) == "image/webp" && picture_extensions().any(|it| it == "webp")
             {
-                this.of_texture.extend(group.textures.iter().map(|&it| (it, this.all.len())));
-                this.all.push(Picture { image: group.image, order, bytes: default(), work: None });
+                let given = Overrides::InModel(chosen.clone(), usage.clone());
+                match pictures::order(inputs, default(), &given) {
+                    Ok(order) => this.add(group.image, &group.textures, order, usage.material),
+                    Err(reason) => this.files.extend(group.textures.iter().map(|&texture| {
+                        let path = inputs.path.clone().with_label(label_of(texture));
+                        (path, FileUse { left_alone: Some(reason.clone()), ..default() })
+                    })),
+                }
             }
         }
         this
     }
 
+    fn add(&mut self, image: usize, textures: &[usize], order: Order, usage: Option<MaterialUse>) {
+        for &texture in textures {
+            self.of_texture.insert(texture, self.all.len());
+            self.materials[texture] = usage.clone();
+        }
+        self.all.push(Picture { image, order, work: None, result: None, waiting_textures: 0 });
+    }
+
+    pub fn material_of(&self, texture: usize) -> Option<MaterialUse> {
+        self.materials.get(texture)?.clone()
+    }
+
     /// Starts on them all, so that they are encoded while Bevy builds the meshes.
     pub async fn start(
         &mut self,
-        model: &Bytes,
         embedded: &[Embedded],
         images: &mut Images<'_>,
-        files: &mut Files<'_, '_>,
+        context: &mut LoadContext<'_>,
     ) -> Result<(), Error> {
-        for number in BTreeSet::from_iter(embedded.iter().filter_map(|it| it.picture)) {
+        for number in embedded.iter().filter(|it| !it.is_repeat).filter_map(|it| it.picture) {
             let picture = &mut self.all[number];
-            picture.bytes = part_or_copy(model, images.bytes(picture.image, files).await?);
-            picture.work = Some(picture.order.start(picture.bytes.clone(), None));
+            picture.waiting_textures += 1;
+            if picture.work.is_none() {
+                let (bytes, _) = images.read(picture.image, context).await?;
+                picture.work = Some(picture.order.start(Input::File(bytes), None));
+            }
         }
         Ok(())
     }
@@ -115,53 +138,19 @@ impl Pictures {
     pub async fn load(
         &mut self,
         number: usize,
-        document: &Document<'_>,
+        bytes: bytes::Bytes,
         inputs: &LoadInputs,
-        given: Overrides,
-    ) -> Result<Image, Error> {
-        let Picture { order, bytes, work, .. } = &mut self.all[number];
-        let work = work.take().unwrap_or_else(|| order.start(bytes.clone(), None));
-        let image = pictures::load(work, order, inputs, given.clone()).await?;
-        image.map_or_else(|| as_bevy_loads_it(bytes, document, given), Ok)
+        given: &Overrides,
+    ) -> Result<Image> {
+        let Picture { order, work, result: kept, waiting_textures, .. } = &mut self.all[number];
+        let result = match (work.take(), kept.take()) {
+            (Some(work), _) => work.await,
+            (_, Some(result)) => result,
+            _ => return pictures::load_embedded(bytes, Ok(order.clone()), inputs, given).await,
+        };
+        *waiting_textures -= 1;
+        *kept = (*waiting_textures > 0).then(|| result.clone());
+        let image = pictures::load(result, order, inputs, given).await?;
+        image.map_or_else(|| pictures::as_bevy_loads_it(&bytes, given), Ok)
     }
-}
-
-fn as_bevy_loads_it(bytes: &[u8], document: &Document, given: Overrides) -> Result<Image, Error> {
-    let Overrides::Embedded { image, chosen, .. } = given else {
-        return Err("it is not embedded".into());
-    };
-    let kind = ImageType::MimeType(media_type(&document.json["images"][image]));
-    let ImageLoaderSettings { is_srgb, sampler, asset_usage, .. } = chosen;
-    Ok(Image::from_buffer(
-        bytes,
-        kind,
-        CompressedImageFormats::NONE,
-        is_srgb,
-        sampler,
-        asset_usage,
-    )?)
-}
-
-fn part_or_copy(whole: &Bytes, bytes: &[u8]) -> Bytes {
-    let is_part = whole.as_ptr_range().contains(&bytes.as_ptr());
-    if is_part { whole.slice_ref(bytes) } else { Bytes::copy_from_slice(bytes) }
-}
-
-/// Compresses an embedded picture anew, after a change of the settings, the device or its uses.
-pub async fn reload(
-    images: &mut Images<'_>,
-    files: &mut Files<'_, '_>,
-    known: KnownUse,
-    inputs: &LoadInputs,
-    given: Overrides,
-) -> Result<Image, Error> {
-    let (document, image) = (images.document, given.embedded_image().ok_or("it is not embedded")?);
-    let bytes = images.bytes(image, files).await?;
-    if let Some(order) = pictures::order(inputs, known, &given)
-        && let work = order.start(Bytes::copy_from_slice(bytes), None)
-        && let Some(image) = pictures::load(work, &order, inputs, given.clone()).await?
-    {
-        return Ok(image);
-    }
-    as_bevy_loads_it(bytes, document, given)
 }

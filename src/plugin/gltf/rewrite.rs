@@ -2,12 +2,15 @@
 
 use std::collections::{HashMap, hash_map::Entry};
 
-use bevy::{asset::AssetPath, prelude::*};
+use bevy::{
+    asset::{AssetPath, LoadContext},
+    prelude::*,
+};
 use serde_json::{Value, json};
 
 use super::{
     embedded::Images,
-    files::{self, Error, Files, resolve},
+    files::{Error, resolve},
     for_bevy, uses,
 };
 use crate::{
@@ -30,17 +33,24 @@ pub struct Rewritten {
     /// The members that may have changed.
     pub json: Value,
     pub embedded: Vec<Embedded>,
-    /// The DDS files of their own that materials use as normal maps.
-    pub files: Vec<MarkedFile>,
+    pub files: Vec<External>,
 }
 
 pub type MarkedFile = (AssetPath<'static>, FileUse);
+
+/// A texture whose image is a file of its own.
+pub struct External {
+    pub texture: usize,
+    pub path: AssetPath<'static>,
+    pub usage: FileUse,
+    pub is_dds: bool,
+}
 
 /// A texture whose DDS image, or picture to compress, is inside the document or one of its buffers.
 pub struct Embedded {
     pub texture: usize,
     pub image: usize,
-    pub normal: NormalUse,
+    pub usage: FileUse,
     /// Its number among the pictures to compress, unless it is DDS.
     pub picture: Option<usize>,
     /// An earlier texture loads as the same image, and the materials now use that one.
@@ -51,7 +61,7 @@ pub struct Embedded {
 pub struct Surroundings<'a, 'b, 'c> {
     pub path: &'a AssetPath<'a>,
     pub images: &'a mut Images<'b>,
-    pub files: Files<'a, 'c>,
+    pub context: &'a mut LoadContext<'c>,
     /// The textures whose pictures are to be compressed.
     pub pictures: &'a HashMap<usize, usize>,
     /// Can look at the start of a file without reading it all. The asset processor has none.
@@ -68,7 +78,7 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
         required.retain(|name| name != EXTENSION && (name != WEBP || needs_webp));
     }
     let uses = uses::find(&slots, original.list("textures").len());
-    let (mut embedded, mut normal_maps, mut pictures) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut embedded, mut files, mut pictures) = (Vec::new(), Vec::new(), Vec::new());
     let (mut first_alike, mut replacements, mut readable) =
         (HashMap::new(), HashMap::new(), HashMap::new());
 
@@ -85,21 +95,22 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
         let Some(source) = preferred.or(fallback) else { continue };
         json["textures"][texture]["source"] = source.into();
         let Some(image) = original.list("images").get(source) else { continue };
-        let normal = uses[texture].normal;
+        let model = uses[texture].is_in_material.then(|| around.path.path().into());
+        let mut usage = FileUse { normal: uses[texture].normal, model, ..default() };
 
         if let Some(uri) = external_uri(image) {
-            if preferred.is_some() || names::has_extension(uri.as_ref(), names::DDS) {
-                let uri = with_slashes(uri);
-                let path = resolve(around.path, &uri).ok().filter(|_| normal != NormalUse::None);
-                normal_maps.extend(path.map(|path| (path, normal)));
-                json["images"][source]["uri"] = uri.into();
-            } else if normal == NormalUse::Clearcoat {
-                // The asset processor may have made BC5 of it.
-                normal_maps.extend(resolve(around.path, uri).map(|path| (path, normal)));
+            let is_dds = preferred.is_some() || names::has_extension(uri.as_ref(), names::DDS);
+            let uri = if is_dds { with_slashes(uri) } else { uri.into() };
+            // The asset processor may have made BC5 of a clearcoat's picture.
+            if !is_dds && usage.normal != NormalUse::Clearcoat {
+                usage.normal = NormalUse::None;
             }
+            let path = resolve(around.path, &uri).ok().filter(|_| usage.model.is_some());
+            files.extend(path.map(|path| External { texture, path, usage, is_dds }));
+            json["images"][source]["uri"] = uri.into();
             continue;
         }
-        let is_dds = around.images.is_dds(source, &mut around.files).await
+        let is_dds = around.images.is_dds(source, around.context).await
             || preferred.is_some() && !says_png_or_jpeg(image);
         let picture = around.pictures.get(&texture).copied().filter(|_| !is_dds);
         if is_dds || picture.is_some() {
@@ -115,7 +126,7 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
             embedded.push(Embedded {
                 texture,
                 image: source,
-                normal,
+                usage,
                 picture,
                 is_repeat: first != texture,
             });
@@ -141,9 +152,7 @@ pub async fn rewrite(original: &Document<'_>, mut around: Surroundings<'_, '_, '
             *index = first.into();
         }
     }
-    let files =
-        normal_maps.into_iter().map(|(path, normal)| (path, FileUse { normal, ..default() }));
-    Rewritten { json, embedded, files: files.collect() }
+    Rewritten { json, embedded, files }
 }
 
 impl Surroundings<'_, '_, '_> {
@@ -151,15 +160,18 @@ impl Surroundings<'_, '_, '_> {
     async fn is_readable(&mut self, document: &Document<'_>, image: usize) -> bool {
         let check = async {
             let Some(uri) = external_uri(&document.json["images"][image]) else {
-                inspect(self.images.bytes(image, &mut self.files).await?)?;
+                inspect(&self.images.read(image, self.context).await?.0)?;
                 return Ok(());
             };
             let file = resolve(self.path, &with_slashes(uri))?;
             match self.server {
                 // Whether a path outside the asset folder may be opened is for Bevy to say.
                 _ if file.is_unapproved() => {}
-                Some(server) => load::check(&mut *files::open(server, &file).await?).await?,
-                None => drop(inspect(&self.files.read(&file).await?)?),
+                Some(server) => {
+                    let files = load::reader_for(server, &file)?;
+                    load::check(&mut *files.read(file.path()).await?).await?;
+                }
+                None => drop(inspect(&self.context.read_asset_bytes(&file).await?)?),
             }
             Ok::<(), Error>(())
         };

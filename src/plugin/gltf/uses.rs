@@ -6,6 +6,7 @@ use crate::{model::slots::Slot, read::plan::NormalUse};
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Use {
     pub normal: NormalUse,
+    pub is_in_material: bool,
     is_linear: bool,
     /// Whether Bevy takes it to be linear depends on Bevy's features.
     is_in_extension: bool,
@@ -16,6 +17,7 @@ pub fn find(slots: &[Slot], count: usize) -> Vec<Use> {
     let mut uses = vec![Use::default(); count];
     for &Slot { name, texture, .. } in slots {
         let found = &mut uses[texture];
+        found.is_in_material = true;
         found.normal = found.normal.max(match name {
             "normal" => NormalUse::Base,
             "clearcoatNormal" => NormalUse::Clearcoat,

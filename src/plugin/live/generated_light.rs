@@ -94,7 +94,7 @@ fn use_new_textures(
         else {
             continue;
         };
-        if source.texture_descriptor.label != crate::read::plan::LABEL {
+        if !crate::read::label::is_ours(source.texture_descriptor.label) {
             continue;
         }
         if can_be_filtered(source.texture_descriptor.size) && source.size_2d() == specular.size_2d()

@@ -4,7 +4,9 @@
 mod generated_light;
 #[cfg(feature = "pbr")]
 mod lightmaps;
+mod made_images;
 mod materials;
+mod own_reloads;
 mod progress;
 #[cfg(test)]
 mod race_tests;
@@ -34,13 +36,14 @@ use super::{
     device_detection::detect_device,
     load::{ImagesInUse, Reports, SharedConfig, Wanted},
     work::frames,
-    workarounds::debug_label::is_dds,
 };
-use crate::DeviceSupport;
+use crate::{DeviceSupport, read::label::is_dds};
 pub use materials::refresh_materials;
+pub use own_reloads::OwnReloads;
 pub use progress::DdsReloads;
 use replacements::TextureReplaced;
-use textures::LiveTextures;
+pub use texture::LiveTexture;
+pub use textures::LiveTextures;
 #[cfg(all(feature = "encode", feature = "pbr"))]
 pub use uses::Uses;
 
@@ -84,6 +87,7 @@ pub fn build(app: &mut App) {
                 detect_device,
                 follow_images,
                 follow_settings,
+                made_images::decode_for_cpu,
                 reload_queue::start_reloads,
                 replacements::announce,
             )
@@ -107,7 +111,7 @@ pub fn build(app: &mut App) {
             PostUpdate,
             (
                 reshape_reloads.before(AssetEventSystems),
-                (stacks::mend_cut_pictures, samplers::follow_samplers, note_changes_announced)
+                (stacks::mend_arrays, samplers::follow_samplers, note_changes_announced)
                     .chain()
                     .after(AssetEventSystems),
             )
@@ -207,15 +211,12 @@ fn land_loads(
     mut events: MessageReader<AssetEvent<Image>>,
     mut failures: MessageReader<AssetLoadFailedEvent<Image>>,
     current: Current,
-    #[cfg(feature = "gltf")] mut embedded: ResMut<super::gltf::EmbeddedReloads>,
+    mut own: ResMut<OwnReloads>,
     mut reports: ResMut<Reports>,
     mut live: ResMut<LiveTextures>,
     mut images: ResMut<Assets<Image>>,
 ) {
     let wanted = current.wanted();
-    // These come first, since each load sends its report before its image.
-    #[cfg(feature = "gltf")]
-    let embedded = embedded.take_finished();
     reports.take().for_each(|report| live.receive(report, &current));
     for event in events.read() {
         if let AssetEvent::LoadedWithDependencies { id } = *event
@@ -225,15 +226,8 @@ fn land_loads(
         }
     }
     failures.read().for_each(|failure| live.fail(failure.id, wanted));
-    #[cfg(feature = "gltf")]
-    for (id, image) in embedded {
-        match (image, images.get_mut(id)) {
-            (Some(new), Some(mut image)) => {
-                *image = new;
-                live.land(id, &mut image, wanted);
-            }
-            _ => live.fail(id, wanted),
-        }
+    while let Some(answer) = own.next_answer() {
+        live.land_answer(answer, &mut images, wanted);
     }
 }
 

@@ -3,12 +3,10 @@
 use bevy::prelude::*;
 
 use super::{
-    DdsReloads,
+    DdsReloads, OwnReloads,
     state::{Event, State},
     textures::LiveTextures,
 };
-#[cfg(feature = "gltf")]
-use crate::plugin::gltf::EmbeddedReloads;
 use crate::plugin::load::{ImagesInUse, Moment};
 
 /// Each reload holds a file open, and a process may be allowed as few as 256.
@@ -19,7 +17,7 @@ const MOST_BYTES: usize = 64 << 20;
 pub fn start_reloads(
     mut live: ResMut<LiveTextures>,
     mut progress: ResMut<DdsReloads>,
-    #[cfg(feature = "gltf")] mut embedded: ResMut<EmbeddedReloads>,
+    mut own: ResMut<OwnReloads>,
     images: Res<Assets<Image>>,
     server: Res<AssetServer>,
     in_use: Res<ImagesInUse>,
@@ -40,29 +38,18 @@ pub fn start_reloads(
     }
     progress.set_if_neq(progress.with_remaining(queued.len() + running.len()));
     live.is_busy = progress.remaining() > 0;
-    // The images inside one glTF file then follow each other, and share one reading of it.
-    if queued.iter().any(|(id, _)| live.textures[id].record.path.label().is_some()) {
-        queued.sort_unstable_by_key(|(id, _)| live.textures[id].record.path.path().as_os_str());
-    }
 
     for (id, bytes) in queued {
-        if running.len() >= MOST_FILES || running_bytes >= MOST_BYTES {
-            break;
-        }
         let Some(texture) = live.textures.get_mut(&id) else { continue };
-        texture.apply(Event::ReloadStarted(Moment::now()));
-        running.push(id);
-        running_bytes += bytes;
-        match &texture.record.overrides {
-            #[cfg(feature = "gltf")]
-            overrides if overrides.embedded_image().is_some() => {
-                embedded.add(id, &texture.record.path, overrides)
-            }
-            _ => server.reload(texture.record.path.clone()),
+        if running.len() < MOST_FILES && running_bytes < MOST_BYTES || own.would_join(texture) {
+            let now = Moment::now();
+            texture.apply(Event::ReloadStarted(now));
+            running.push(id);
+            running_bytes += bytes;
+            own.start(texture, now, &server);
         }
     }
-    #[cfg(feature = "gltf")]
-    embedded.start(&server);
+    own.start_reruns(&server);
 
     for id in running {
         match (images.get(id).filter(|_| server.is_managed(id)), live.textures.get_mut(&id)) {

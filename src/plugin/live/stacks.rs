@@ -1,39 +1,42 @@
-//! Keeping the mips of a picture sound when the game cuts it into layers.
+//! Keeping the mips of a picture sound when the game turns it into an array.
 //!
-//! `Image::reinterpret_stacked_2d_as_array` changes nothing but the size. A single picture is loaded
-//! as `MipMajor`, so its mips are then the array's, down to where the layers run into each other.
+//! `Image::reinterpret_stacked_2d_as_array` changes nothing but the size. The picture's mips are then the
+//! array's in the order `MipMajor`, down to where the layers run into each other.
 
 use bevy::{asset::RenderAssetUsages, prelude::*};
-use wgpu_types::{TextureDataOrder, TextureDimension, TextureFormat};
+use wgpu_types::{TextureDimension, TextureFormat};
 
 use super::is_dds;
 use crate::{
     format::{Encoding, block_of},
     kernels::{Block, Strip},
     layout::Layout,
+    read::label,
 };
 
-pub fn mend_cut_pictures(
+pub fn mend_arrays(
     mut events: MessageReader<AssetEvent<Image>>,
     mut images: ResMut<Assets<Image>>,
 ) {
     for event in events.read() {
         if let AssetEvent::Added { id } | AssetEvent::Modified { id } = *event
-            && images.get(id).is_some_and(is_cut_picture)
+            && images.get(id).is_some_and(is_drawn_array)
             && let Some(image) = images.get_mut_untracked(id)
         {
-            if !image.height().is_multiple_of(image.texture_descriptor.format.block_dimensions().1)
-            {
+            image.data_order = label::data_order(image);
+            let block_height = image.texture_descriptor.format.block_dimensions().1;
+            if !image.height().is_multiple_of(block_height) {
                 decode(image);
             }
-            trim_mips(image);
+            if label::is_cut(image) {
+                trim_mips(image);
+            }
         }
     }
 }
 
-fn is_cut_picture(image: &Image) -> bool {
+fn is_drawn_array(image: &Image) -> bool {
     is_dds(image)
-        && image.data_order == TextureDataOrder::MipMajor
         && image.texture_descriptor.size.depth_or_array_layers > 1
         && image.asset_usage.contains(RenderAssetUsages::RENDER_WORLD)
 }

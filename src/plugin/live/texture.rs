@@ -27,6 +27,10 @@ pub struct LiveTexture {
 }
 
 impl LiveTexture {
+    pub fn new(image: ImageInUse, loaded_at: Moment, pixels: Pixels) -> Self {
+        Self { image, loaded_at, own_sampler: None, landed: None, state: State::Settled(pixels) }
+    }
+
     pub fn apply(&mut self, event: Event) {
         self.state = self.state.after(event);
     }

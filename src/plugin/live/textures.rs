@@ -11,13 +11,12 @@ use super::{
 };
 use crate::plugin::{
     load::{
-        FileUse, ImageInUse, ImagesInUse, LoadRecord, LoadReport, Moment, Report, SharedConfig,
-        Wanted,
+        Answer, FileUse, ImageInUse, ImagesInUse, LoadRecord, LoadReport, Moment, Origin, Outcome,
+        Report, SharedConfig, Wanted,
     },
     reshape::Reshape,
-    workarounds::debug_label::is_dds,
 };
-use crate::read::plan::Shown;
+use crate::read::{label::is_dds, plan::Shown};
 
 #[derive(Resource, Default)]
 pub struct LiveTextures {
@@ -32,6 +31,8 @@ pub struct LiveTextures {
     marked: HashMap<AssetId<Image>, AssetPath<'static>>,
     /// What the game has been seen to do with each image, whether or not that is ours or loaded yet.
     shown: HashMap<AssetId<Image>, Shown>,
+    /// Those of them that have a new use, and no file.
+    pub shown_without_path: Vec<AssetId<Image>>,
     /// Pictures that a model has started to use. One that Bevy's loader got to first is loaded again.
     to_compress: Vec<AssetId<Image>>,
     /// The images of this frame's reloads whose predecessors the game had reshaped.
@@ -49,6 +50,16 @@ struct Arriving {
     started: Moment,
 }
 
+impl Arriving {
+    /// There is none for a file that was refused.
+    fn new(id: AssetId<Image>, report: LoadReport, pixels: Pixels) -> Option<Self> {
+        let LoadReport { record, plan, started, finished } = report;
+        let image =
+            ImageInUse { id, record: Arc::new(record), plan: Arc::new(plan?), reshape: None };
+        Some(Self { texture: LiveTexture::new(image, finished, pixels), started })
+    }
+}
+
 impl LiveTextures {
     /// Hands a new config or device to the loaders, and checks every file against it.
     pub fn follow_change(&mut self, current: &Current) {
@@ -61,33 +72,33 @@ impl LiveTextures {
     }
 
     pub fn receive(&mut self, report: Report, current: &Current) {
-        let LoadReport { record, plan, started, finished } = match report {
+        let mut report = match report {
             Report::Load(report) => *report,
             Report::Use(path, usage) => {
                 self.shared.release(&path);
                 return self.add_use(path, &usage, current);
             }
         };
-        let Some(plan) = plan else {
-            if started > self.changed_at || !retry_if_allowed(&record, current) {
-                self.refused.insert(record.path.clone(), record);
+        if report.plan.is_none() {
+            if report.started > self.changed_at || !retry_if_allowed(&report.record, current) {
+                self.refused.insert(report.record.path.clone(), report.record);
             }
             return;
-        };
-        self.refused.remove(&record.path);
-        // There is no handle if it was dropped meanwhile, or if another loader took the image.
-        if let Some(handle) = current.server.get_handle::<Image>(&record.path) {
-            // Two loads at once land as one. It stands for the later, which may be a queued reload.
-            let other = self.arriving.get(&handle.id()).map(|other| other.started);
-            let pixels = if other.is_some() { Pixels::InDoubt } else { Pixels::AsPlanned };
-            let started = started.max(other.unwrap_or_default());
-            let (id, record, plan) = (handle.id(), Arc::new(record), Arc::new(plan));
-            let (image, state) =
-                (ImageInUse { id, record, plan, reshape: None }, State::Settled(pixels));
-            let texture =
-                LiveTexture { image, loaded_at: finished, own_sampler: None, landed: None, state };
-            self.arriving.insert(handle.id(), Arriving { texture, started });
         }
+        self.refused.remove(&report.record.path);
+        // There is no handle if it was dropped meanwhile, or if another loader took the image.
+        let Some(handle) = current.server.get_handle::<Image>(&report.record.path) else { return };
+        // Two loads at once land as one. It stands for the later, which may be a queued reload. But a
+        // loader that imports several textures in turn is one load, and would be in doubt forever.
+        let is_same_load = |other: &Arriving| {
+            matches!(report.record.origin, Origin::Import)
+                && other.texture.loaded_at < report.started
+        };
+        let other = self.arriving.get(&handle.id()).filter(|other| !is_same_load(other));
+        let pixels = if other.is_some() { Pixels::InDoubt } else { Pixels::AsPlanned };
+        report.started = report.started.max(other.map(|other| other.started).unwrap_or_default());
+        self.arriving
+            .extend(Arriving::new(handle.id(), report, pixels).map(|it| (handle.id(), it)));
     }
 
     /// Takes over a mark, to remove it with its image. The file may have been loading or loaded by then.
@@ -110,10 +121,14 @@ impl LiveTextures {
     pub fn add_shown(&mut self, id: AssetId<Image>, new: Shown, current: &Current) {
         let known = self.shown.entry(id).or_default();
         let shown = known.and(new);
-        if std::mem::replace(known, shown) != shown
-            && let Some(path) = current.server.get_path(id)
-        {
-            self.mark(id, path.into_owned(), &FileUse { shown, ..default() }, current);
+        if std::mem::replace(known, shown) == shown {
+            return;
+        }
+        match current.server.get_path(id) {
+            Some(path) => {
+                self.mark(id, path.into_owned(), &FileUse { shown, ..default() }, current)
+            }
+            None => self.shown_without_path.push(id),
         }
     }
 
@@ -133,10 +148,21 @@ impl LiveTextures {
         }
     }
 
-    /// Reloads the pictures that a model uses, and that were loaded uncompressed before it.
+    /// Reloads the pictures that a model uses, and that were loaded uncompressed or without mips before it.
     pub fn reload_for_models(&mut self, server: &AssetServer) {
         for id in self.to_compress.extract_if(.., |id| !server.load_state(*id).is_loading()) {
-            if let Some(path) = self.marked.get(&id).filter(|_| !self.textures.contains_key(&id)) {
+            let was_left_alone = |_: &_| match self.textures.get(&id) {
+                #[cfg(feature = "encode")]
+                Some(texture) if crate::plugin::load::mips::lacks_mips(&texture.record.info) => {
+                    matches!(
+                        texture.record.overrides,
+                        crate::plugin::load::Overrides::Bevy(_)
+                            | crate::plugin::load::Overrides::Meta(_)
+                    )
+                }
+                texture => texture.is_none(),
+            };
+            if let Some(path) = self.marked.get(&id).filter(was_left_alone) {
                 server.reload(path.clone());
             }
         }
@@ -163,6 +189,45 @@ impl LiveTextures {
         if let Some(arriving) = self.arriving.remove(&id) {
             self.succeed(id, arriving, wanted);
         }
+        self.restore_changes(id, image);
+    }
+
+    /// Takes the result of a reload that this crate ran itself, unless the image was replaced meanwhile.
+    pub fn land_answer(&mut self, answer: Answer, images: &mut Assets<Image>, wanted: Wanted) {
+        let Answer { id, record, since, outcome } = answer;
+        let is_awaited = |texture: &&mut LiveTexture| matches!(texture.state, State::Reloading { since: awaited, .. } if awaited == since);
+        let Some(texture) = self.textures.get_mut(&id).filter(is_awaited) else { return };
+        if !Arc::ptr_eq(&record, &texture.record) {
+            texture.apply(Event::ReloadFailed);
+            return texture.check(wanted);
+        }
+        match (outcome, images.get_mut(id)) {
+            (Outcome::Loaded(new, report), Some(mut image)) => {
+                if let Some(arriving) =
+                    report.and_then(|it| Arriving::new(id, *it, Pixels::AsPlanned))
+                {
+                    self.succeed(id, arriving, wanted);
+                }
+                *image = *new;
+                self.restore_changes(id, &mut image);
+            }
+            // So may the file's other images have, and one run of its loader finds them all.
+            (Outcome::Moved, _) => {
+                texture.apply(Event::ReloadFailed);
+                let is_sibling = |it: &&mut LiveTexture| {
+                    it.record.path.without_label() == record.path.without_label()
+                        && (it.id == id || matches!(it.state, State::Queued { .. }))
+                };
+                for texture in self.textures.values_mut().filter(is_sibling) {
+                    texture.apply(Event::PixelsLost);
+                    texture.check(wanted);
+                }
+            }
+            _ => self.fail(id, wanted),
+        }
+    }
+
+    fn restore_changes(&mut self, id: AssetId<Image>, image: &mut Image) {
         let Some(texture) = self.textures.get_mut(&id).filter(|_| is_dds(image)) else { return };
         texture.note_landing(image);
         self.to_reshape.extend(texture.reshape.map(|_| id));

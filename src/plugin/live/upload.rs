@@ -13,7 +13,7 @@ use bevy::{
         },
         render_resource::{
             Extent3d, Origin3d, TexelCopyBufferLayout, TexelCopyTextureInfo, TextureDataOrder,
-            TextureDimension, TextureUsages,
+            TextureDimension, TextureUsages, TextureViewDimension,
         },
         renderer::{RenderDevice, RenderQueue},
         texture::GpuImage,
@@ -21,12 +21,32 @@ use bevy::{
 };
 
 use super::is_dds;
-use crate::DeviceSupport;
+use crate::{DeviceSupport, layout::Layout, plugin::reshape::view_of, read::described::Described};
 
 pub fn finish(render_app: &mut SubApp) {
-    let replace =
-        replace_textures.in_set(RenderSystems::PrepareAssets).before(prepare_assets::<GpuImage>);
-    render_app.add_systems(Render, replace);
+    let systems = (add_spare_layers, replace_textures).chain().before(prepare_assets::<GpuImage>);
+    render_app.add_systems(Render, systems.in_set(RenderSystems::PrepareAssets));
+}
+
+/// On GL, wgpu makes a 2D texture of one layer, and a cube of six square ones, whatever the view. So the
+/// arrays that were made without a device get one more, as those that are loaded do.
+fn add_spare_layers(mut images: ResMut<ExtractedAssets<GpuImage>>, device: Res<RenderDevice>) {
+    for (_, image) in &mut images.extracted {
+        let layers = image.texture_descriptor.array_layer_count();
+        if (layers == 1 || layers.is_multiple_of(6) && image.width() == image.height())
+            && is_dds(image)
+            && view_of(image) == TextureViewDimension::D2Array
+            && DeviceSupport::from(&*device).gl.is_some()
+            && let Ok(array) = Described::new(image)
+        {
+            let Layout { mips, .. } = array.layout;
+            let levels = (0..=layers).flat_map(|layer| (0..mips).map(move |mip| (layer, mip)));
+            let levels = levels.map(|(layer, mip)| array.level(layer.min(layers - 1), mip));
+            image.data = Some(Vec::from_iter(levels).concat());
+            image.data_order = TextureDataOrder::LayerMajor;
+            image.texture_descriptor.size.depth_or_array_layers += 1;
+        }
+    }
 }
 
 /// Takes over the DDS images that have a texture already. Under an upload limit, Bevy would drop

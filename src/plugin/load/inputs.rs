@@ -8,8 +8,8 @@ use bevy::{
 };
 
 use super::{
-    Client, FileUse, ImageInUse, LoadRecord, LoadReport, LoaderLink, Moment, Overrides, Report,
-    Wanted, shared_config::Snapshot,
+    Client, FileUse, ImageInUse, LoadRecord, LoadReport, LoaderLink, Moment, Origin, Overrides,
+    Report, Rerun, Wanted, shared_config::Snapshot,
 };
 use crate::{
     DdsError, DdsInfo, DdsSettings, DeviceSupport,
@@ -20,21 +20,43 @@ use crate::{
 pub struct LoadInputs {
     pub path: AssetPath<'static>,
     pub client: Client,
-    link: LoaderLink,
+    pub origin: Origin,
+    /// Present if the load's own result is thrown away.
+    pub rerun: Option<Arc<Rerun>>,
+    pub link: LoaderLink,
     snapshot: Arc<Snapshot>,
     started: Moment,
 }
 
 impl LoadInputs {
     /// For a load that starts now.
-    pub fn new(link: &LoaderLink, path: AssetPath<'static>, client: Client) -> Self {
+    pub fn new(
+        link: &LoaderLink,
+        path: AssetPath<'static>,
+        client: Client,
+        origin: Origin,
+    ) -> Self {
         // The moment comes first, so that the snapshot is at least as new.
         let started = Moment::now();
-        Self { path, client, link: link.clone(), snapshot: link.config.snapshot(), started }
+        Self {
+            path,
+            client,
+            origin,
+            rerun: None,
+            link: link.clone(),
+            snapshot: link.config.snapshot(),
+            started,
+        }
     }
 
     pub async fn of(link: &LoaderLink, context: &LoadContext<'_>) -> Self {
-        Self::new(link, context.path().clone(), link.servers.client_of(context).await)
+        let (path, client) = (context.path().clone(), link.servers.client_of(context).await);
+        Self { rerun: link.reruns.find(&path), ..Self::new(link, path, client, Origin::File) }
+    }
+
+    /// For an image that this load adds under `label`.
+    pub fn inside(&self, label: &str, origin: Origin) -> Self {
+        Self { path: self.path.clone().with_label(label.to_owned()), origin, ..self.clone() }
     }
 
     pub fn request(&self, overrides: &Overrides) -> Request {
@@ -48,11 +70,11 @@ impl LoadInputs {
         overrides.request(configured, &self.path, &self.link.config)
     }
 
-    pub fn file_use(&self) -> FileUse {
-        self.link.config.use_of(&self.path)
+    pub fn usage(&self, overrides: &Overrides) -> FileUse {
+        overrides.usage(&self.path, &self.link.config)
     }
 
-    /// Whether the game has asked for a picture that no model is known to use.
+    /// Whether the game has asked for a file that no model is known to use.
     #[cfg(feature = "encode")]
     pub fn is_loose(&self, picture: &AssetPath<'static>) -> bool {
         let is_asked_for = self.game_server().is_some_and(|it| it.get_path_id(picture).is_some());
@@ -101,14 +123,34 @@ impl LoadInputs {
     }
 
     pub fn report(&self, info: DdsInfo, overrides: Overrides, plan: Option<Plan>) {
-        let record = LoadRecord { path: self.path.clone(), info, overrides };
+        let record =
+            LoadRecord { path: self.path.clone(), info, overrides, origin: self.origin.clone() };
         let (started, finished) = (self.started, Moment::now());
         self.send(Report::Load(LoadReport { record, plan, started, finished }.into()));
     }
 
+    /// Reports a file that a change of the settings may yet make load.
+    pub fn refuse(&self, info: &DdsInfo, overrides: &Overrides, error: DdsError) -> DdsError {
+        self.report(info.clone(), overrides.clone(), None);
+        error
+    }
+
+    /// Keeps the reason for the list of textures.
+    #[cfg(feature = "encode")]
+    pub fn note_left_alone(&self, reason: String) {
+        drop(self.mark_uses(vec![(
+            self.path.clone(),
+            FileUse { left_alone: Some(reason), ..default() },
+        )]));
+    }
+
+    fn is_live(&self) -> bool {
+        self.client == Client::Game && self.rerun.is_none()
+    }
+
     /// Tells the loads of these files, which have yet to start, what they are used for.
     pub fn mark_uses(&self, files: Vec<(AssetPath<'static>, FileUse)>) -> Marks<'_> {
-        if self.client == Client::Game {
+        if self.is_live() {
             for (path, usage) in &files {
                 self.link.config.hold(path);
                 self.link.config.add_use(path, usage);
@@ -118,7 +160,7 @@ impl LoadInputs {
     }
 
     fn send(&self, report: Report) {
-        if self.client == Client::Game {
+        if self.is_live() {
             // Nobody listens once the app is gone.
             _ = self.link.reports.send(report);
         }

@@ -5,14 +5,14 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use bevy::{asset::AssetPath, platform::cell::SyncCell, prelude::*};
 
-use super::{FileUse, ImagesInUse, LoadRecord, Moment, Servers, SharedConfig};
-use crate::read::plan::Plan;
+use super::{FileUse, ImagesInUse, LoadReport, Reruns, Servers, SharedConfig};
 
 #[derive(Clone)]
 pub struct LoaderLink {
     pub config: SharedConfig,
     pub images_in_use: ImagesInUse,
     pub servers: Servers,
+    pub reruns: Reruns,
     pub reports: Sender<Report>,
     #[cfg(feature = "encode")]
     pub compressor: Option<std::sync::Arc<crate::plugin::compress::Compressor>>,
@@ -20,17 +20,8 @@ pub struct LoaderLink {
 
 pub enum Report {
     Load(Box<LoadReport>),
-    /// A glTF file has started to load this file, for this use.
+    /// A load has learnt this of a file, as a glTF file does of those that it starts to load.
     Use(AssetPath<'static>, FileUse),
-}
-
-/// Sent just before a load returns, if it got as far as a plan.
-pub struct LoadReport {
-    pub record: LoadRecord,
-    /// Absent if the settings or the device refused the file.
-    pub plan: Option<Plan>,
-    pub started: Moment,
-    pub finished: Moment,
 }
 
 #[derive(Resource)]

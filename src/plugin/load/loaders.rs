@@ -1,7 +1,8 @@
 //! The two asset loaders, which differ only in where their settings come from.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
+use async_lock::OnceCell;
 use bevy::{
     asset::{
         AssetLoader, LoadContext,
@@ -9,6 +10,7 @@ use bevy::{
     },
     image::{CompressedImageFormats, ImageFormatSetting, ImageLoader, ImageLoaderSettings},
     prelude::*,
+    tasks::futures::now_or_never,
 };
 
 #[cfg(feature = "encode")]
@@ -37,10 +39,40 @@ pub fn extensions() -> &'static [&'static str] {
 ///         .load("mask.dds");
 /// }
 /// ```
-#[derive(TypePath)]
+///
+/// A game's own loader gets one by [`FromWorld`], before or after the plugin is added, and hands it
+/// textures with [`import`](Self::import) or [`import_labeled`](Self::import_labeled).
+#[derive(Clone, TypePath)]
 // `.meta` files store this name.
 #[type_path = "bevy_dds"]
-pub struct DdsLoader(pub(in crate::plugin) LoaderLink);
+pub struct DdsLoader(Arc<OnceCell<Option<LoaderLink>>>);
+
+/// The one that all others of a world are clones of.
+#[derive(Resource)]
+struct FirstLoader(DdsLoader);
+
+impl FromWorld for DdsLoader {
+    fn from_world(world: &mut World) -> Self {
+        if !world.contains_resource::<FirstLoader>() {
+            // The plugin connects it before the first frame. Without the plugin, imports must not wait forever.
+            let give_up = |loader: Res<FirstLoader>| loader.0.connect(None);
+            world.get_resource_or_init::<Schedules>().add_systems(Last, give_up.run_if(run_once));
+        }
+        world.get_resource_or_insert_with(|| FirstLoader(Self(default()))).0.clone()
+    }
+}
+
+impl DdsLoader {
+    /// Only the first call counts.
+    pub(in crate::plugin) fn connect(&self, link: Option<LoaderLink>) {
+        now_or_never(self.0.set(link));
+    }
+
+    /// Waits until the device is known.
+    pub(super) async fn link(&self) -> Result<&LoaderLink, DdsError> {
+        self.0.wait().await.as_ref().ok_or(DdsError::MissingPlugin)
+    }
+}
 
 impl AssetLoader for DdsLoader {
     type Asset = Image;
@@ -53,7 +85,7 @@ impl AssetLoader for DdsLoader {
         settings: &ImageLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
-        let inputs = LoadInputs::of(&self.0, context).await;
+        let inputs = LoadInputs::of(self.link().await?, context).await;
         #[cfg(feature = "encode")]
         match super::pictures::attempt(&inputs, reader, settings).await? {
             Attempt::Loaded(image) => return Ok(*image),

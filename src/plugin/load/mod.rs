@@ -2,49 +2,95 @@
 
 mod clock;
 mod images_in_use;
+mod import;
 mod inputs;
 mod link;
 mod loaders;
+#[cfg(feature = "encode")]
+pub mod mips;
 mod opened;
+mod origin;
 #[cfg(feature = "encode")]
 pub mod picture_loaders;
 #[cfg(feature = "encode")]
 pub mod pictures;
 mod record;
+pub mod remake;
+mod rerun;
 mod servers;
 mod shared_config;
 mod source;
+mod stored;
+mod tickets;
 pub mod whole;
 
-use bevy::{asset::io::Reader, prelude::*};
+use bevy::{
+    asset::io::{Reader, SliceReader},
+    prelude::*,
+};
 
 use super::work::Turn;
 use crate::{
     DdsError, DdsInfo,
-    read::{header::Header, plan::Plan, unpack},
+    read::{
+        described::Described,
+        header::Header,
+        plan::Plan,
+        unpack::{self, Container},
+    },
 };
 pub use clock::Moment;
 pub use images_in_use::{ImageInUse, ImagesInUse};
+#[cfg(feature = "gltf")]
+pub use import::import_inside;
 pub use inputs::LoadInputs;
-pub use link::{LoadReport, LoaderLink, Report, Reports};
+pub use link::{LoaderLink, Report, Reports};
 pub use loaders::{DdsLoader, DdsSettingsLoader, extensions};
 use opened::Opened;
-pub use opened::read_start;
-pub use record::{LoadRecord, Overrides, Wanted};
-pub use servers::{Client, Servers};
+use opened::read_start;
+pub use origin::{Checksum, Origin};
+pub use record::{LoadRecord, LoadReport, Overrides, Wanted};
+pub use rerun::RerunLoader;
+pub use servers::{Client, Servers, reader_for};
 pub use shared_config::{FileUse, SharedConfig};
 use source::Source;
+pub use stored::{Stored, StoredTexture};
+pub use tickets::{Answer, Outcome, Rerun, Reruns, Ticket};
 
 /// Loads the file that begins with `start` and goes on in `reader`.
-pub async fn load_image(
+async fn load_image(
     start: Vec<u8>,
     reader: &mut dyn Reader,
     inputs: &LoadInputs,
     overrides: Overrides,
 ) -> Result<Image, DdsError> {
     let mut turn = Turn::wait().await;
-    let (header, file) = Opened::new(start, reader, &mut turn).await?;
+    let (header, file) = Opened::new(start, reader, None, &mut turn).await?;
     load_opened(header, file, turn, inputs, overrides).await
+}
+
+/// Loads a texture that is in memory, and takes its buffer over where the device needs no other.
+async fn load_stored(
+    stored: Stored,
+    inputs: &LoadInputs,
+    overrides: Overrides,
+) -> Result<Image, DdsError> {
+    let (header, data) = match stored {
+        Stored::Image(image) => {
+            (Described::new(&image)?.info()?.into(), image.data.unwrap_or_default())
+        }
+        Stored::File(bytes) if bytes.is_unique() && Container::of(&bytes).is_none() => {
+            let (header, mut data) = (Header::read(&bytes)?, Vec::from(bytes));
+            data.drain(..header.len);
+            (header, data)
+        }
+        Stored::File(bytes) => {
+            let mut reader = SliceReader::new(&bytes);
+            let start = read_start(&mut reader).await?;
+            return load_image(start, &mut reader, inputs, overrides).await;
+        }
+    };
+    load_opened(header, Opened::InMemory(data), Turn::wait().await, inputs, overrides).await
 }
 
 async fn load_opened(
@@ -56,11 +102,7 @@ async fn load_opened(
 ) -> Result<Image, DdsError> {
     let request = inputs.request(&overrides);
     let claimed = header.claim.layout;
-    // A change of settings may make such a file load.
-    let refuse = |info: &DdsInfo, error| {
-        inputs.report(info.clone(), overrides.clone(), None);
-        error
-    };
+    let refuse = |info: &DdsInfo, error| inputs.refuse(info, &overrides, error);
     file.check(&mut header, &request.settings.limits)
         .map_err(|error| refuse(&header.claim, error))?;
 
@@ -82,12 +124,29 @@ async fn load_opened(
         let expected = claimed.bytes();
         return Err(DdsError::DataCut { part: "the chain of mips", expected, found });
     }
-    let plan = Plan::new(&info, &request, inputs.device()).map_err(|error| refuse(&info, error))?;
-    let image = plan.image_with(match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
-        Some((pixels, _)) => pixels,
-        None => source.into_pixels(&plan, &mut turn).await?,
-    });
-    drop(file);
+    #[cfg(feature = "encode")]
+    if let Some(job) = mips::Job::new(&info, inputs, &overrides) {
+        return job.run(source, turn, inputs, overrides).await;
+    }
+    make_image(info, source, early, turn, inputs, overrides).await
+}
+
+/// Plans the image of a file that is known to be whole, makes it, and reports that. `early` is what a
+/// packed file gave before its length was known.
+async fn make_image(
+    info: DdsInfo,
+    source: Source<'_, '_>,
+    early: Option<(Vec<u8>, Plan)>,
+    mut turn: Turn,
+    inputs: &LoadInputs,
+    overrides: Overrides,
+) -> Result<Image, DdsError> {
+    let plan = Plan::new(&info, &inputs.request(&overrides), inputs.device())
+        .map_err(|error| inputs.refuse(&info, &overrides, error))?;
+    let image = match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
+        Some((pixels, _)) => plan.image_with(pixels),
+        None => source.into_image(&plan, &mut turn).await?,
+    };
     drop(turn);
     inputs.check_successor(&image)?;
     log_repairs(inputs, &info, &plan);
@@ -99,7 +158,7 @@ async fn load_opened(
 /// Finds out whether a file is a whole DDS file, and reads as little of it as that takes.
 pub async fn check(reader: &mut dyn Reader) -> Result<(), DdsError> {
     let (start, mut turn) = (read_start(reader).await?, Turn::wait().await);
-    let (mut header, mut file) = Opened::new(start, reader, &mut turn).await?;
+    let (mut header, mut file) = Opened::new(start, reader, None, &mut turn).await?;
     if let Opened::Packed(_) = file {
         file.check(&mut header, &default())?;
     }

@@ -17,16 +17,25 @@ use crate::{
 
 /// A file of which only the header is known.
 pub enum Opened<'a> {
-    /// With the data that was read along with the header.
-    Plain(Vec<u8>, &'a mut dyn Reader),
+    Plain {
+        /// The data that was read along with the header.
+        start: Vec<u8>,
+        reader: &'a mut dyn Reader,
+        /// The length of all the data, if the reader goes on beyond that.
+        len: Option<u64>,
+    },
+    /// All the data after the header.
+    InMemory(Vec<u8>),
     Packed(Packed<'a>),
 }
 
 impl<'a> Opened<'a> {
-    /// Reads the header of the file that begins with `start` and goes on in `reader`.
+    /// Reads the header of the file that begins with `start` and goes on in `reader`. A plain file may
+    /// be only the first `len` bytes of that.
     pub async fn new(
         mut start: Vec<u8>,
         reader: &'a mut dyn Reader,
+        len: Option<u64>,
         turn: &mut Turn,
     ) -> Result<(Header, Self), DdsError> {
         if let Some(container) = Container::of(&start) {
@@ -35,14 +44,15 @@ impl<'a> Opened<'a> {
         }
         let header = Header::read(&start)?;
         start.drain(..header.len);
-        Ok((header, Self::Plain(start, reader)))
+        let len = len.map(|len| len.saturating_sub(header.len as u64));
+        Ok((header, Self::Plain { start, reader, len }))
     }
 
     /// Holds what the header claims against those limits that need no plan.
     pub fn check(&self, header: &mut Header, limits: &DdsLimits) -> Result<(), DdsError> {
         match self {
-            Self::Plain(..) => limits.check_side(header.claim.layout.size),
             Self::Packed(_) => header.limit_packed(limits),
+            _ => limits.check_side(header.claim.layout.size),
         }
     }
 
@@ -52,13 +62,18 @@ impl<'a> Opened<'a> {
         limit: u64,
         turn: &mut Turn,
     ) -> Result<(Source<'_, 'a>, u64), DdsError> {
-        let (start, reader) = match self {
-            Self::Plain(start, reader) => (std::mem::take(start), &mut **reader),
+        let (start, reader, known_len) = match self {
+            Self::Plain { start, reader, len } => (std::mem::take(start), &mut **reader, *len),
+            Self::InMemory(data) => {
+                let len = data.len() as u64;
+                return Ok((Source::Buffered(std::mem::take(data)), len));
+            }
             Self::Packed(file) => {
                 let len = file.measure(limit, turn).await?;
                 return Ok((Source::Packed(file), len));
             }
         };
+        let limit = known_len.map_or(limit, |len| len.min(limit));
         if limit <= SMALL as u64 || reader.seekable().is_err() {
             let data = read_up_to(limit, start, reader).await?;
             let len = data.len() as u64;
@@ -72,7 +87,8 @@ impl<'a> Opened<'a> {
         }
         let origin = position.saturating_sub(read);
         let len = end.saturating_sub(origin);
-        Ok((Source::Streamed { reader, origin, position: len }, len))
+        let found = known_len.map_or(len, |known| known.min(len));
+        Ok((Source::Streamed { reader, origin, position: len }, found))
     }
 }
 

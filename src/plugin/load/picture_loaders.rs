@@ -1,4 +1,4 @@
-//! The loaders that stand in for Bevy's own for PNG, JPEG, TGA and HDR. They hand on what is not taken.
+//! The loaders that stand in for Bevy's own for PNG, JPEG, TGA, WebP and HDR. They hand on what is not taken.
 
 use bevy::{
     asset::{
@@ -16,11 +16,16 @@ use super::{
 };
 use crate::{
     DdsError,
-    plugin::workarounds::{borrowed_name::NamedAs, extensions::without_warnings},
+    plugin::{
+        compress::picture_extensions,
+        workarounds::{borrowed_name::NamedAs, extensions::without_warnings},
+    },
 };
 
-/// The extensions of Bevy's `ImageLoader`.
-const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "tga"];
+/// Those that are taken over from Bevy's `ImageLoader`.
+fn extensions() -> Vec<&'static str> {
+    picture_extensions().filter(|&extension| extension != "hdr").collect()
+}
 
 /// The name of the loader for the loads that start while plugins are still being added.
 #[derive(TypePath, Resource)]
@@ -42,7 +47,7 @@ fn free(server: &AssetServer, extensions: &[&'static str]) -> Vec<&'static str> 
 
 pub fn claim_early_loads(world: &mut World) {
     let server = world.resource::<AssetServer>();
-    let extensions = free(server, &EXTENSIONS);
+    let extensions = free(server, &extensions());
     without_warnings(|| {
         server.preregister_loader::<NamedAs<DdsPictureLoader, ForPictures>>(&extensions)
     });
@@ -52,7 +57,8 @@ pub fn claim_early_loads(world: &mut World) {
 /// They have the names of Bevy's, so that `.meta` files that name those reach them, and so that the
 /// asset processor stores no name that a game without this plugin would lack.
 pub fn register(world: &mut World, server: &AssetServer, link: &LoaderLink) {
-    let loader = |extensions| ForPictures(DdsLoader(link.clone()), extensions);
+    let for_dds = DdsLoader::from_world(world);
+    let loader = |extensions| ForPictures(for_dds.clone(), extensions);
     if world.remove_resource::<DdsPictureLoader>().is_some() {
         server.register_loader(NamedAs::<DdsPictureLoader, _>::new(loader(Vec::new())));
     }
@@ -60,13 +66,13 @@ pub fn register(world: &mut World, server: &AssetServer, link: &LoaderLink) {
         without_warnings(|| {
             // Without a renderer, Bevy's name is still reserved, and the first of these only fills that place.
             for _ in 0..2 {
-                let pictures = loader(free(server, &EXTENSIONS));
+                let pictures = loader(free(server, &extensions()));
                 server.register_loader(NamedAs::<ImageLoader, _>::new(pictures));
             }
             let skies = ForHdr(link.clone(), free(server, &["hdr"]));
             server.register_loader(NamedAs::<HdrTextureLoader, _>::new(skies));
             // The last one gets the pictures with no known extension.
-            server.register_loader(DdsLoader(link.clone()));
+            server.register_loader(for_dds.clone());
         });
     }
 }

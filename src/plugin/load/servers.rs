@@ -3,7 +3,9 @@
 use std::sync::{Arc, Weak};
 
 use bevy::{
-    asset::{LoadContext, processor::AssetProcessor},
+    asset::{
+        AssetPath, AssetServerMode, LoadContext, io::ErasedAssetReader, processor::AssetProcessor,
+    },
     prelude::*,
 };
 
@@ -23,6 +25,18 @@ pub struct Servers {
     /// A server owns its loaders, so they must not own it.
     game: Weak<AssetServer>,
     pub has_processor: bool,
+}
+
+/// What `server` reads the file at `path` with.
+pub fn reader_for<'a>(
+    server: &'a AssetServer,
+    path: &AssetPath,
+) -> Result<&'a dyn ErasedAssetReader, Box<dyn std::error::Error + Send + Sync>> {
+    let source = server.get_source(path.source())?;
+    Ok(match server.mode() {
+        AssetServerMode::Unprocessed => source.reader(),
+        AssetServerMode::Processed => source.processed_reader()?,
+    })
 }
 
 #[derive(Resource)]

@@ -23,20 +23,42 @@ pub struct Snapshot {
 pub struct FileUse {
     pub normal: NormalUse,
     pub shown: Shown,
-    /// For `DdsCompressPlugin`, with the path of the first model that uses it.
+    /// The path of the first model whose materials use it.
+    pub model: Option<std::path::PathBuf>,
+    /// What they use it for, if `DdsCompressPlugin` takes their textures.
     #[cfg(feature = "encode")]
-    pub material: Option<(MaterialUse, std::path::PathBuf)>,
-    /// The model in `material` is the first to use the file, but the game had started to load it before.
+    pub material: Option<MaterialUse>,
+    /// The model is the first to use the file, but the game had started to load it before.
     #[cfg(feature = "encode")]
     pub comes_late: bool,
+    /// Why `DdsCompressPlugin` has left a picture to Bevy.
+    #[cfg(feature = "encode")]
+    pub left_alone: Option<String>,
 }
 
-#[cfg(feature = "encode")]
 impl FileUse {
+    pub fn and(self, new: &Self) -> Self {
+        Self {
+            normal: self.normal.max(new.normal),
+            shown: self.shown.and(new.shown),
+            model: self.model.or_else(|| new.model.clone()),
+            #[cfg(feature = "encode")]
+            material: match (self.material, &new.material) {
+                (Some(known), Some(new)) => Some(known.and(new)),
+                (known, new) => known.or_else(|| new.clone()),
+            },
+            #[cfg(feature = "encode")]
+            comes_late: false,
+            #[cfg(feature = "encode")]
+            left_alone: new.left_alone.clone().or(self.left_alone),
+        }
+    }
+
     /// All that is known of a picture's use, given what its own load said.
+    #[cfg(feature = "encode")]
     pub fn over(&self, known: KnownUse) -> KnownUse {
         match (&self.material, known) {
-            (Some((material, _)), _) => KnownUse::Material(material.clone()),
+            (Some(material), _) => KnownUse::Material(material.clone()),
             (None, KnownUse::File(file)) => {
                 KnownUse::File(LooseFile { alpha: self.shown.alpha, ..file })
             }
@@ -100,12 +122,7 @@ impl SharedConfig {
     pub fn add_use(&self, path: &AssetPath<'static>, new: &FileUse) {
         let mut shared = self.lock();
         let known = shared.uses.entry(path.clone()).or_default();
-        (known.normal, known.shown) = (known.normal.max(new.normal), known.shown.and(new.shown));
-        #[cfg(feature = "encode")]
-        if let Some(new) = &new.material {
-            let (material, _) = known.material.get_or_insert_with(|| new.clone());
-            *material = material.clone().and(&new.0);
-        }
+        *known = std::mem::take(known).and(new);
     }
 
     /// Keeps a file's uses from being forgotten, until [`release`](Self::release).

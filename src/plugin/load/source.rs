@@ -4,6 +4,7 @@ use std::{collections::VecDeque, io::SeekFrom, sync::Arc};
 
 use bevy::{
     asset::{AsyncReadExt, AsyncSeekExt, io::SeekableReader},
+    image::Image,
     tasks::futures_lite::io::{copy, sink},
 };
 use bytes::{Bytes, BytesMut};
@@ -39,6 +40,13 @@ pub enum Source<'a, 'b> {
 }
 
 impl Source<'_, '_> {
+    pub async fn into_image(self, plan: &Plan, turn: &mut Turn) -> Result<Image, DdsError> {
+        match self {
+            Self::Buffered(data) if plan.keeps_data() => Ok(plan.image_around(data)),
+            _ => Ok(plan.image_with(self.into_pixels(plan, turn).await?)),
+        }
+    }
+
     /// The image's bytes.
     pub async fn into_pixels(mut self, plan: &Plan, turn: &mut Turn) -> Result<Vec<u8>, DdsError> {
         if let (Self::Packed(file), Some(len)) = (&mut self, plan.len_to_read_first()) {
@@ -46,17 +54,12 @@ impl Source<'_, '_> {
             file.read_at(0, &mut data, turn).await?;
             self = Self::Buffered(data);
         }
-        let picture = match (&mut self, &plan.converter) {
-            (Self::Buffered(data), None) if plan.source == plan.output => {
-                data.truncate(plan.output.bytes() as usize);
-                data.shrink_to_fit();
-                std::mem::take(data)
-            }
-            (_, None) => self.copy(plan, turn).await?,
-            (_, Some(converter)) if plan.len > SMALL && !SHARES_THREAD => {
+        let picture = match &plan.converter {
+            None => self.copy(plan, turn).await?,
+            Some(converter) if plan.len > SMALL && !SHARES_THREAD => {
                 self.convert_in_jobs(plan, converter, turn).await?
             }
-            (_, Some(converter)) => self.convert_here(plan, converter, turn).await?,
+            Some(converter) => self.convert_here(plan, converter, turn).await?,
         };
         let Some(rows) = pixels::tile_rows(plan) else { return Ok(picture) };
         let mut tiles = pixels::with_capacity(plan.len)?;

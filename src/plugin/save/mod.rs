@@ -25,7 +25,7 @@ use survey::{Samplers, Surveys};
 /// names, so `asset_server.load("rock.png")` and glTF files need no change.
 ///
 /// It needs Bevy's `asset_processor` feature and [`AssetMode::Processed`]. What it makes is loaded
-/// by [`DdsPlugin`] alone, so a shipped game can leave out this plugin and the `encode` feature.
+/// by [`DdsPlugin`], which it adds, so a shipped game can leave out this plugin and the `encode` feature.
 ///
 /// ```no_run
 /// use bevy::prelude::*;
@@ -67,7 +67,7 @@ impl DdsProcessorPlugin {
         pattern: &str,
         change: impl Fn(&mut EncodeSettings) + Send + Sync + 'static,
     ) -> Self {
-        self.rules.add(pattern, move |settings| settings.iter_mut().for_each(&change));
+        self.rules.change(pattern, change);
         self
     }
 
@@ -75,7 +75,7 @@ impl DdsProcessorPlugin {
     /// the CPU, such as the inputs of a `TextureAtlasBuilder`. This wins over every rule.
     #[must_use]
     pub fn except(mut self, pattern: &str) -> Self {
-        self.rules.add(pattern, |settings| *settings = None);
+        self.rules.except(pattern);
         self
     }
 
@@ -109,13 +109,12 @@ fn samplers_of(app: &App) -> Samplers {
 }
 
 impl Plugin for DdsProcessorPlugin {
-    fn build(&self, _: &mut App) {}
+    fn build(&self, app: &mut App) {
+        app.add_plugins(DdsPlugin);
+    }
 
     /// By now Bevy has its processor, and has set its own default for PNG if it has one.
     fn finish(&self, app: &mut App) {
-        if !app.is_plugin_added::<DdsPlugin>() {
-            error!("DdsProcessorPlugin needs DdsPlugin, which loads what it makes");
-        }
         let Some(processor) = app.world().get_resource::<AssetProcessor>() else {
             let mode = app.world().get_resource::<AssetServer>().map(AssetServer::mode);
             if mode != Some(bevy::asset::AssetServerMode::Processed) {

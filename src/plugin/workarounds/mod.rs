@@ -2,9 +2,9 @@
 //! `tests/dds` that fails if Bevy changes that.
 
 pub mod borrowed_name;
-pub mod debug_label;
 pub mod extensions;
 pub mod holders;
+pub mod own_context;
 #[cfg(feature = "sprite")]
 pub mod pickable;
 pub mod processor_probe;

@@ -16,6 +16,8 @@ pub struct DdsInfo {
     pub(crate) has_x_in_alpha: bool,
     /// It is `ATI2`, with no word on the order of its channels.
     pub(crate) may_have_y_first: bool,
+    /// It is viewed as an array even if it has one element, which no file can say.
+    pub(crate) is_array: bool,
     pub(crate) palette: Vec<[u8; 4]>,
     pub(crate) alpha_mode: AlphaMode,
     pub(crate) shape: Shape,

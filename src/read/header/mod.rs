@@ -48,6 +48,13 @@ pub struct Header {
     pitch: Option<u64>,
 }
 
+/// For data that comes without a header.
+impl From<DdsInfo> for Header {
+    fn from(claim: DdsInfo) -> Self {
+        Self { len: 0, claim, alternatives: Vec::new(), pitch: None }
+    }
+}
+
 impl Header {
     /// Reads the start of a file: [`MAX_BYTES`] of it, or all that there is.
     pub fn read(bytes: &[u8]) -> Result<Self, DdsError> {
@@ -116,6 +123,7 @@ fn claim(
     Ok(DdsInfo {
         has_x_in_alpha: x_in_alpha::is_so(&format, &layout, first_blocks),
         may_have_y_first: tags::may_have_y_first(words),
+        is_array: false,
         format,
         four_cc,
         mark,

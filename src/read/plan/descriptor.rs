@@ -2,15 +2,13 @@
 
 use bevy::{image::Image, math::UVec3};
 use wgpu_types::{
-    Extent3d, TextureDataOrder, TextureDimension, TextureFormat, TextureViewDescriptor,
-    TextureViewDimension,
+    Extent3d, TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension,
 };
 
 use super::{Grid, Request, limits::within_device};
-use crate::{DdsError, DdsInfo, DdsSettings, DeviceSupport, Shape, device::Gl, layout::Layout};
-
-/// Labels the textures that this crate makes, by which the plugin knows them when they change.
-pub const LABEL: Option<&str> = Some("DDS texture");
+use crate::{
+    DdsError, DdsInfo, DdsSettings, DeviceSupport, Shape, device::Gl, layout::Layout, read::label,
+};
 
 /// The image without its data, and how many spare layers it has after those of the file. `output`
 /// is within the limits, and `format` is linear.
@@ -35,13 +33,12 @@ pub fn image(
     let format = if request.is_srgb(info) { format.add_srgb_suffix() } else { format };
     let mut image =
         Image::new_uninit(size, dimension(info, settings, device), format, settings.asset_usage);
-    image.texture_descriptor.label = LABEL;
+    image.texture_descriptor.label = Some(label::LABEL);
     image.texture_descriptor.mip_level_count = output.mips;
-    if layers == 1 && info.shape == Shape::D2 && (output.mips > 1 || format.is_compressed()) {
-        // Both orders are the same here, but this one stays true if the game cuts it into layers.
-        image.data_order = TextureDataOrder::MipMajor;
+    if layers == 1 && info.shape == Shape::D2 && output.mips > 1 {
+        label::mark_single_picture(&mut image);
     }
-    image.texture_view_descriptor = view(is_cube, layers, device)?
+    image.texture_view_descriptor = view(is_cube, info.is_array, layers, device)?
         .map(|view| TextureViewDescriptor { dimension: Some(view), ..Default::default() });
     Ok((image, spare_layers))
 }
@@ -64,6 +61,7 @@ pub fn dimension(
 /// The view dimension, where wgpu's default is not the right one or could be mistaken.
 fn view(
     is_cube: bool,
+    is_array: bool,
     layers: u32,
     device: &DeviceSupport,
 ) -> Result<Option<TextureViewDimension>, DdsError> {
@@ -71,8 +69,8 @@ fn view(
         within_device((layers / 6).into(), 1, DdsError::CUBES)?;
     }
     Ok(match layers {
-        1 => None,
-        6 if is_cube => Some(TextureViewDimension::Cube),
+        1 if !is_array => None,
+        6 if is_cube && !(is_array && device.has_cube_arrays) => Some(TextureViewDimension::Cube),
         _ if is_cube => Some(TextureViewDimension::CubeArray),
         _ => Some(TextureViewDimension::D2Array),
     })

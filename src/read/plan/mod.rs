@@ -17,7 +17,6 @@ mod target;
 use bevy::image::{Image, ImageSampler};
 
 use crate::{DdsError, DdsInfo, DeviceSupport, kernels::Converter, layout::Layout};
-pub use descriptor::LABEL;
 pub use grid::Grid;
 use levels::Levels;
 pub use outcome::{Conversion, DdsOutcome};
@@ -106,6 +105,28 @@ impl Plan {
     pub fn image_with(&self, mut pixels: Vec<u8>) -> Image {
         pixels.resize(self.len, 0);
         Image { data: Some(pixels), ..self.image.clone() }
+    }
+
+    /// Whether the source's data is the image's, byte for byte.
+    pub fn keeps_data(&self) -> bool {
+        self.converter.is_none()
+            && self.source == Layout { is_mip_major: self.source.is_mip_major, ..self.output }
+            && self.grid.is_in_order(&self.output)
+            && !(self.source.is_mip_major && self.len as u64 > self.output.bytes())
+    }
+
+    /// The image that owns the source's `data`, if the plan [keeps that](Self::keeps_data).
+    pub fn image_around(&self, mut data: Vec<u8>) -> Image {
+        data.truncate(self.output.bytes() as usize);
+        // An allocator may copy in order to shrink, which a header's few bytes are not worth.
+        if data.capacity() - data.len() > data.len() / 64 {
+            data.shrink_to_fit();
+        }
+        let mut image = self.image_with(data);
+        if self.source.is_mip_major {
+            image.data_order = wgpu_types::TextureDataOrder::MipMajor;
+        }
+        image
     }
 
     /// A flipped picture is read from the bottom up. So from a stream, all its data must be read first.

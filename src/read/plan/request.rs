@@ -99,6 +99,20 @@ impl Request {
         Self { shown, ..self }
     }
 
+    /// The request for a file's one level with all that the settings say of its texels, and with nothing
+    /// that depends on the device or on what shows it.
+    pub fn for_top_level(&self) -> Self {
+        let settings = DdsSettings {
+            sampler: ImageSampler::Default,
+            asset_usage: RenderAssetUsages::default(),
+            always_decode: false,
+            six_layers_as_cube: false,
+            single_rgba8: false,
+            ..self.settings.clone()
+        };
+        Self { needs_z: self.needs_z, ..settings.into() }
+    }
+
     /// The sampler that the GPU will use, if that is known.
     pub fn real_sampler(&self) -> Option<&ImageSamplerDescriptor> {
         match &self.settings.sampler {

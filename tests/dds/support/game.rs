@@ -16,7 +16,7 @@ use bevy::{
         renderer::RenderDevice,
     },
 };
-use bevy_dds::{DdsConfig, DdsPlugin, DdsSettings};
+use bevy_dds::{DdsConfig, DdsPlugin, DdsReloads, DdsSettings};
 use tempfile::TempDir;
 
 use super::{File, Gpu, expected::Verdict, logs, readback::Reader, source};
@@ -110,6 +110,15 @@ impl Game {
     pub fn configure(&mut self, settings: DdsSettings) {
         self.config().settings = settings;
         self.update();
+    }
+
+    /// Runs frames until all that the last change calls for is reloaded.
+    #[track_caller]
+    pub fn settle(&mut self) {
+        (0..2).for_each(|_| self.update());
+        self.until("the reloads", |game| {
+            game.app.world().resource::<DdsReloads>().remaining() == 0
+        });
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {

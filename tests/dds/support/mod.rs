@@ -1,5 +1,6 @@
 //! Files to load, games to load them in, and ways to look at the result.
 
+pub mod archive;
 pub mod expected;
 pub mod file;
 #[cfg(feature = "cli")]

@@ -50,6 +50,18 @@ impl Game {
         self.gpu_image(handle).unwrap()
     }
 
+    /// The first texel of a layer, through the view that a material would get.
+    pub fn read_layer(&mut self, handle: &Handle<Image>, layer: u32) -> [f32; 4] {
+        let image = self.uploaded(handle);
+        let device = self.app.world().resource::<RenderDevice>().wgpu_device().clone();
+        let queue = self.app.world().resource::<RenderQueue>().clone();
+        let view =
+            (&*image.texture_view, TextureViewDimension::D2Array, image.texture_descriptor.format);
+        let reading = TexelReader::default().read((&device, &queue), view, &[[0, 0, layer, 0]]);
+        device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        reading.texels().expect("the device is idle")[0]
+    }
+
     /// What `textureLoad` gives for each mip on the GPU, without sRGB decoding.
     #[track_caller]
     pub fn read(&mut self, handle: &Handle<Image>) -> Vec<Level> {

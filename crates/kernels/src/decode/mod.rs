@@ -1,8 +1,10 @@
 //! From stored blocks and rows to texels.
 
+pub mod alpha;
 pub mod astc;
 pub mod atc;
 pub mod bc;
+pub mod eac;
 pub mod etc;
 pub mod fields;
 pub mod narrow;

@@ -2,25 +2,7 @@
 
 use std::{array::from_fn, sync::LazyLock};
 
-/// The steps of each table that lead up from the base. Each has a twin, `-1 - step`, that leads down.
-pub const STEPS: [[u8; 4]; 16] = [
-    [2, 5, 8, 14],
-    [2, 6, 9, 12],
-    [1, 4, 7, 12],
-    [1, 3, 5, 12],
-    [2, 5, 7, 11],
-    [2, 6, 8, 10],
-    [3, 6, 7, 10],
-    [2, 4, 7, 10],
-    [1, 5, 7, 9],
-    [1, 4, 7, 9],
-    [1, 3, 7, 9],
-    [1, 4, 6, 9],
-    [2, 3, 6, 9],
-    [0, 1, 2, 9],
-    [3, 5, 7, 8],
-    [2, 4, 6, 8],
-];
+pub use crate::decode::eac::STEPS;
 
 /// How many tables are tried on a block. A fourth would add about 0.1 dB.
 pub const TRIES: usize = 3;
