@@ -15,7 +15,7 @@ use bevy::{
     camera::primitives::Aabb,
     prelude::*,
 };
-use bevy_dds::{DdsCompressPlugin, DdsPlugin};
+use bevy_dds::DdsCompressPlugin;
 
 const COPIES: usize = 6;
 
@@ -44,7 +44,7 @@ fn main() -> Result<AppExit> {
             DefaultPlugins
                 .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() }),
         )
-        .add_plugins((DdsPlugin, DdsCompressPlugin::default().except("plain/")))
+        .add_plugins(DdsCompressPlugin::default().except("plain/"))
         .insert_resource(ModelName(name))
         .add_systems(Startup, setup)
         .add_systems(Update, (arrange, describe))

@@ -17,7 +17,8 @@
 //!
 //! A load gives an [`Image`] that this device accepts, or a [`DdsError`] that names the cause.
 //! [`DdsConfig`] holds the [`DdsSettings`] of a whole game. [`decode_image`] and [`inspect`] work
-//! without an app.
+//! without an app. A game's own loader hands its textures to [`DdsLoader::import`], and [`DdsTextures`]
+//! lists where the memory goes.
 //!
 //! With the feature `encode`, `DdsCompressPlugin` gives a game's PNGs and models mips and compression
 //! while they load, and `BakedEnvironmentMapLight` lights a scene from one panorama.
@@ -152,7 +153,11 @@ pub fn inspect(bytes: &[u8]) -> Result<DdsInfo, DdsError> {
 
 /// Compiles the code in the manual along with the doctests.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../docs/settings.md"), include_str!("../docs/phones.md"))]
+#[doc = concat!(
+    include_str!("../docs/settings.md"),
+    include_str!("../docs/phones.md"),
+    include_str!("../docs/loaders.md"),
+)]
 #[cfg_attr(
     all(feature = "encode", feature = "pbr"),
     doc = concat!(

@@ -22,13 +22,18 @@ use picture::{Picture, image};
 
 fn main() -> Result {
     type Make = fn() -> Result<Vec<u8>>;
-    let files: [(&str, Make); 15] = [
+    let files: [(&str, Make); 20] = [
         ("bricks.dds", || dds(flat(512, paint::bricks), EncodeFormat::Bc7, true)),
         ("bricks_normal.dds", || dds(flat(512, paint::bricks_normal), EncodeFormat::Bc5, true)),
         ("marble.dds", || dds(flat(512, paint::marble), EncodeFormat::Bc1, true)),
         ("rosette.dds", || dds(flat(512, paint::rosette), EncodeFormat::Bc7, true)),
         ("mips.dds", mip_chart),
         ("terrain.dds", terrain),
+        ("ground/grass.dds", || ground(0, 256, EncodeFormat::Bc1)),
+        ("ground/sand.dds", || ground(1, 128, EncodeFormat::Bc3)),
+        ("ground/water.dds", || ground(2, 128, EncodeFormat::Bc1)),
+        ("ground/lava.dds", || ground(3, 128, EncodeFormat::Bc1)),
+        ("props.pak", archive),
         ("lattice.dds", lattice),
         ("sky.dds", || dds(sky(), EncodeFormat::Bc6h, false)),
         ("sky_diffuse.dds", || dds(light()?.diffuse, EncodeFormat::Auto, false)),
@@ -41,6 +46,7 @@ fn main() -> Result {
     ];
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
     fs::create_dir_all(folder.join("art/pixel_art"))?;
+    fs::create_dir_all(folder.join("ground"))?;
     for (name, make) in files {
         let bytes = make()?;
         println!("{name}: {} bytes", bytes.len());
@@ -73,6 +79,30 @@ fn mip_chart() -> Result<Vec<u8>> {
 fn terrain() -> Result<Vec<u8>> {
     let layers = (0..4).map(|layer| Picture::new(256, |place| paint::terrain(place, layer)));
     dds(image(Rgba8UnormSrgb, 1, layers), EncodeFormat::Bc1, true)
+}
+
+fn ground(layer: usize, side: u32, format: EncodeFormat) -> Result<Vec<u8>> {
+    let picture = Picture::new(side, |place| paint::terrain(place, layer));
+    dds(image(Rgba8UnormSrgb, 1, [picture]), format, true)
+}
+
+/// In the format that the example `archive` reads.
+fn archive() -> Result<Vec<u8>> {
+    let grate = |place: Vec2| {
+        paint::marble(place).with_w(f32::from((place * 6.0).fract().min_element() < 0.4))
+    };
+    let mut bytes = Vec::new();
+    for (name, picture, format, kind) in [
+        ("bricks", flat(256, paint::bricks), EncodeFormat::Bc1, 1),
+        ("grate", flat(256, grate), EncodeFormat::Bc1, 1),
+        ("rosette", flat(256, paint::rosette), EncodeFormat::Bc3, 3),
+    ] {
+        let blocks = bevy_dds::ddsfile::Dds::read(&dds(picture, format, true)?[..])?.data;
+        bytes.extend(format!("{name:8}").bytes());
+        bytes.extend([256, 9, kind, blocks.len() as u32].into_iter().flat_map(u32::to_le_bytes));
+        bytes.extend(blocks);
+    }
+    Ok(bytes)
 }
 
 fn lattice() -> Result<Vec<u8>> {

@@ -14,9 +14,19 @@ pub struct Input {
 
 impl Input {
     pub fn encoded(format: EncodeFormat) -> Self {
+        Self::of(&picture(1024, 1024), format)
+    }
+
+    pub fn opaque(format: EncodeFormat) -> Self {
+        let mut picture = picture(1024, 1024);
+        picture.data.iter_mut().flatten().skip(3).step_by(4).for_each(|alpha| *alpha = 255);
+        Self::of(&picture, format)
+    }
+
+    fn of(picture: &Image, format: EncodeFormat) -> Self {
         let mut settings = EncodeSettings::default();
         (settings.format, settings.mips) = (format, false);
-        let file = encode_image(&picture(1024, 1024), &settings).unwrap();
+        let file = encode_image(picture, &settings).unwrap();
         let format = inspect(&file).unwrap().dxgi_format().unwrap();
         Self { format, data: Dds::read(&file[..]).unwrap().data }
     }

@@ -1,12 +1,13 @@
 //! Tables of this crate beside what it cannot beat or means to, each row measured in one run.
 //!
 //! The first argument is a folder of pictures to encode; without one, it draws a picture. Any others
-//! are the tables to make: `writing`, `live`, `loading`, `packed`, `compress`, `documents`, and `models`, which are
+//! are the tables to make: `writing`, `live`, `importing`, `loading`, `packed`, `compress`, `documents`, and `models`, which are
 //! those in the folder of that name beside the pictures.
 
 mod compress;
 #[path = "../../kernels/src/detail.rs"]
 mod detail;
+mod importing;
 mod inputs;
 mod live;
 mod loading;
@@ -30,6 +31,9 @@ fn main() {
     }
     if is_wanted("live") {
         live::run();
+    }
+    if is_wanted("importing") {
+        importing::run();
     }
     if is_wanted("loading") {
         loading::run();
