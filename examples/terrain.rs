@@ -9,7 +9,7 @@ use bevy::{
 };
 use bevy_dds::{DdsPlugin, make_array};
 
-/// From low to high. The grass is twice as large as the others, and the sand BC3 where they are BC1.
+/// From low to high. The grass is twice as large as the others, and gives its second level.
 const LAYERS: [&str; 4] = ["water", "sand", "grass", "lava"];
 
 #[derive(Asset, TypePath, AsBindGroup, Clone)]

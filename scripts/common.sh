@@ -129,7 +129,7 @@ build_wasm() {
     cargo run --quiet --profile tool -p bevy_dds_bindgen -- "$target/wasm-$1/$wasm/$2/$3.wasm" "$4"
 }
 
-# `build_page webgl2|webgpu gallery|probe` builds a page into `target/pages/BACKEND`.
+# `build_page webgl2|webgpu gallery|probe|streaming` builds a page into `target/pages/BACKEND`.
 build_page() {
     local manifest=web/Cargo.toml
     need gcc libc6-dev

@@ -1,5 +1,8 @@
 //! All that differs between Bevy 0.19 and 0.20. The package in `bevy-0.20/` sets `bevy_next`.
 
+#[cfg(feature = "pbr")]
+use std::borrow::Cow;
+
 #[cfg(feature = "gltf")]
 use bevy::gltf::{GltfLoader, GltfPlugin, extensions::GltfExtensionHandlers};
 use bevy::image::ImageLoaderSettings;
@@ -9,6 +12,15 @@ use bevy::sprite_render::AlphaMode2d;
 pub use bevy::sprite_render::SpriteMaterial;
 #[cfg(all(feature = "sprite", bevy_next))]
 pub use bevy::sprite_render::SpriteMeshMaterial as SpriteMaterial;
+#[cfg(feature = "pbr")]
+use bevy::{
+    ecs::system::SystemParamItem,
+    mesh::{Mesh, VertexAttributeValues},
+    render::{
+        render_resource::{AsBindGroup, AsBindGroupError, BindGroupLayout, TextureViewId},
+        renderer::RenderDevice,
+    },
+};
 
 /// Whether a grey picture is to load as one channel, or as two with its alpha.
 #[cfg(bevy_next)]
@@ -51,4 +63,75 @@ pub fn sprite_alpha_mode(sprite: &bevy::sprite::Sprite) -> AlphaMode2d {
 #[cfg(all(feature = "sprite", not(bevy_next)))]
 pub fn sprite_alpha_mode(_: &bevy::sprite::Sprite) -> AlphaMode2d {
     AlphaMode2d::Blend
+}
+
+/// Absent if the mesh has gone to the GPU.
+#[cfg(feature = "pbr")]
+pub fn positions(mesh: &Mesh) -> Option<Cow<'_, [[f32; 3]]>> {
+    match mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).ok()? {
+        VertexAttributeValues::Float32x3(values) => Some(values.into()),
+        #[cfg(bevy_next)]
+        VertexAttributeValues::Snorm16x4(values) => {
+            let bevy::math::bounding::Aabb3d { min, max } = mesh.final_aabb?;
+            let place = |&[x, y, z, _]: &[i16; 4]| {
+                let share = bevy::math::Vec3A::from([x, y, z].map(f32::from)) / 65534.0 + 0.5;
+                (min + (max - min) * share).into()
+            };
+            Some(values.iter().map(place).collect())
+        }
+        _ => None,
+    }
+}
+
+/// The texture coordinates of channel 0 or 1.
+#[cfg(feature = "pbr")]
+pub fn uvs(mesh: &Mesh, channel: usize) -> Option<Cow<'_, [[f32; 2]]>> {
+    match mesh.try_attribute([Mesh::ATTRIBUTE_UV_0, Mesh::ATTRIBUTE_UV_1][channel]).ok()? {
+        VertexAttributeValues::Float32x2(values) => Some(values.into()),
+        #[cfg(bevy_next)]
+        VertexAttributeValues::Unorm16x2(values) => {
+            let bevy::math::bounding::Aabb2d { min, max } = mesh.final_uv_ranges[channel]?;
+            let place = |uv: &[u16; 2]| {
+                (min + (max - min) * bevy::math::Vec2::from(uv.map(f32::from)) / 65535.0).into()
+            };
+            Some(values.iter().map(place).collect())
+        }
+        _ => None,
+    }
+}
+
+/// What a material would be bound with: its textures by their binding, and the bytes of its first binding.
+#[cfg(feature = "pbr")]
+pub fn bindings<M: AsBindGroup>(
+    material: &M,
+    layout: &BindGroupLayout,
+    device: &RenderDevice,
+    param: &mut SystemParamItem<'_, '_, M::Param>,
+) -> Result<(Vec<(u32, TextureViewId)>, Vec<u8>), AsBindGroupError> {
+    #[cfg(not(bevy_next))]
+    use bevy::render::render_resource::OwnedBindingResource as Resource;
+    #[cfg(bevy_next)]
+    use bevy::render::render_resource::{BindGroupBuilder, UnpreparedBindingResource as Resource};
+
+    #[cfg(not(bevy_next))]
+    let resources = material.unprepared_bind_group(layout, device, param, false)?.bindings;
+    #[cfg(bevy_next)]
+    let mut resources = BindGroupBuilder::default();
+    #[cfg(bevy_next)]
+    material.build_bind_group(layout, device, param, false, &mut resources)?;
+
+    let (mut views, mut first) = (Vec::new(), Vec::new());
+    for (binding, resource) in resources.iter() {
+        match (binding, resource) {
+            (_, Resource::TextureView(_, view)) => views.push((*binding, view.id())),
+            #[cfg(not(bevy_next))]
+            (0, Resource::Data(bytes)) => first.clone_from(bytes),
+            #[cfg(bevy_next)]
+            (0, Resource::Data(range)) => {
+                first = resources.data_buffer[range.start as usize..range.end as usize].to_vec();
+            }
+            _ => {}
+        }
+    }
+    Ok((views, first))
 }

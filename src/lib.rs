@@ -21,7 +21,8 @@
 //! lists where the memory goes.
 //!
 //! With the feature `encode`, `DdsCompressPlugin` gives a game's PNGs and models mips and compression
-//! while they load, and `BakedEnvironmentMapLight` lights a scene from one panorama.
+//! while they load, and `BakedEnvironmentMapLight` lights a scene from one panorama. With `pbr`,
+//! `DdsStreamingPlugin` keeps on the GPU only the mips that the cameras need.
 //!
 //! # Features
 //!
@@ -30,7 +31,7 @@
 //! | Feature | What it adds |
 //! |---|---|
 //! | `render` | Asks the GPU what it supports, and uploads every layer and mip of a reloaded file |
-//! | `pbr` | Shows a reloaded texture of another size or format on `StandardMaterial` |
+//! | `pbr` | `DdsStreamingPlugin`, and a reloaded texture of another size or format on `StandardMaterial` |
 //! | `sprite` | The same for `ColorMaterial` and Bevy's other 2D materials |
 //! | `gltf` | `MSFT_texture_dds`, and DDS images inside glTF files |
 //! | `zstd`, `gzip` | DDS inside Zstandard or gzip, as in `rock.dds.zst` and `rock.dds.gz` |
@@ -165,6 +166,7 @@ pub fn inspect(bytes: &[u8]) -> Result<DdsInfo, DdsError> {
         include_str!("../docs/compress.md"),
         include_str!("../docs/processor.md"),
         include_str!("../docs/skies.md"),
+        include_str!("../docs/streaming.md"),
     )
 )]
 struct Manual;

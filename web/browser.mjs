@@ -36,8 +36,8 @@ function hideBc() {
 }
 
 // Opens a program until it logs a line that matches `until`. Returns the match, and every error
-// of the page, of Rust and of the graphics API, which reports its own as warnings.
-export async function visit({ site, query = "", isPhone, job, until, screenshot }) {
+// of the page, of Rust and of the graphics API, which reports its own as warnings. `act` may use the page meanwhile.
+export async function visit({ site, query = "", isPhone, job, until, screenshot, act }) {
     const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
     const server = await serve(site);
     const browser = await chromium.launch({ executablePath, args: FLAGS });
@@ -60,7 +60,7 @@ export async function visit({ site, query = "", isPhone, job, until, screenshot 
                 if (until.test(text)) resolve(until.exec(text));
             });
         });
-        const [match] = await Promise.all([finished, page.goto(server.address + query)]);
+        const [match] = await Promise.all([finished, page.goto(server.address + query).then(() => act?.(page))]);
         if (screenshot) await page.screenshot({ path: screenshot, timeout: 300_000 });
         return { match, errors };
     } finally {

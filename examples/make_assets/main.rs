@@ -29,10 +29,10 @@ fn main() -> Result {
         ("rosette.dds", || dds(flat(512, paint::rosette), EncodeFormat::Bc7, true)),
         ("mips.dds", mip_chart),
         ("terrain.dds", terrain),
-        ("ground/grass.dds", || ground(0, 256, EncodeFormat::Bc1)),
-        ("ground/sand.dds", || ground(1, 128, EncodeFormat::Bc3)),
-        ("ground/water.dds", || ground(2, 128, EncodeFormat::Bc1)),
-        ("ground/lava.dds", || ground(3, 128, EncodeFormat::Bc1)),
+        ("ground/grass.dds", || ground(0, 256)),
+        ("ground/sand.dds", || ground(1, 128)),
+        ("ground/water.dds", || ground(2, 128)),
+        ("ground/lava.dds", || ground(3, 128)),
         ("props.pak", archive),
         ("lattice.dds", lattice),
         ("sky.dds", || dds(sky(), EncodeFormat::Bc6h, false)),
@@ -81,9 +81,9 @@ fn terrain() -> Result<Vec<u8>> {
     dds(image(Rgba8UnormSrgb, 1, layers), EncodeFormat::Bc1, true)
 }
 
-fn ground(layer: usize, side: u32, format: EncodeFormat) -> Result<Vec<u8>> {
+fn ground(layer: usize, side: u32) -> Result<Vec<u8>> {
     let picture = Picture::new(side, |place| paint::terrain(place, layer));
-    dds(image(Rgba8UnormSrgb, 1, [picture]), format, true)
+    dds(image(Rgba8UnormSrgb, 1, [picture]), EncodeFormat::Bc1, true)
 }
 
 /// In the format that the example `archive` reads.

@@ -18,6 +18,8 @@ mod reshape;
 mod rules;
 #[cfg(feature = "encode")]
 mod save;
+#[cfg(feature = "pbr")]
+mod streaming;
 mod work;
 mod workarounds;
 
@@ -36,6 +38,8 @@ use load::{LoaderLink, Servers};
 pub use save::{DdsModelProcessor, DdsModelRulesProcessor};
 #[cfg(feature = "encode")]
 pub use save::{DdsProcessor, DdsProcessorPlugin, DdsRulesProcessor, DdsSaver, RulesSettings};
+#[cfg(feature = "pbr")]
+pub use streaming::{DdsStreaming, DdsStreamingPlugin};
 use workarounds::{
     extensions::{claim_once_added, without_warnings},
     own_context,
@@ -143,6 +147,7 @@ fn register_loaders(world: &mut World) {
         config: world.resource::<load::SharedConfig>().clone(),
         images_in_use: world.resource::<load::ImagesInUse>().clone(),
         reruns: default(),
+        room: world.resource::<live::LiveTextures>().room.clone(),
         reports: world.resource::<load::Reports>().sender.clone(),
         #[cfg(feature = "encode")]
         compressor: world.get_resource::<compress::SharedCompressor>().map(|it| it.0.clone()),

@@ -79,6 +79,8 @@ mod same_look;
 mod settings;
 mod shapes;
 mod stored;
+#[cfg(feature = "cli")]
+mod streaming;
 mod support;
 mod two_d;
 #[cfg(feature = "cli")]

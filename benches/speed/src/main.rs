@@ -1,7 +1,7 @@
 //! Tables of this crate beside what it cannot beat or means to, each row measured in one run.
 //!
 //! The first argument is a folder of pictures to encode; without one, it draws a picture. Any others
-//! are the tables to make: `writing`, `live`, `importing`, `loading`, `packed`, `compress`, `documents`, and `models`, which are
+//! are the tables to make: `writing`, `live`, `importing`, `loading`, `packed`, `compress`, `documents`, `streaming`, `frames`, and `models`, which are
 //! those in the folder of that name beside the pictures.
 
 mod compress;
@@ -17,6 +17,7 @@ mod packed;
 mod peers;
 mod pictures;
 mod server;
+mod streaming;
 mod writing;
 
 fn main() {
@@ -43,6 +44,9 @@ fn main() {
     }
     if is_wanted("compress") {
         compress::run(&pictures, folder.map(|it| it.with_file_name("models")).as_deref());
+    }
+    if is_wanted("streaming") || is_wanted("frames") {
+        streaming::run(is_wanted);
     }
     if is_wanted("documents") {
         models::many_pictures();

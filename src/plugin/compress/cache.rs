@@ -75,17 +75,23 @@ impl Cache {
             let opened = fs::File::options().write(true).open(path);
             _ = opened.and_then(|it| it.set_modified(SystemTime::now()));
         }
-        Some(Compressed { header, data, is_linear: start[SIGNATURE.end - 1] == b'L' })
+        Some(Compressed {
+            header,
+            data,
+            is_linear: start[SIGNATURE.end - 1] == b'L',
+            cache_key: Some(key),
+        })
     }
 
-    /// A failure costs only the next run's time, and is told once.
-    pub fn put(&self, key: Digest, file: &mut [u8], is_linear: bool) {
+    /// Says whether the file was written. A failure costs only the next run's time, and is told once.
+    pub fn put(&self, key: Digest, file: &mut [u8], is_linear: bool) -> bool {
         file[SIGNATURE].copy_from_slice(if is_linear { b"BVCL" } else { b"BVC-" });
         let sum = checksum(key, file, &[]).unwrap_or_default();
         file[CHECKSUM].copy_from_slice(&sum);
         let len = file.len() as u64;
         let written =
             if len <= self.limit { disk::write(&self.path_of(key), &*file) } else { Ok(()) };
+        let is_written = len <= self.limit && written.is_ok();
         if let Err(error) = written.and_then(|()| self.count(len))
             && !self.has_warned.swap(true, Relaxed)
         {
@@ -94,6 +100,7 @@ impl Cache {
                 self.folder.display()
             );
         }
+        is_written
     }
 
     /// Removes the oldest files, if those just written may have brought the folder over its limit.

@@ -112,6 +112,8 @@ pub struct Compressed {
     pub header: Header,
     pub data: Vec<u8>,
     pub is_linear: bool,
+    /// Its name in the cache, if it is there.
+    pub cache_key: Option<Digest>,
 }
 
 impl Order {
@@ -205,12 +207,12 @@ impl Order {
         let (mut file, is_linear) =
             (work::run(planned.encode()?).await?, planned.plan.loads_as_linear);
         let header = Header::read(&file)?;
-        if let Some((cache, [general, own])) = cache {
-            let is_general = is_same_for_all_alpha_modes(&header.claim);
-            cache.put(if is_general { general } else { own }, &mut file, is_linear);
-        }
+        let cache_key = cache.and_then(|(cache, [general, own])| {
+            let key = if is_same_for_all_alpha_modes(&header.claim) { general } else { own };
+            cache.put(key, &mut file, is_linear).then_some(key)
+        });
         file.drain(..header.len);
-        Ok(Ok(Compressed { header, data: file, is_linear }))
+        Ok(Ok(Compressed { header, data: file, is_linear, cache_key }))
     }
 
     /// The names of the result in the cache. A result that is the same under every alpha mode has the

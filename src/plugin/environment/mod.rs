@@ -140,7 +140,7 @@ fn follow_sources(
     let (edited, mut demands) = (HashSet::<_>::from_iter(edited), HashMap::<_, Demand>::new());
     for light in &lights {
         // `DdsCompressPlugin` would clip a sun at the most that BC6H holds.
-        uses.note(&light.source, Shown { needs_exact_texels: true, ..default() });
+        uses.note(&light.source, Shown { needs_exact_texels: true, ..Shown::whole() });
         let demand = demands.entry(light.source.id()).or_default();
         (demand.skybox, demand.lights) = (demand.skybox || light.skybox, demand.lights + 1);
         demand.holders = holders::count(&light.source);

@@ -50,6 +50,10 @@ pub struct DdsTexture {
     pub mips: u32,
     /// Its length, on the GPU and again in main memory unless its usage is only one of those.
     pub bytes: u64,
+    /// If it is streamed, the level of its file that is now its top. 0 is the largest.
+    pub level: Option<u32>,
+    /// If it is streamed, the level that it would have if the budget had room for just what is needed.
+    pub wanted_level: Option<u32>,
     /// Why it is not compressed, as a clause for people to read.
     pub why_uncompressed: Option<String>,
 }
@@ -82,7 +86,20 @@ impl DdsTextures<'_> {
             _ => "the game made it so".into(),
         });
         let (format, size, mips) = (descriptor.format, descriptor.size, descriptor.mip_level_count);
-        DdsTexture { id, path, format, size, mips, bytes: bytes_of(image), why_uncompressed }
+        let streamed = live.filter(|texture| !texture.stream.steps.is_empty());
+        let level = streamed.map(|texture| texture.plan.first_mip);
+        let wanted_level = streamed.and_then(|texture| texture.stream.wanted_mip).or(level);
+        DdsTexture {
+            id,
+            path,
+            format,
+            size,
+            mips,
+            bytes: bytes_of(image),
+            level,
+            wanted_level,
+            why_uncompressed,
+        }
     }
 
     fn why_plain(&self, texture: &LiveTexture) -> String {
@@ -147,6 +164,6 @@ fn bytes_of(image: &Image) -> u64 {
     block_of(descriptor.format).map_or(0, |block| layout(block).bytes())
 }
 
-fn mebibytes(bytes: u64) -> f64 {
+pub fn mebibytes(bytes: u64) -> f64 {
     bytes as f64 / f64::from(1 << 20)
 }

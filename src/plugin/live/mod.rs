@@ -37,19 +37,24 @@ use super::{
     load::{ImagesInUse, Reports, SharedConfig, Wanted},
     work::frames,
 };
-use crate::{DeviceSupport, read::label::is_dds};
+use crate::{
+    DeviceSupport,
+    read::{label::is_dds, plan::Shown},
+};
 pub use materials::refresh_materials;
 pub use own_reloads::OwnReloads;
 pub use progress::DdsReloads;
-use replacements::TextureReplaced;
+pub use replacements::TextureReplaced;
+#[cfg(feature = "pbr")]
+pub use state::State;
 pub use texture::LiveTexture;
 pub use textures::LiveTextures;
-#[cfg(all(feature = "encode", feature = "pbr"))]
+#[cfg(feature = "pbr")]
 pub use uses::Uses;
 
 /// At the start of a frame: the systems that react to what changed in the last.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-struct FollowChanges;
+pub struct FollowChanges;
 
 /// What a load would go by if it started now.
 #[derive(SystemParam)]
@@ -61,7 +66,7 @@ pub struct Current<'w> {
 }
 
 impl Current<'_> {
-    fn wanted(&self) -> Wanted<'_> {
+    pub fn wanted(&self) -> Wanted<'_> {
         Wanted { config: &self.config, device: &self.device, shared: &self.shared }
     }
 }
@@ -145,13 +150,15 @@ fn follow_images(
     mut events: MessageReader<AssetEvent<Image>>,
     mut live: ResMut<LiveTextures>,
     images: Res<Assets<Image>>,
-    (server, in_use): (Res<AssetServer>, Res<ImagesInUse>),
+    (current, in_use): (Current, Res<ImagesInUse>),
 ) {
     for event in events.read() {
         match *event {
             AssetEvent::Modified { id } => match (live.textures.get_mut(&id), images.get(id)) {
                 (Some(texture), Some(image)) if is_dds(image) => {
-                    texture.note_changes(image, &in_use)
+                    texture.note_changes(image, &in_use);
+                    let needs_all_levels = texture.reshape.is_some();
+                    live.add_shown(id, Shown { needs_all_levels, ..default() }, &current);
                 }
                 (Some(_), _) => live.forget(id),
                 (None, _) => {}
@@ -162,8 +169,8 @@ fn follow_images(
             _ => {}
         }
     }
-    live.forget_unwanted_refusals(&server);
-    live.reload_for_models(&server);
+    live.forget_unwanted_refusals(&current.server);
+    live.reload_for_models(&current.server);
 }
 
 fn follow_settings(
@@ -222,7 +229,7 @@ fn land_loads(
         if let AssetEvent::LoadedWithDependencies { id } = *event
             && let Some(image) = images.get_mut_untracked(id)
         {
-            live.land(id, image, wanted);
+            live.land(id, image, &current);
         }
     }
     failures.read().for_each(|failure| live.fail(failure.id, wanted));
@@ -249,7 +256,7 @@ fn renew_allowances(
     let uploaded = std::mem::take(&mut live.replaced_bytes);
     let for_uploads =
         in_use.uploads.renew(bytes.map_or(u64::MAX, |bytes: usize| bytes as u64), uploaded);
-    if frames::renew(&mut lengths) || for_uploads || live.is_busy {
+    if frames::renew(&mut lengths) || for_uploads || live.is_busy || live.room.claimed() > 0 {
         // An app that only draws on demand would keep the loads waiting for its next event.
         #[cfg(feature = "render")]
         redraws.map(|mut redraws| redraws.write(bevy::window::RequestRedraw));

@@ -9,7 +9,11 @@ use bevy::{
     tasks::{IoTaskPool, Task},
 };
 
-use super::{state::Pixels, texture::LiveTexture};
+use super::{
+    Current,
+    state::{Event, Pixels},
+    texture::LiveTexture,
+};
 use crate::plugin::{
     load::{Answer, LoaderLink, Moment, Origin, Outcome, Rerun, Ticket, remake},
     workarounds::own_context,
@@ -34,13 +38,13 @@ impl OwnReloads {
     }
 
     /// Whether the loader that this image needs is about to run anyway.
-    pub fn would_join(&self, texture: &LiveTexture) -> bool {
+    pub fn would_join(&self, texture: &LiveTexture, current: &Current) -> bool {
         !self.by_parent.is_empty()
-            && needs_parent(texture)
             && self.by_parent.contains_key(&parent_of(texture))
+            && Way::of(texture, current) == Way::Parent
     }
 
-    pub fn start(&mut self, texture: &LiveTexture, since: Moment, server: &AssetServer) {
+    pub fn start(&mut self, texture: &LiveTexture, since: Moment, current: &Current) {
         let ticket = || Ticket {
             id: texture.id,
             record: texture.record.clone(),
@@ -49,16 +53,23 @@ impl OwnReloads {
             outcome: Outcome::Failed,
             answers: self.sender.clone(),
         };
-        match texture.record.origin {
-            Origin::File | Origin::Import => server.reload(texture.record.path.clone()),
-            _ if needs_parent(texture) => {
+        match Way::of(texture, current) {
+            Way::Server => current.server.reload(texture.record.path.clone()),
+            Way::Parent => {
                 let ticket = ticket();
                 self.by_parent.entry(parent_of(texture)).or_default().push(ticket);
             }
-            _ => {
-                let task = IoTaskPool::get().spawn(remake::from_part(ticket(), self.link.clone()));
-                self.tasks.insert(texture.id, (since, task));
+            Way::Direct { is_encoded_as_wanted } => {
+                let load = remake::directly(ticket(), self.link.clone(), is_encoded_as_wanted);
+                self.tasks.insert(texture.id, (since, IoTaskPool::get().spawn(load)));
             }
+        }
+    }
+
+    /// Stops a reload, unless it is one that a loader runs.
+    pub fn cancel(&mut self, texture: &mut LiveTexture) {
+        if self.tasks.remove(&texture.id).is_some() {
+            texture.apply(Event::ReloadFailed);
         }
     }
 
@@ -83,11 +94,39 @@ impl OwnReloads {
     }
 }
 
-fn needs_parent(texture: &LiveTexture) -> bool {
-    match texture.record.origin {
-        Origin::File | Origin::Import => false,
-        Origin::Part { .. } => texture.state.pixels() == Pixels::InDoubt,
-        Origin::Parent { .. } => true,
+/// Who runs a reload.
+#[derive(PartialEq)]
+enum Way {
+    /// Bevy's asset server, with the file's own loader.
+    Server,
+    /// The loader of the asset that holds the image, aside.
+    Parent,
+    /// A task of ours. Unlike the server's reloads, it can be stopped, and its failure leaves the
+    /// asset's load state alone.
+    Direct { is_encoded_as_wanted: bool },
+}
+
+impl Way {
+    fn of(texture: &LiveTexture, current: &Current) -> Self {
+        let record = &texture.record;
+        let is_streamed = !(texture.stream.steps.is_empty() && texture.plan.steps.is_empty());
+        let is_encoded_as_wanted = is_streamed && !record.needs_encoding_again(current.wanted());
+        let is_direct = match record.origin {
+            _ if texture.state.pixels() == Pixels::InDoubt => false,
+            _ if is_encoded_as_wanted
+                && (record.kept.is_some() || record.overrides.is_cached()) =>
+            {
+                true
+            }
+            Origin::File => is_streamed && !record.overrides.is_encoded(),
+            Origin::Part { .. } => true,
+            Origin::Import | Origin::Parent { .. } => false,
+        };
+        match record.origin {
+            _ if is_direct => Self::Direct { is_encoded_as_wanted },
+            Origin::File | Origin::Import => Self::Server,
+            Origin::Part { .. } | Origin::Parent { .. } => Self::Parent,
+        }
     }
 }
 

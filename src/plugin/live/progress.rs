@@ -2,7 +2,8 @@
 
 use bevy::prelude::*;
 
-/// The reloads that follow a change of [`DdsConfig`](crate::DdsConfig) or of the device, for a
+/// The reloads that follow a change of [`DdsConfig`](crate::DdsConfig) or of the device, and those of
+/// streaming, for a
 /// progress bar. It counts a change from the start of the next frame on.
 ///
 /// ```

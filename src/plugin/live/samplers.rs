@@ -3,7 +3,7 @@
 use bevy::{image::ImageFilterMode, prelude::*};
 
 use super::{Current, is_dds, textures::LiveTextures};
-use crate::read::plan::Shown;
+use crate::read::plan::{Shown, sampler::clamps_levels};
 
 /// Runs before the image is extracted. The sampler needs anisotropy as the load's did, and a game that
 /// has only changed the filters of ours would leave one that wgpu refuses.
@@ -24,8 +24,13 @@ pub fn follow_samplers(
         texture.note_sampler(image);
         let Some(own) = &texture.own_sampler else { continue };
         image.sampler = texture.plan.sampler(Some(own));
-        if texture.plan.sampler_changes.descriptor_of(own).mag_filter == ImageFilterMode::Nearest {
-            live.add_shown(id, Shown { needs_exact_texels: true, ..default() }, &current);
-        }
+        let own = texture.plan.sampler_changes.descriptor_of(own);
+        let shown = Shown {
+            needs_exact_texels: own.mag_filter == ImageFilterMode::Nearest,
+            needs_all_levels: clamps_levels(own, texture.record.info.mips())
+                && image.sampler != texture.plan.image().sampler,
+            ..default()
+        };
+        live.add_shown(id, shown, &current);
     }
 }

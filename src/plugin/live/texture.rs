@@ -5,10 +5,10 @@ use bevy::{image::ImageSampler, prelude::*};
 use super::state::{Event, Pixels, State};
 use crate::{
     plugin::{
-        load::{ImageInUse, ImagesInUse, Moment, Wanted},
+        load::{Claim, ImageInUse, ImagesInUse, Moment, Wanted},
         reshape::Reshape,
     },
-    read::plan::Plan,
+    read::plan::{Plan, Step},
 };
 
 #[derive(Deref)]
@@ -24,11 +24,35 @@ pub struct LiveTexture {
     /// then on the plan may be that of a load whose image has yet to land.
     pub landed: Option<Box<Image>>,
     pub state: State,
+    pub stream: Stream,
+}
+
+/// What streaming and the record tell each other of an image.
+#[derive(Default)]
+pub struct Stream {
+    /// Its sizes under the present settings, or none if it is not streamed.
+    pub steps: Vec<Step>,
+    /// The level that streaming would give it if there were room.
+    pub wanted_mip: Option<u32>,
+    /// Reloads with more start first.
+    pub priority: f32,
+    /// A reload has failed, so it keeps its size until the file is loaded again.
+    pub is_broken: bool,
+    /// The room that its first load has taken, until streaming counts the image itself.
+    pub claim: Option<Claim>,
 }
 
 impl LiveTexture {
     pub fn new(image: ImageInUse, loaded_at: Moment, pixels: Pixels) -> Self {
-        Self { image, loaded_at, own_sampler: None, landed: None, state: State::Settled(pixels) }
+        let stream = Stream { steps: image.plan.steps.clone(), ..default() };
+        Self {
+            image,
+            loaded_at,
+            own_sampler: None,
+            landed: None,
+            state: State::Settled(pixels),
+            stream,
+        }
     }
 
     pub fn apply(&mut self, event: Event) {
@@ -40,7 +64,8 @@ impl LiveTexture {
         match self.record.plan(wanted) {
             Ok(plan) => {
                 let is_same = self.is_made_by(&plan) && !self.record.needs_encoding_again(wanted);
-                self.apply(Event::Planned { is_same, bytes: plan.len })
+                self.apply(Event::Planned { is_same, bytes: plan.len });
+                self.stream.steps = plan.steps;
             }
             Err(error) => {
                 if self.state.after(Event::PlanRefused) != self.state {

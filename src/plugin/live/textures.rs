@@ -12,7 +12,7 @@ use super::{
 use crate::plugin::{
     load::{
         Answer, FileUse, ImageInUse, ImagesInUse, LoadRecord, LoadReport, Moment, Origin, Outcome,
-        Report, SharedConfig, Wanted,
+        Report, Room, SharedConfig, Wanted,
     },
     reshape::Reshape,
 };
@@ -22,6 +22,9 @@ use crate::read::{label::is_dds, plan::Shown};
 pub struct LiveTextures {
     pub shared: SharedConfig,
     pub in_use: ImagesInUse,
+    pub room: Room,
+    /// Whether a streamed texture may have come, gone or changed since streaming last looked.
+    pub has_news: bool,
     pub textures: HashMap<AssetId<Image>, LiveTexture>,
     /// Reports whose image has yet to reach `Assets<Image>`.
     arriving: HashMap<AssetId<Image>, Arriving>,
@@ -53,10 +56,12 @@ struct Arriving {
 impl Arriving {
     /// There is none for a file that was refused.
     fn new(id: AssetId<Image>, report: LoadReport, pixels: Pixels) -> Option<Self> {
-        let LoadReport { record, plan, started, finished } = report;
+        let LoadReport { record, plan, started, finished, claim } = report;
         let image =
             ImageInUse { id, record: Arc::new(record), plan: Arc::new(plan?), reshape: None };
-        Some(Self { texture: LiveTexture::new(image, finished, pixels), started })
+        let mut texture = LiveTexture::new(image, finished, pixels);
+        texture.stream.claim = claim;
+        Some(Self { texture, started })
     }
 }
 
@@ -68,7 +73,7 @@ impl LiveTextures {
         self.changed_at = Moment::now();
         self.textures.values_mut().for_each(|texture| texture.check(wanted));
         self.refused.retain(|_, record| !retry_if_allowed(record, current));
-        self.is_busy = true;
+        (self.is_busy, self.has_news) = (true, true);
     }
 
     pub fn receive(&mut self, report: Report, current: &Current) {
@@ -119,11 +124,11 @@ impl LiveTextures {
 
     /// Adds to the uses of an image, which is planned again if that is news.
     pub fn add_shown(&mut self, id: AssetId<Image>, new: Shown, current: &Current) {
-        let known = self.shown.entry(id).or_default();
-        let shown = known.and(new);
-        if std::mem::replace(known, shown) == shown {
+        let shown = self.shown(id).and(new);
+        if shown == self.shown(id) {
             return;
         }
+        self.shown.insert(id, shown);
         match current.server.get_path(id) {
             Some(path) => {
                 self.mark(id, path.into_owned(), &FileUse { shown, ..default() }, current)
@@ -145,7 +150,17 @@ impl LiveTextures {
         if let Some(texture) = self.textures.get_mut(&id) {
             texture.check(current.wanted());
             self.is_busy |= texture.state.is_pending();
+            self.has_news = true;
         }
+    }
+
+    /// Lets a streamed texture have this many bytes, which reloads it if it would then have other levels.
+    pub fn grant(&mut self, id: AssetId<Image>, bytes: u64, wanted: Wanted) {
+        let Some(texture) = self.textures.get_mut(&id) else { return };
+        self.shared.grant(&texture.record.path, bytes);
+        self.marked.entry(id).or_insert_with(|| texture.record.path.clone());
+        texture.check(wanted);
+        self.is_busy |= texture.state.is_pending();
     }
 
     /// Reloads the pictures that a model uses, and that were loaded uncompressed or without mips before it.
@@ -184,10 +199,14 @@ impl LiveTextures {
 
     /// Takes over an image that a load has just put into `Assets<Image>`, and gives it what the game
     /// had changed of the old one.
-    pub fn land(&mut self, id: AssetId<Image>, image: &mut Image, wanted: Wanted) {
+    pub fn land(&mut self, id: AssetId<Image>, image: &mut Image, current: &Current) {
         // The second of two loads at once has no report left, if the first has landed by itself.
         if let Some(arriving) = self.arriving.remove(&id) {
-            self.succeed(id, arriving, wanted);
+            // A loader that has made something else of its import must do so for every size.
+            let was_changed = matches!(arriving.texture.record.origin, Origin::Import)
+                && image.texture_descriptor != arriving.texture.plan.image().texture_descriptor;
+            self.succeed(id, arriving, current.wanted());
+            self.add_shown(id, Shown { needs_all_levels: was_changed, ..default() }, current);
         }
         self.restore_changes(id, image);
     }
@@ -238,6 +257,7 @@ impl LiveTextures {
 
     fn succeed(&mut self, id: AssetId<Image>, arriving: Arriving, wanted: Wanted) {
         let Arriving { mut texture, started } = arriving;
+        self.has_news |= !self.textures.contains_key(&id);
         if let Some(old) = self.textures.remove(&id) {
             self.replaced_bytes += texture.plan.len as u64;
             // Of two loads at once, either may have read the newer file.
@@ -245,6 +265,10 @@ impl LiveTextures {
                 if started < old.loaded_at { Pixels::InDoubt } else { texture.state.pixels() };
             texture.state = old.state.after(Event::Replaced { started, pixels });
             texture.image.reshape = old.reshape;
+            texture.stream.wanted_mip = old.stream.wanted_mip;
+            self.has_news |= old.stream.steps != texture.stream.steps
+                || old.stream.is_broken
+                || !old.state.is_pending();
             (texture.own_sampler, texture.landed) = (old.own_sampler, old.landed);
         }
         if texture.state.pixels() == Pixels::InDoubt
@@ -252,7 +276,7 @@ impl LiveTextures {
             || texture.record.needs_encoding_again(wanted)
         {
             texture.check(wanted);
-            self.is_busy = true;
+            (self.is_busy, self.has_news) = (true, true);
         }
         self.in_use.set(texture.image.clone());
         self.textures.insert(id, texture);
@@ -277,7 +301,10 @@ impl LiveTextures {
             && let State::Reloading { since, .. } = texture.state
         {
             texture.apply(Event::ReloadFailed);
-            if since < self.changed_at {
+            if !texture.stream.steps.is_empty() {
+                (texture.stream.is_broken, self.has_news) = (true, true);
+                self.shared.grant(&texture.record.path, texture.plan.len as u64);
+            } else if since < self.changed_at {
                 texture.check(wanted);
             }
         }
@@ -291,6 +318,7 @@ impl LiveTextures {
         }
         if let Some(texture) = self.textures.remove(&id) {
             self.in_use.forget(&texture.record.path, id);
+            self.has_news = true;
         }
     }
 

@@ -7,6 +7,7 @@ use bevy::{
     prelude::*,
     render::{
         Render, RenderSystems,
+        mesh::RenderMesh,
         render_asset::{
             ExtractedAssets, RenderAsset, RenderAssetBytesPerFrameLimiter, RenderAssets,
             prepare_assets,
@@ -25,7 +26,25 @@ use crate::{DeviceSupport, layout::Layout, plugin::reshape::view_of, read::descr
 
 pub fn finish(render_app: &mut SubApp) {
     let systems = (add_spare_layers, replace_textures).chain().before(prepare_assets::<GpuImage>);
-    render_app.add_systems(Render, systems.in_set(RenderSystems::PrepareAssets));
+    let for_meshes = leave_room_for_meshes
+        .after(prepare_assets::<GpuImage>)
+        .before(prepare_assets::<RenderMesh>);
+    render_app
+        .init_resource::<ReplacedBytes>()
+        .add_systems(Render, (systems, for_meshes).in_set(RenderSystems::PrepareAssets));
+}
+
+/// What this frame's replacements have added to Bevy's count of uploaded bytes.
+#[derive(Resource, Default)]
+struct ReplacedBytes(usize);
+
+/// Bevy may never draw a mesh whose upload it has had to put off, and streaming can use up the limit in
+/// every frame.
+fn leave_room_for_meshes(
+    mut replaced: ResMut<ReplacedBytes>,
+    limiter: Res<RenderAssetBytesPerFrameLimiter>,
+) {
+    limiter.bytes_written.fetch_sub(std::mem::take(&mut replaced.0), Ordering::Relaxed);
 }
 
 /// On GL, wgpu makes a 2D texture of one layer, and a cube of six square ones, whatever the view. So the
@@ -57,6 +76,7 @@ fn replace_textures(
     mut for_bevy: StaticSystemParam<<GpuImage as RenderAsset>::Param>,
     (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
     limiter: Res<RenderAssetBytesPerFrameLimiter>,
+    mut replaced: ResMut<ReplacedBytes>,
 ) {
     // An image made for a device that was lost waits for its reload.
     images.extracted.retain(|(_, image)| !is_dds(image) || can_hold(&device, image));
@@ -65,9 +85,10 @@ fn replace_textures(
     for (id, mut image) in Vec::from_iter(images.extracted.extract_if(.., is_replacement)) {
         let Some(old) = textures.get(id) else { continue };
         let bytes = image.data.as_ref().map_or(0, Vec::len);
-        limiter
-            .bytes_written
-            .fetch_add(if limiter.max_bytes.is_some() { bytes } else { 0 }, Ordering::Relaxed);
+        if limiter.max_bytes.is_some() {
+            limiter.bytes_written.fetch_add(bytes, Ordering::Relaxed);
+            replaced.0 += bytes;
+        }
         // Bevy would keep this texture too, but write only its top level, as if the layers had no
         // mips between them. Keeping it keeps every bind group valid.
         if old.texture_descriptor == image.texture_descriptor

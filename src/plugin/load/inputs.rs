@@ -8,8 +8,8 @@ use bevy::{
 };
 
 use super::{
-    Client, FileUse, ImageInUse, LoadRecord, LoadReport, LoaderLink, Moment, Origin, Overrides,
-    Report, Rerun, Wanted, shared_config::Snapshot,
+    Claim, Client, FileUse, ImageInUse, LoadRecord, LoadReport, LoaderLink, Moment, Origin,
+    Overrides, Report, Rerun, Wanted, shared_config::Snapshot,
 };
 use crate::{
     DdsError, DdsInfo, DdsSettings, DeviceSupport,
@@ -24,6 +24,10 @@ pub struct LoadInputs {
     /// Present if the load's own result is thrown away.
     pub rerun: Option<Arc<Rerun>>,
     pub link: LoaderLink,
+    /// It serves a ticket, so what it finds in the file has been logged before.
+    pub is_repeat: bool,
+    /// Another loader may have asked for the image itself, which then has no record and must be whole.
+    has_handle: bool,
     snapshot: Arc<Snapshot>,
     started: Moment,
 }
@@ -43,6 +47,8 @@ impl LoadInputs {
             client,
             origin,
             rerun: None,
+            is_repeat: false,
+            has_handle: true,
             link: link.clone(),
             snapshot: link.config.snapshot(),
             started,
@@ -51,7 +57,12 @@ impl LoadInputs {
 
     pub async fn of(link: &LoaderLink, context: &LoadContext<'_>) -> Self {
         let (path, client) = (context.path().clone(), link.servers.client_of(context).await);
-        Self { rerun: link.reruns.find(&path), ..Self::new(link, path, client, Origin::File) }
+        let has_handle = link.servers.game().is_some_and(|it| it.get_path_id(&path).is_some());
+        Self {
+            rerun: link.reruns.find(&path),
+            has_handle,
+            ..Self::new(link, path, client, Origin::File)
+        }
     }
 
     /// For an image that this load adds under `label`.
@@ -67,7 +78,9 @@ impl LoadInputs {
                 Client::Processor => DdsSettings { max_size: None, skip_mips: 0, ..settings },
             }
         };
-        overrides.request(configured, &self.path, &self.link.config)
+        let mut request = overrides.request(configured, &self.path, &self.link.config);
+        request.streamed_bytes.take_if(|_| !(self.has_handle && self.is_live()));
+        request
     }
 
     pub fn usage(&self, overrides: &Overrides) -> FileUse {
@@ -114,24 +127,38 @@ impl LoadInputs {
         bound.map_or(Ok(()), |old| old.check_successor(new, wanted))
     }
 
-    /// Holds a reload back until its upload fits within a frame's `RenderAssetBytesPerFrame`. Left
-    /// to Bevy, the old texture would be gone while the new one waited.
-    pub async fn wait_to_upload(&self, bytes: usize) {
+    /// Reports an image, once it may land.
+    ///
+    /// A reload waits until its upload fits within a frame's `RenderAssetBytesPerFrame`. Left to Bevy, the
+    /// old texture would be gone while the new one waited. A new streamed texture waits for room in the budget.
+    pub async fn finish(&self, record: LoadRecord, plan: Plan) {
+        let (bytes, mut claim) = (plan.len as u64, None);
         if self.predecessor().is_some() {
-            self.link.images_in_use.uploads.wait_to_spend(bytes as u64).await;
+            self.link.images_in_use.uploads.wait_to_spend(bytes).await;
+        } else if !plan.steps.is_empty() {
+            claim = Some(self.link.room.claim(bytes).await);
+        }
+        self.report(record, Some(plan), claim);
+    }
+
+    pub fn record(&self, info: DdsInfo, overrides: Overrides) -> LoadRecord {
+        LoadRecord {
+            path: self.path.clone(),
+            info,
+            overrides,
+            origin: self.origin.clone(),
+            kept: None,
         }
     }
 
-    pub fn report(&self, info: DdsInfo, overrides: Overrides, plan: Option<Plan>) {
-        let record =
-            LoadRecord { path: self.path.clone(), info, overrides, origin: self.origin.clone() };
+    fn report(&self, record: LoadRecord, plan: Option<Plan>, claim: Option<Claim>) {
         let (started, finished) = (self.started, Moment::now());
-        self.send(Report::Load(LoadReport { record, plan, started, finished }.into()));
+        self.send(Report::Load(LoadReport { record, plan, started, finished, claim }.into()));
     }
 
     /// Reports a file that a change of the settings may yet make load.
     pub fn refuse(&self, info: &DdsInfo, overrides: &Overrides, error: DdsError) -> DdsError {
-        self.report(info.clone(), overrides.clone(), None);
+        self.report(self.record(info.clone(), overrides.clone()), None, None);
         error
     }
 

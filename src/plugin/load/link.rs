@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use bevy::{asset::AssetPath, platform::cell::SyncCell, prelude::*};
 
-use super::{FileUse, ImagesInUse, LoadReport, Reruns, Servers, SharedConfig};
+use super::{FileUse, ImagesInUse, LoadReport, Reruns, Room, Servers, SharedConfig};
 
 #[derive(Clone)]
 pub struct LoaderLink {
@@ -13,6 +13,7 @@ pub struct LoaderLink {
     pub images_in_use: ImagesInUse,
     pub servers: Servers,
     pub reruns: Reruns,
+    pub room: Room,
     pub reports: Sender<Report>,
     #[cfg(feature = "encode")]
     pub compressor: Option<std::sync::Arc<crate::plugin::compress::Compressor>>,

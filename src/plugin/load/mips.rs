@@ -78,17 +78,17 @@ impl Job {
         let is_premultiplied = top.info.alpha_mode == AlphaMode::PreMultiplied
             && !inputs.request(&given).settings.straight_alpha;
         let input = Input::TopLevel { image: image.clone(), is_premultiplied };
-        let (info, data) = match order.start(input, None).await {
-            Ok(Compressed { header, data, .. }) => (header.claim, data),
+        let (info, data, cache_key) = match order.start(input, None).await {
+            Ok(Compressed { header, data, cache_key, .. }) => (header.claim, data, cache_key),
             Err(_) => {
                 let alone = Described::new(&image)?;
-                (alone.info()?, alone.data.to_vec())
+                (alone.info()?, alone.data.to_vec(), None)
             }
         };
         order.compressor.savings.add_mips(top.plan.len as u64, data.len() as u64);
         let is_linear = !image.texture_descriptor.format.is_srgb();
         drop(image);
-        let encoded = Encoded { given, recipe: order.recipe, is_linear, top: Some(top) };
+        let encoded = Encoded { given, recipe: order.recipe, is_linear, cache_key, top: Some(top) };
         let overrides = Overrides::Encoded(encoded.into());
         make_image(info, Source::Buffered(data), None, Turn::wait().await, inputs, overrides).await
     }

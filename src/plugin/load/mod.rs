@@ -17,6 +17,8 @@ pub mod pictures;
 mod record;
 pub mod remake;
 mod rerun;
+mod room;
+mod selection;
 mod servers;
 mod shared_config;
 mod source;
@@ -51,6 +53,8 @@ use opened::read_start;
 pub use origin::{Checksum, Origin};
 pub use record::{LoadRecord, LoadReport, Overrides, Wanted};
 pub use rerun::RerunLoader;
+pub use room::{Claim, Room};
+pub use selection::Selection;
 pub use servers::{Client, Servers, reader_for};
 pub use shared_config::{FileUse, SharedConfig};
 use source::Source;
@@ -114,7 +118,8 @@ async fn load_opened(
         let pixels = Source::Packed(file).into_pixels(&plan, &mut turn).await;
         early = unpack::unless_short(pixels)?.zip(Some(plan));
     }
-    let (source, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
+    let wants_all = request.streamed_bytes.is_none();
+    let (source, found) = file.measure(header.most_data_of_use(), wants_all, &mut turn).await?;
     let info = header.fit(found)?;
 
     // Most likely, an editor is still saving it.
@@ -135,7 +140,7 @@ async fn load_opened(
 /// packed file gave before its length was known.
 async fn make_image(
     info: DdsInfo,
-    source: Source<'_, '_>,
+    mut source: Source<'_, '_>,
     early: Option<(Vec<u8>, Plan)>,
     mut turn: Turn,
     inputs: &LoadInputs,
@@ -143,6 +148,15 @@ async fn make_image(
 ) -> Result<Image, DdsError> {
     let plan = Plan::new(&info, &inputs.request(&overrides), inputs.device())
         .map_err(|error| inputs.refuse(&info, &overrides, error))?;
+    let is_read_again = match inputs.origin {
+        _ if overrides.is_encoded() => overrides.is_cached(),
+        Origin::File | Origin::Part { .. } => true,
+        Origin::Import | Origin::Parent { .. } => false,
+    };
+    let kept = match plan.steps.len() > 1 && !is_read_again {
+        true => Some(source.keep(info.layout.end(), &mut turn).await?),
+        false => None,
+    };
     let image = match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
         Some((pixels, _)) => plan.image_with(pixels),
         None => source.into_image(&plan, &mut turn).await?,
@@ -150,8 +164,7 @@ async fn make_image(
     drop(turn);
     inputs.check_successor(&image)?;
     log_repairs(inputs, &info, &plan);
-    inputs.wait_to_upload(plan.len).await;
-    inputs.report(info, overrides, Some(plan));
+    inputs.finish(LoadRecord { kept, ..inputs.record(info, overrides) }, plan).await;
     Ok(image)
 }
 
@@ -162,11 +175,14 @@ pub async fn check(reader: &mut dyn Reader) -> Result<(), DdsError> {
     if let Opened::Packed(_) = file {
         file.check(&mut header, &default())?;
     }
-    let (_, found) = file.measure(header.most_data_of_use(), &mut turn).await?;
+    let (_, found) = file.measure(header.most_data_of_use(), true, &mut turn).await?;
     header.fit(found).map(drop)
 }
 
-fn log_repairs(LoadInputs { path, .. }: &LoadInputs, info: &DdsInfo, plan: &Plan) {
+fn log_repairs(LoadInputs { path, is_repeat, .. }: &LoadInputs, info: &DdsInfo, plan: &Plan) {
+    if *is_repeat {
+        return;
+    }
     let mut losses = plan.losses.clone();
     for repair in info.repairs() {
         if repair.is_lossy() {

@@ -56,10 +56,12 @@ impl<'a> Opened<'a> {
         }
     }
 
-    /// The data after the header, and its length. No more than `limit` is of use.
+    /// The data after the header, and its length. No more than `limit` is of use. A small file is read
+    /// at once, if the load `wants_all` of it.
     pub async fn measure(
         &mut self,
         limit: u64,
+        wants_all: bool,
         turn: &mut Turn,
     ) -> Result<(Source<'_, 'a>, u64), DdsError> {
         let (start, reader, known_len) = match self {
@@ -74,7 +76,7 @@ impl<'a> Opened<'a> {
             }
         };
         let limit = known_len.map_or(limit, |len| len.min(limit));
-        if limit <= SMALL as u64 || reader.seekable().is_err() {
+        if wants_all && limit <= SMALL as u64 || reader.seekable().is_err() {
             let data = read_up_to(limit, start, reader).await?;
             let len = data.len() as u64;
             return Ok((Source::Buffered(data), len));

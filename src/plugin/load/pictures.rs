@@ -35,10 +35,11 @@ pub async fn load(
     given: &Overrides,
 ) -> Result<Option<Image>, DdsError> {
     let reason = match result {
-        Ok(Compressed { header, data, is_linear }) => {
+        Ok(Compressed { header, data, is_linear, cache_key }) => {
             let (info, recipe, given) = (header.claim, order.recipe.clone(), given.clone());
-            let overrides =
-                Overrides::Encoded(Encoded { given, recipe, is_linear, top: None }.into());
+            let overrides = Overrides::Encoded(
+                Encoded { given, recipe, is_linear, cache_key, top: None }.into(),
+            );
             let (source, turn) = (Source::Buffered(data), Turn::wait().await);
             match make_image(info.clone(), source, None, turn, inputs, overrides).await {
                 Ok(image) => {
@@ -53,6 +54,13 @@ pub async fn load(
     };
     inputs.note_left_alone(reason);
     Ok(None)
+}
+
+/// The data of the file that an image was encoded as, unless the cache has lost that.
+pub async fn from_cache(inputs: &LoadInputs, overrides: &Overrides) -> Option<Vec<u8>> {
+    let Overrides::Encoded(encoded) = overrides else { return None };
+    let (compressor, key) = (inputs.compressor()?.clone(), encoded.cache_key?);
+    work::spawn(async move { Some(compressor.cache.as_ref()?.get(key)?.data) }).await
 }
 
 /// Compresses a picture that is inside a model, or else loads it as Bevy would have.

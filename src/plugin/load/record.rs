@@ -2,7 +2,7 @@
 
 use bevy::{asset::AssetPath, image::ImageLoaderSettings};
 
-use super::{FileUse, Moment, Origin, SharedConfig};
+use super::{Claim, FileUse, Moment, Origin, SharedConfig};
 #[cfg(feature = "encode")]
 use crate::plugin::compress::Recipe;
 use crate::{
@@ -16,6 +16,8 @@ pub struct LoadRecord {
     pub info: DdsInfo,
     pub overrides: Overrides,
     pub origin: Origin,
+    /// The data of all levels, for a streamed texture that would otherwise be encoded or imported again.
+    pub kept: Option<bytes::Bytes>,
 }
 
 /// Sent just before a load returns, if it got as far as a plan.
@@ -25,6 +27,7 @@ pub struct LoadReport {
     pub plan: Option<Plan>,
     pub started: Moment,
     pub finished: Moment,
+    pub claim: Option<Claim>,
 }
 
 /// What a load would go by if it started now.
@@ -87,6 +90,8 @@ pub struct Encoded {
     pub given: Overrides,
     pub recipe: Recipe,
     pub is_linear: bool,
+    /// The file's name in the cache, if it is there.
+    pub cache_key: Option<crate::hash::Digest>,
     /// Present if it only added mips to a DDS file.
     pub top: Option<TopLevel>,
 }
@@ -99,6 +104,19 @@ pub struct TopLevel {
 }
 
 impl Overrides {
+    pub fn is_encoded(&self) -> bool {
+        !std::ptr::eq(self, self.given())
+    }
+
+    /// Whether the result of its encoding is in the cache.
+    pub fn is_cached(&self) -> bool {
+        #[cfg(feature = "encode")]
+        if let Self::Encoded(encoded) = self {
+            return encoded.cache_key.is_some();
+        }
+        false
+    }
+
     /// What the load itself was given, before any encoding.
     pub fn given(&self) -> &Self {
         #[cfg(feature = "encode")]
@@ -138,6 +156,7 @@ impl Overrides {
         let usage = self.usage(path, shared);
         let mut request = self.over(settings, usage.normal).shown_as(usage.shown);
         request.default_sampler = Some(shared.default_sampler());
+        request.streamed_bytes = shared.streamed_bytes(path, &usage);
         request
     }
 

@@ -9,8 +9,9 @@ use bevy::{
 };
 
 use super::{
-    Checksum, Client, LoadInputs, LoaderLink, Opened, Origin, Outcome, Report, Stored, Ticket,
-    load_opened, load_stored, servers::reader_for,
+    Checksum, Client, LoadInputs, LoaderLink, Opened, Origin, Outcome, Overrides, Report, Source,
+    Stored, Ticket, load_image, load_opened, load_stored, make_image, read_start,
+    servers::reader_for,
 };
 use crate::{
     DdsError,
@@ -28,7 +29,9 @@ async fn serve<F: Future<Output = Result<Option<Image>>>>(
 ) {
     let ((reports, own_reports), path) = (mpsc::channel(), ticket.record.path.clone());
     let own_link = LoaderLink { reports, ..link.clone() };
-    let result = load(LoadInputs::new(&own_link, path, Client::Game, origin)).await;
+    let mut inputs = LoadInputs::new(&own_link, path, Client::Game, origin);
+    inputs.is_repeat = true;
+    let result = load(inputs).await;
     let mut report = None;
     for sent in own_reports.try_iter() {
         match sent {
@@ -50,7 +53,7 @@ pub async fn from_stored(ticket: Ticket, link: &LoaderLink, origin: Origin, stor
     serve(ticket, link, origin, load).await;
 }
 
-async fn load_again(stored: Stored, inputs: &LoadInputs, old: &super::Overrides) -> Result<Image> {
+async fn load_again(stored: Stored, inputs: &LoadInputs, old: &Overrides) -> Result<Image> {
     #[cfg(feature = "encode")]
     if let Stored::File(bytes) = &stored
         && !crate::read::unpack::starts_as_dds(bytes)
@@ -61,12 +64,37 @@ async fn load_again(stored: Stored, inputs: &LoadInputs, old: &super::Overrides)
     Ok(load_stored(stored, inputs, old.given().clone()).await?)
 }
 
-/// For an image whose origin is a part of a file. Only the levels that are wanted are read.
-pub async fn from_part(ticket: Ticket, link: LoaderLink) {
+/// For an image whose data can be had without a loader: in memory, in the cache, in a DDS file or in a
+/// part of a file. Of the last two, only the levels that are wanted are read.
+pub async fn directly(ticket: Ticket, link: LoaderLink, is_encoded_as_wanted: bool) {
     let record = ticket.record.clone();
-    let Origin::Part { file, range, start } = &record.origin else { return };
-    let load = async |inputs| load_part(file, range, *start, &inputs, &record.overrides).await;
+    let load = async |inputs: LoadInputs| {
+        let overrides = &record.overrides;
+        let source = match (&record.kept, &record.origin) {
+            (Some(data), _) if is_encoded_as_wanted => Source::Kept(data.clone()),
+            #[cfg(feature = "encode")]
+            _ if is_encoded_as_wanted && overrides.is_cached() => {
+                let Some(data) = super::pictures::from_cache(&inputs, overrides).await else {
+                    return Ok(None);
+                };
+                Source::Buffered(data)
+            }
+            (_, Origin::Part { file, range, start }) => {
+                return load_part(file, range, *start, &inputs, overrides).await;
+            }
+            _ => return load_file(&inputs, overrides).await.map(Some),
+        };
+        let (info, turn) = (record.info.clone(), Turn::wait().await);
+        Ok(Some(make_image(info, source, None, turn, &inputs, overrides.clone()).await?))
+    };
     serve(ticket, &link, record.origin.clone(), load).await;
+}
+
+async fn load_file(inputs: &LoadInputs, old: &Overrides) -> Result<Image> {
+    let server = inputs.game_server().ok_or("the app is gone")?;
+    let mut reader = reader_for(&server, &inputs.path)?.read(inputs.path.path()).await?;
+    let start = read_start(&mut *reader).await?;
+    Ok(load_image(start, &mut *reader, inputs, old.given().clone()).await?)
 }
 
 /// There is no image if the part no longer starts as it did.
@@ -75,7 +103,7 @@ async fn load_part(
     range: &Range<u64>,
     checksum: Checksum,
     inputs: &LoadInputs,
-    old: &super::Overrides,
+    old: &Overrides,
 ) -> Result<Option<Image>> {
     let server = inputs.game_server().ok_or("the app is gone")?;
     let mut reader = reader_for(&server, file)?.read(file.path()).await?;

@@ -6,6 +6,7 @@ use bevy::{
     asset::AssetPath, image::ImageSamplerDescriptor, platform::collections::HashMap, prelude::*,
 };
 
+use super::Selection;
 #[cfg(feature = "encode")]
 use crate::write::{KnownUse, LooseFile, usage::material::MaterialUse};
 use crate::{
@@ -23,6 +24,8 @@ pub struct Snapshot {
 pub struct FileUse {
     pub normal: NormalUse,
     pub shown: Shown,
+    /// How many bytes streaming has given it.
+    pub granted_bytes: u64,
     /// The path of the first model whose materials use it.
     pub model: Option<std::path::PathBuf>,
     /// What they use it for, if `DdsCompressPlugin` takes their textures.
@@ -41,6 +44,7 @@ impl FileUse {
         Self {
             normal: self.normal.max(new.normal),
             shown: self.shown.and(new.shown),
+            granted_bytes: self.granted_bytes,
             model: self.model.or_else(|| new.model.clone()),
             #[cfg(feature = "encode")]
             material: match (self.material, &new.material) {
@@ -73,6 +77,7 @@ pub struct SharedConfig(Arc<Mutex<Shared>>);
 struct Shared {
     snapshot: Arc<Snapshot>,
     default_sampler: ImageSamplerDescriptor,
+    streamed: Option<Arc<Selection>>,
     uses: HashMap<AssetPath<'static>, FileUse>,
     /// How many loads of models have marked a file and not reported that yet. Its mark must outlast
     /// any older image of the file, whose end the world may learn of meanwhile.
@@ -86,6 +91,7 @@ impl Default for SharedConfig {
         Self(Arc::new(Mutex::new(Shared {
             snapshot,
             default_sampler,
+            streamed: None,
             uses: default(),
             held: default(),
         })))
@@ -112,6 +118,22 @@ impl SharedConfig {
 
     pub fn set_default_sampler(&self, sampler: ImageSamplerDescriptor) {
         self.lock().default_sampler = sampler;
+    }
+
+    pub fn set_streamed(&self, selection: Selection) {
+        self.lock().streamed = Some(selection.into());
+    }
+
+    /// If the image is streamed, how many bytes it may have.
+    pub fn streamed_bytes(&self, path: &AssetPath, usage: &FileUse) -> Option<u64> {
+        let selection = self.lock().streamed.clone()?;
+        let is_streamed =
+            !usage.shown.needs_all_levels && selection.has(path, usage.model.as_deref());
+        is_streamed.then_some(usage.granted_bytes)
+    }
+
+    pub fn grant(&self, path: &AssetPath<'static>, bytes: u64) {
+        self.lock().uses.entry(path.clone()).or_default().granted_bytes = bytes;
     }
 
     pub fn use_of(&self, path: &AssetPath<'static>) -> FileUse {

@@ -29,6 +29,8 @@ pub const SMALL: usize = 256 << 10;
 pub enum Source<'a, 'b> {
     /// All of a small file, or of one whose length cannot be found in any other way.
     Buffered(Vec<u8>),
+    /// What a streamed texture keeps in memory.
+    Kept(Bytes),
     Streamed {
         reader: &'a mut dyn SeekableReader,
         /// Where in the reader the data starts.
@@ -40,6 +42,22 @@ pub enum Source<'a, 'b> {
 }
 
 impl Source<'_, '_> {
+    /// Has the first `len` bytes in memory from now on, and shares them.
+    pub async fn keep(&mut self, len: u64, turn: &mut Turn) -> Result<Bytes, DdsError> {
+        let data = match self {
+            Self::Kept(data) => data.clone(),
+            Self::Buffered(data) => std::mem::take(data).into(),
+            _ => {
+                let mut data = pixels::zeroed(usize::try_from(len).unwrap_or(usize::MAX))?;
+                self.read([Span { offset: Some(0), len: data.len() }].into_iter(), &mut data, turn)
+                    .await?;
+                data.into()
+            }
+        };
+        *self = Self::Kept(data.clone());
+        Ok(data)
+    }
+
     pub async fn into_image(self, plan: &Plan, turn: &mut Turn) -> Result<Image, DdsError> {
         match self {
             Self::Buffered(data) if plan.keeps_data() => Ok(plan.image_around(data)),
@@ -131,6 +149,9 @@ impl Source<'_, '_> {
             match (span.offset, &mut *self) {
                 (None, _) => part.fill(0),
                 (Some(offset), Self::Buffered(data)) => {
+                    part.copy_from_slice(&data[offset as usize..][..span.len])
+                }
+                (Some(offset), Self::Kept(data)) => {
                     part.copy_from_slice(&data[offset as usize..][..span.len])
                 }
                 (Some(offset), Self::Packed(file)) => file.read_at(offset, part, turn).await?,

@@ -31,7 +31,7 @@ pub struct Ticket {
 pub enum Outcome {
     #[default]
     Failed,
-    /// The file no longer has the image's data where it was.
+    /// The file or the cache no longer has the image's data where it was.
     Moved,
     /// A picture that is now left to Bevy has no report.
     Loaded(Box<Image>, Option<Box<LoadReport>>),

@@ -12,6 +12,7 @@ mod recompress;
 mod request;
 pub mod sampler;
 mod shown;
+mod steps;
 mod target;
 
 use bevy::image::{Image, ImageSampler};
@@ -23,6 +24,7 @@ pub use outcome::{Conversion, DdsOutcome};
 pub use request::{NormalUse, Request, is_trilinear};
 use sampler::SamplerChanges;
 pub use shown::{AlphaModes, Shown};
+pub use steps::Step;
 use target::Target;
 
 /// Everything about a load that can be settled before the data is read.
@@ -41,6 +43,8 @@ pub struct Plan {
     /// The bytes of the image: those of `output`, then zeros for a spare layer if it has one.
     pub len: usize,
     pub sampler_changes: SamplerChanges,
+    /// If the texture is streamed, all its sizes, from the largest. This plan makes one of them.
+    pub steps: Vec<Step>,
     /// Complete but for its data.
     image: Image,
 }
@@ -51,6 +55,15 @@ impl Plan {
         request: &Request,
         device: &DeviceSupport,
     ) -> Result<Self, DdsError> {
+        let whole = Self::whole(info, request, device)?;
+        match request.streamed_bytes {
+            Some(most) => steps::within(most, whole, (info, request, device)),
+            None => Ok(whole),
+        }
+    }
+
+    /// With all the levels that the settings want.
+    fn whole(info: &DdsInfo, request: &Request, device: &DeviceSupport) -> Result<Self, DdsError> {
         let request = &request.for_file(info);
         let (settings, source) = (&request.settings, info.layout);
         settings.limits.check_side(source.size)?;
@@ -97,6 +110,7 @@ impl Plan {
             grid,
             len,
             sampler_changes,
+            steps: Vec::new(),
             image,
         })
     }

@@ -34,6 +34,8 @@ pub struct Request {
     is_stand_in: bool,
     /// What `ImageSampler::Default` stands for, which is known only in an app.
     pub default_sampler: Option<ImageSamplerDescriptor>,
+    /// If the texture is streamed, how many bytes it may have.
+    pub streamed_bytes: Option<u64>,
 }
 
 /// What a glTF material uses a texture for. Each also serves for the ones before it.
@@ -57,6 +59,7 @@ impl From<DdsSettings> for Request {
             shown: Shown::default(),
             is_stand_in: false,
             default_sampler: None,
+            streamed_bytes: None,
         }
     }
 }

@@ -81,3 +81,8 @@ pub fn check(sampler: &ImageSampler) -> Result<(), DdsError> {
         };
     Err(DdsError::UnsuitableSetting { setting: "sampler", reason: reason.into() })
 }
+
+/// Whether a sampler leaves out any of so many levels.
+pub fn clamps_levels(sampler: &ImageSamplerDescriptor, mips: u32) -> bool {
+    sampler.lod_min_clamp > 0.0 || sampler.lod_max_clamp < mips as f32 - 1.0
+}

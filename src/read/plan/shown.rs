@@ -17,6 +17,8 @@ pub struct Shown {
     pub needs_z: bool,
     /// It is drawn as colour.
     pub is_color: bool,
+    /// Something shows it whose need cannot be measured, so it is not streamed.
+    pub needs_all_levels: bool,
     pub alpha: AlphaModes,
 }
 
@@ -64,8 +66,14 @@ impl AlphaModes {
 }
 
 impl Shown {
+    /// For a use that says nothing else.
+    pub fn whole() -> Self {
+        Self { needs_all_levels: true, ..Self::default() }
+    }
+
+    /// By a sprite, a UI node or the like.
     pub fn as_color(alpha: AlphaModes) -> Self {
-        Self { is_color: true, alpha, ..Self::default() }
+        Self { is_color: true, alpha, ..Self::whole() }
     }
 
     pub fn and(self, other: Self) -> Self {
@@ -76,6 +84,7 @@ impl Shown {
             needs_exact_texels: self.needs_exact_texels || other.needs_exact_texels,
             needs_z: self.needs_z || other.needs_z,
             is_color: self.is_color || other.is_color,
+            needs_all_levels: self.needs_all_levels || other.needs_all_levels,
             alpha: self.alpha.and(other.alpha),
         }
     }

@@ -4,7 +4,7 @@
 //! row, Bevy alone, at load, the processor and the command, from left to right.
 
 mod art;
-mod custom_material;
+pub mod custom_material;
 mod rows_2d;
 mod rows_3d;
 mod rows_gltf;
@@ -67,6 +67,8 @@ impl Row {
     }
 }
 
+const STREAMED: Setup = Setup { gpu: Gpu::SwiftShader, is_nearest: false, is_streamed: true };
+
 fn all_rows() -> Vec<Row> {
     [rows_2d::SPRITES, rows_2d::MESHES, rows_2d::UI, rows_3d::ROWS, rows_gltf::ROWS].concat()
 }
@@ -74,8 +76,28 @@ fn all_rows() -> Vec<Row> {
 #[test]
 fn every_use_looks_as_in_bevy_alone() {
     with_swiftshader(|| {
-        compare("linear", Setup { gpu: Gpu::SwiftShader, is_nearest: false }, &all_rows())
+        compare(
+            "linear",
+            Setup { gpu: Gpu::SwiftShader, is_nearest: false, is_streamed: false },
+            &all_rows(),
+        )
     });
+}
+
+#[test]
+fn with_streaming_the_commonest_uses_look_as_in_bevy_alone() {
+    with_swiftshader(|| {
+        let names = ["sprite", "atlas far", "image node", "floor", "model", "model beside"];
+        let mut rows = all_rows();
+        rows.retain(|row| names.contains(&row.name));
+        compare("streamed", STREAMED, &rows);
+    });
+}
+
+#[test]
+#[ignore = "takes minutes; `scripts/check-all streaming` runs it"]
+fn with_streaming_every_use_looks_as_in_bevy_alone() {
+    with_swiftshader(|| compare("streamed", STREAMED, &all_rows()));
 }
 
 #[test]
@@ -93,7 +115,7 @@ fn with_nearest_as_the_default_sampler_texels_stay_exact() {
     let mut rows = all_rows();
     rows.retain(|row| names.contains(&row.name));
     assert_eq!(rows.len(), names.len());
-    compare("nearest", Setup { gpu: Gpu::Full, is_nearest: true }, &rows);
+    compare("nearest", Setup { gpu: Gpu::Full, is_nearest: true, is_streamed: false }, &rows);
 }
 
 #[test]
@@ -101,7 +123,7 @@ fn on_a_phone_it_looks_the_same_too() {
     with_swiftshader(|| {
         let mut rows = all_rows();
         rows.retain(|row| ["sprite far", "opaque rim", "steep clearcoat"].contains(&row.name));
-        compare("phone", Setup { gpu: Gpu::Phone, is_nearest: false }, &rows);
+        compare("phone", Setup { gpu: Gpu::Phone, is_nearest: false, is_streamed: false }, &rows);
     });
 }
 

@@ -12,7 +12,7 @@ use bevy::{
     light::cluster::GlobalClusterSettings,
     prelude::*,
 };
-use bevy_dds::{DdsCompressPlugin, DdsPlugin, DdsProcessorPlugin, DdsReloads};
+use bevy_dds::{DdsCompressPlugin, DdsPlugin, DdsProcessorPlugin, DdsReloads, DdsStreamingPlugin};
 use image::RgbaImage;
 
 use super::{Row, Way, art::SIDE, custom_material};
@@ -27,6 +27,8 @@ pub struct Setup {
     pub gpu: Gpu,
     /// The default samplers, of images and of models.
     pub is_nearest: bool,
+    /// Every way in has `DdsStreamingPlugin` too, for all files.
+    pub is_streamed: bool,
 }
 
 /// What became of a row, and of the image with the most bytes among those in its folder.
@@ -68,7 +70,7 @@ pub fn write_art(rows: &[Row]) -> Folder {
     folder
 }
 
-fn game_for(folder: &Folder, way: Way, Setup { gpu, is_nearest }: Setup) -> Game {
+fn game_for(folder: &Folder, way: Way, Setup { gpu, is_nearest, is_streamed }: Setup) -> Game {
     Game::build(|app, _| {
         let assets = folder.path(if way == Way::Command { "converted" } else { "source" });
         let mut plugins = gpu.plugins(&assets);
@@ -88,6 +90,12 @@ fn game_for(folder: &Folder, way: Way, Setup { gpu, is_nearest }: Setup) -> Game
             Way::Command => app.add_plugins((plugins, DdsPlugin)),
         };
         custom_material::register(app);
+        if is_streamed && way != Way::BevyAlone {
+            let plugin = DdsStreamingPlugin::default()
+                .include("*")
+                .with_material::<custom_material::Custom>();
+            app.add_plugins(plugin);
+        }
     })
 }
 

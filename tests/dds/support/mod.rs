@@ -1,6 +1,8 @@
 //! Files to load, games to load them in, and ways to look at the result.
 
 pub mod archive;
+#[cfg(feature = "cli")]
+pub mod counting;
 pub mod expected;
 pub mod file;
 #[cfg(feature = "cli")]

@@ -19,7 +19,7 @@ fn note_cursors(
     for mut cursor in &mut cursors {
         // The variant exists only with Bevy's feature `custom_cursor`.
         let Ok(id) = cursor.path::<Handle<Image>>(".0.0.handle").map(Handle::id) else { continue };
-        uses.note(id, Shown { is_cursor: true, is_color: true, ..default() });
+        uses.note(id, Shown { is_cursor: true, is_color: true, ..Shown::whole() });
         // Bevy gives up on a compressed image, and looks again only if the component changes.
         if events.iter().any(|event| event.is_modified(id)) && images.get(id).is_some_and(is_dds) {
             cursor.set_changed();

@@ -1,7 +1,9 @@
-//! What `StandardMaterial` and decals do with their images.
+//! What `StandardMaterial`, decals and lights do with their images.
 
 use bevy::{
-    asset::VisitAssetDependencies, light::ClusteredDecal, pbr::decal::ForwardDecalMaterial,
+    asset::VisitAssetDependencies,
+    light::{ClusteredDecal, DirectionalLightTexture, PointLightTexture, Skybox, SpotLightTexture},
+    pbr::{Lightmap, decal::ForwardDecalMaterial},
     prelude::*,
 };
 
@@ -13,13 +15,31 @@ use crate::{
 
 pub fn build(app: &mut App) {
     app.add_systems(First, note_clustered_decals.in_set(NoteUses));
+    watch_whole::<Lightmap>(app, |it| vec![&it.image]);
+    watch_whole::<Skybox>(app, |it| Vec::from_iter(&it.image));
+    watch_whole::<EnvironmentMapLight>(app, |it| vec![&it.diffuse_map, &it.specular_map]);
+    watch_whole::<GeneratedEnvironmentMapLight>(app, |it| vec![&it.environment_map]);
+    watch_whole::<PointLightTexture>(app, |it| vec![&it.image]);
+    watch_whole::<SpotLightTexture>(app, |it| vec![&it.image]);
+    watch_whole::<DirectionalLightTexture>(app, |it| vec![&it.image]);
     watch_materials::<StandardMaterial>(app, |material, uses| {
         note_material(material, material.alpha_mode, uses);
     });
     // A decal blends, whatever its base says.
     watch_materials::<ForwardDecalMaterial<StandardMaterial>>(app, |decal, uses| {
         note_material(&decal.base, AlphaMode::Blend, uses);
+        decal.base.visit_dependencies(&mut |id| {
+            id.try_typed::<Image>().into_iter().for_each(|image| uses.note(image, Shown::whole()));
+        });
     });
+}
+
+/// Keeps the images of a component from being streamed.
+fn watch_whole<C: Component>(app: &mut App, images: fn(&C) -> Vec<&Handle<Image>>) {
+    let system = move |changed: Query<&C, Changed<C>>, mut uses: Uses| {
+        changed.iter().flat_map(images).for_each(|image| uses.note(image, Shown::whole()));
+    };
+    app.add_systems(First, system.in_set(NoteUses));
 }
 
 fn note_material(material: &StandardMaterial, mode: AlphaMode, uses: &mut Uses) {
@@ -52,10 +72,13 @@ fn note_material(material: &StandardMaterial, mode: AlphaMode, uses: &mut Uses) 
 fn note_clustered_decals(decals: Query<&ClusteredDecal, Changed<ClusteredDecal>>, mut uses: Uses) {
     for decal in &decals {
         for image in [&decal.base_color_texture, &decal.emissive_texture].into_iter().flatten() {
-            uses.note(image, Shown { is_color: true, ..default() });
+            uses.note(image, Shown { is_color: true, ..Shown::whole() });
         }
         if let Some(image) = &decal.normal_map_texture {
-            uses.note(image, Shown { needs_z: true, ..default() });
+            uses.note(image, Shown { needs_z: true, ..Shown::whole() });
+        }
+        if let Some(image) = &decal.metallic_roughness_texture {
+            uses.note(image, Shown::whole());
         }
     }
 }

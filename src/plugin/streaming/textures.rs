@@ -1,0 +1,74 @@
+//! The streamed textures, and what the objects need of each.
+
+use std::time::Duration;
+
+use bevy::{platform::collections::HashMap, prelude::*};
+
+use crate::{plugin::live::LiveTextures, read::plan::Step};
+
+pub struct Streamed {
+    pub id: AssetId<Image>,
+    pub steps: Vec<Step>,
+    /// Of the file's first level.
+    pub size: Vec2,
+    pub anisotropy: f32,
+    /// For the objects in view, and for those out of view.
+    pub visible: Need,
+    pub nearby: Need,
+    /// Since when no measured object has had it.
+    pub unused_since: Option<Duration>,
+    pub is_unused: bool,
+    /// The bytes that the live record was last told.
+    pub granted: Option<u64>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Need {
+    /// The step that suffices, if there is any such object.
+    pub step: Option<usize>,
+    /// Higher for what is larger in the picture, or nearer.
+    pub priority: f32,
+}
+
+#[derive(Resource, Default)]
+pub struct Textures {
+    pub all: Vec<Streamed>,
+    pub by_image: HashMap<AssetId<Image>, usize>,
+    /// Whether anything that the budget goes by is other than when it was last shared out.
+    pub have_changed: bool,
+    /// Whether one has been found unused since the last look for unknown material types.
+    pub has_new_unused: bool,
+}
+
+impl Textures {
+    /// Makes the list anew from the live records.
+    pub fn follow(&mut self, live: &LiveTextures) {
+        let mut old = Vec::from_iter(self.all.drain(..).map(Some));
+        for (&id, texture) in live.textures.iter().filter(|(_, it)| !it.stream.steps.is_empty()) {
+            let (plan, steps) = (&texture.plan, texture.stream.steps.clone());
+            let sampler = plan.sampler(texture.own_sampler.as_ref());
+            let anisotropy =
+                plan.sampler_changes.descriptor_of(&sampler).anisotropy_clamp.max(1).into();
+            let size = plan.grid.tile(plan.source.size).truncate().as_vec2();
+            let known = self.by_image.get(&id).and_then(|&number| old[number].take());
+            self.all.push(match known.filter(|known| known.steps == steps) {
+                Some(known) => Streamed { size, anisotropy, ..known },
+                None => {
+                    let (visible, nearby, unused_since, is_unused, granted) = default();
+                    Streamed {
+                        id,
+                        steps,
+                        size,
+                        anisotropy,
+                        visible,
+                        nearby,
+                        unused_since,
+                        is_unused,
+                        granted,
+                    }
+                }
+            });
+        }
+        self.by_image = self.all.iter().enumerate().map(|(number, it)| (it.id, number)).collect();
+    }
+}
