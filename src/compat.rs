@@ -100,14 +100,23 @@ pub fn uvs(mesh: &Mesh, channel: usize) -> Option<Cow<'_, [[f32; 2]]>> {
     }
 }
 
-/// What a material would be bound with: its textures by their binding, and the bytes of its first binding.
+/// What a material would be bound with.
+#[cfg(feature = "pbr")]
+#[derive(Default)]
+pub struct Bindings {
+    /// Each with its binding.
+    pub textures: Vec<(u32, TextureViewId)>,
+    /// The bytes of binding 0, if that is plain data.
+    pub uniform: Vec<u8>,
+}
+
 #[cfg(feature = "pbr")]
 pub fn bindings<M: AsBindGroup>(
     material: &M,
     layout: &BindGroupLayout,
     device: &RenderDevice,
     param: &mut SystemParamItem<'_, '_, M::Param>,
-) -> Result<(Vec<(u32, TextureViewId)>, Vec<u8>), AsBindGroupError> {
+) -> Result<Bindings, AsBindGroupError> {
     #[cfg(not(bevy_next))]
     use bevy::render::render_resource::OwnedBindingResource as Resource;
     #[cfg(bevy_next)]
@@ -120,18 +129,19 @@ pub fn bindings<M: AsBindGroup>(
     #[cfg(bevy_next)]
     material.build_bind_group(layout, device, param, false, &mut resources)?;
 
-    let (mut views, mut first) = (Vec::new(), Vec::new());
+    let mut found = Bindings::default();
     for (binding, resource) in resources.iter() {
         match (binding, resource) {
-            (_, Resource::TextureView(_, view)) => views.push((*binding, view.id())),
+            (_, Resource::TextureView(_, view)) => found.textures.push((*binding, view.id())),
             #[cfg(not(bevy_next))]
-            (0, Resource::Data(bytes)) => first.clone_from(bytes),
+            (0, Resource::Data(bytes)) => found.uniform.clone_from(bytes),
             #[cfg(bevy_next)]
             (0, Resource::Data(range)) => {
-                first = resources.data_buffer[range.start as usize..range.end as usize].to_vec();
+                found.uniform =
+                    resources.data_buffer[range.start as usize..range.end as usize].to_vec();
             }
             _ => {}
         }
     }
-    Ok((views, first))
+    Ok(found)
 }

@@ -61,6 +61,24 @@ fn imported_textures_show_on_both_devices_and_follow_the_quality_without_a_reloa
 }
 
 #[test]
+fn every_texture_of_an_archive_that_loads_over_many_frames_follows_the_quality() {
+    let mut game = Game::importing(Gpu::None);
+    let labels = Vec::from_iter((0..3000).map(|number| number.to_string()));
+    game.write(
+        "many.pak",
+        archive(&Vec::from_iter(labels.iter().map(|it| (&**it, solid(RED).data)))),
+    );
+    let loading = game.server().load::<Archive>("many.pak");
+    // Without a pause, so that a frame falls into every moment of an import.
+    while game.server().load_state(&loading).is_loading() {
+        game.update();
+    }
+    let (_archive, images) = images_of(&mut game, "many.pak");
+    skip_mips(&mut game, 1);
+    assert_eq!((widths(&game, &images), game.loader_runs()), (vec![8; 3000], 2));
+}
+
+#[test]
 fn an_import_gives_the_image_that_the_path_gives_and_follows_the_quality() {
     let mut game = Game::importing(Gpu::Weak);
     let files = [solid(RED), File::dx10(Dxgi::BC7_UNorm).size(8, 8).mips(3).cube().random(1)];

@@ -50,7 +50,7 @@ pub use state::State;
 pub use texture::LiveTexture;
 pub use textures::LiveTextures;
 #[cfg(feature = "pbr")]
-pub use uses::Uses;
+pub use uses::{NoteUses, Uses};
 
 /// At the start of a frame: the systems that react to what changed in the last.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]

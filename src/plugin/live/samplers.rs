@@ -21,7 +21,9 @@ pub fn follow_samplers(
         ) else {
             continue;
         };
+        let anisotropy = texture.anisotropy();
         texture.note_sampler(image);
+        let is_news = texture.anisotropy() != anisotropy;
         let Some(own) = &texture.own_sampler else { continue };
         image.sampler = texture.plan.sampler(Some(own));
         let own = texture.plan.sampler_changes.descriptor_of(own);
@@ -31,6 +33,7 @@ pub fn follow_samplers(
                 && image.sampler != texture.plan.image().sampler,
             ..default()
         };
+        live.has_news |= is_news;
         live.add_shown(id, shown, &current);
     }
 }

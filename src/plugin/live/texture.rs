@@ -76,6 +76,12 @@ impl LiveTexture {
         }
     }
 
+    /// Of the sampler that it has now.
+    pub fn anisotropy(&self) -> u16 {
+        let sampler = self.plan.sampler(self.own_sampler.as_ref());
+        self.plan.sampler_changes.descriptor_of(&sampler).anisotropy_clamp.max(1)
+    }
+
     fn is_made_by(&self, plan: &Plan) -> bool {
         let own = self.own_sampler.as_ref();
         self.plan.makes_same_texture(plan) && self.plan.sampler(own) == plan.sampler(own)

@@ -264,12 +264,13 @@ impl LiveTextures {
             let pixels =
                 if started < old.loaded_at { Pixels::InDoubt } else { texture.state.pixels() };
             texture.state = old.state.after(Event::Replaced { started, pixels });
-            texture.image.reshape = old.reshape;
+            (texture.image.reshape, texture.own_sampler) = (old.reshape, old.own_sampler.clone());
             texture.stream.wanted_mip = old.stream.wanted_mip;
             self.has_news |= old.stream.steps != texture.stream.steps
+                || old.anisotropy() != texture.anisotropy()
                 || old.stream.is_broken
                 || !old.state.is_pending();
-            (texture.own_sampler, texture.landed) = (old.own_sampler, old.landed);
+            texture.landed = old.landed;
         }
         if texture.state.pixels() == Pixels::InDoubt
             || started < self.changed_at

@@ -85,6 +85,8 @@ impl DdsLoader {
             data: Some(stored.checksum()),
         };
         let given = Overrides::Bevy(stored.complete(settings));
+        // The world drops the report of an image that has no handle. This one is no dependency of the asset.
+        let _handle = context.begin_labeled_asset().get_label_handle::<Image>(label.clone());
         let image = import_inside(stored, &inputs.inside(&label, origin), given).await?;
         Ok(context.add_labeled_asset(label, image))
     }

@@ -15,7 +15,7 @@ use bevy::{
 
 #[cfg(feature = "encode")]
 use super::pictures::Attempt;
-use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start};
+use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start_for};
 use crate::{DdsError, DdsSettings, names, read::unpack::starts_as_dds};
 
 pub fn extensions() -> &'static [&'static str] {
@@ -110,7 +110,7 @@ async fn load_any(
     settings: &ImageLoaderSettings,
     context: &mut LoadContext<'_>,
 ) -> Result<Image, DdsError> {
-    let mut start = read_start(reader).await?;
+    let mut start = read_start_for(inputs, reader).await?;
     if is_for_bevy(&start, settings, context) {
         reader.read_to_end(&mut start).await?;
         let loader =
@@ -172,7 +172,7 @@ impl AssetLoader for DdsSettingsLoader {
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
         let inputs = LoadInputs::of(&self.0, context).await;
-        let start = read_start(reader).await?;
+        let start = read_start_for(&inputs, reader).await?;
         load_image(start, reader, &inputs, Overrides::Meta(settings.clone())).await
     }
 }

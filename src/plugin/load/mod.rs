@@ -31,7 +31,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::work::Turn;
+use super::{work::Turn, workarounds::read_ahead::without_sleeping};
 use crate::{
     DdsError, DdsInfo,
     read::{
@@ -60,6 +60,15 @@ pub use shared_config::{FileUse, SharedConfig};
 use source::Source;
 pub use stored::{Stored, StoredTexture};
 pub use tickets::{Answer, Outcome, Rerun, Reruns, Ticket};
+
+/// The start of a file that may be streamed, and then is not wanted whole.
+async fn read_start_for(inputs: &LoadInputs, reader: &mut dyn Reader) -> Result<Vec<u8>, DdsError> {
+    let shared = &inputs.link.config;
+    match shared.streamed_bytes(&inputs.path, &shared.use_of(&inputs.path)) {
+        Some(_) => without_sleeping(read_start(reader)).await,
+        None => read_start(reader).await,
+    }
+}
 
 /// Loads the file that begins with `start` and goes on in `reader`.
 async fn load_image(

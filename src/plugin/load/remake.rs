@@ -10,12 +10,12 @@ use bevy::{
 
 use super::{
     Checksum, Client, LoadInputs, LoaderLink, Opened, Origin, Outcome, Overrides, Report, Source,
-    Stored, Ticket, load_image, load_opened, load_stored, make_image, read_start,
+    Stored, Ticket, load_image, load_opened, load_stored, make_image, read_start_for,
     servers::reader_for,
 };
 use crate::{
     DdsError,
-    plugin::work::Turn,
+    plugin::{work::Turn, workarounds::read_ahead::without_sleeping},
     read::{header, pixels},
 };
 
@@ -93,7 +93,7 @@ pub async fn directly(ticket: Ticket, link: LoaderLink, is_encoded_as_wanted: bo
 async fn load_file(inputs: &LoadInputs, old: &Overrides) -> Result<Image> {
     let server = inputs.game_server().ok_or("the app is gone")?;
     let mut reader = reader_for(&server, &inputs.path)?.read(inputs.path.path()).await?;
-    let start = read_start(&mut *reader).await?;
+    let start = read_start_for(inputs, &mut *reader).await?;
     Ok(load_image(start, &mut *reader, inputs, old.given().clone()).await?)
 }
 
@@ -109,7 +109,8 @@ async fn load_part(
     let mut reader = reader_for(&server, file)?.read(file.path()).await?;
     skip_to(range.start, &mut *reader).await?;
     let (len, mut bytes) = (range.end - range.start, Vec::new());
-    (&mut reader).take(len.min(header::MAX_BYTES as u64)).read_to_end(&mut bytes).await?;
+    without_sleeping((&mut reader).take(len.min(header::MAX_BYTES as u64)).read_to_end(&mut bytes))
+        .await?;
     if Checksum::of(&bytes) != checksum {
         return Ok(None);
     }

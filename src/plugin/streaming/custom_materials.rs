@@ -104,9 +104,9 @@ fn find_slots<M: Material>(
                 Some(Err(AsBindGroupError::RetryNextUpdate)) => return true,
                 Some(Err(AsBindGroupError::CreateBindGroupDirectly)) => None,
                 Some(Err(_)) | None => return false,
-                Some(Ok((views, uniform))) => {
+                Some(Ok(compat::Bindings { textures, uniform })) => {
                     let (base, mut slots) = (transform_of_base::<M>(&uniform), Vec::new());
-                    for (binding, view) in views {
+                    for (binding, view) in textures {
                         let Some(&image) = images.get(&view) else { continue };
                         // An extension may or may not transform its coordinates as its base does.
                         let is_of_base =

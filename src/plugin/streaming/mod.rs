@@ -7,6 +7,7 @@
 mod budget;
 mod custom_materials;
 mod grants;
+mod lights;
 mod materials;
 mod meshes;
 mod need;
@@ -26,7 +27,7 @@ use bevy::{
 
 use super::{
     DdsPlugin,
-    live::OwnReloads,
+    live::{NoteUses, OwnReloads},
     load::{Selection, SharedConfig},
 };
 use crate::names::Pattern;
@@ -49,8 +50,11 @@ use crate::names::Pattern;
 #[derive(Clone, Debug, Default)]
 pub struct DdsStreamingPlugin {
     selection: Selection,
-    materials: Vec<(TypeId, fn(&mut App))>,
+    materials: Vec<(TypeId, Register)>,
 }
+
+/// Adds the systems for one material type.
+type Register = fn(&mut App);
 
 impl DdsStreamingPlugin {
     /// Also streams the loose and imported textures that match `pattern`. Leave out those whose texels
@@ -150,6 +154,7 @@ impl Plugin for DdsStreamingPlugin {
             .init_resource::<objects::Objects>()
             .init_resource::<textures::Textures>()
             .init_resource::<views::Views>()
+            .add_systems(First, lights::keep_whole.in_set(NoteUses))
             .configure_sets(
                 PostUpdate,
                 (

@@ -40,6 +40,9 @@ pub struct Place {
 #[derive(Default)]
 pub struct List {
     pub objects: Vec<Object>,
+    /// For each object: until the views have travelled this far, it needs only its textures' smallest sizes. In a
+    /// large world most do, and so are not looked at.
+    pub coarse_until: Vec<f32>,
     by_entity: EntityHashMap<usize>,
     /// Those whose mesh has yet to load.
     without_mesh: EntityHashSet,
@@ -133,18 +136,23 @@ impl List {
         let number = *self.by_entity.entry(new.entity).or_insert(self.objects.len());
         let Some(old) = self.objects.get_mut(number) else {
             self.objects.push(new);
+            self.coarse_until.push(0.0);
             return true;
         };
         let differs =
             (old.place, old.surface, &old.layers) != (new.place, new.surface, &new.layers);
         surfaces.release(old.surface);
         *old = Object { is_in_view: old.is_in_view, ..new };
+        if differs {
+            self.coarse_until[number] = 0.0;
+        }
         differs
     }
 
     fn remove(&mut self, entity: Entity, surfaces: &mut Surfaces) -> bool {
         let Some(number) = self.by_entity.remove(&entity) else { return false };
         surfaces.release(self.objects.swap_remove(number).surface);
+        self.coarse_until.swap_remove(number);
         self.by_entity.extend(self.objects.get(number).map(|moved| (moved.entity, number)));
         true
     }

@@ -11,6 +11,8 @@ pub struct Surface {
     pub pair: Pair,
     pub objects: usize,
     pub samplings: Vec<Sampling>,
+    /// Where a pixel is at least this long on the mesh, its textures need only their smallest sizes.
+    pub coarse_pixel: f32,
 }
 
 /// How a surface samples one streamed texture.
@@ -35,7 +37,7 @@ impl Surfaces {
     /// The number of the pair's surface, which has one more object now.
     pub fn acquire(&mut self, pair: Pair) -> usize {
         let number = *self.by_pair.entry(pair).or_insert_with(|| {
-            let surface = Surface { pair, objects: 0, samplings: Vec::new() };
+            let surface = Surface { pair, objects: 0, samplings: Vec::new(), coarse_pixel: 0.0 };
             let number = self.unused.pop().unwrap_or(self.all.len());
             match self.all.get_mut(number) {
                 Some(place) => *place = surface,

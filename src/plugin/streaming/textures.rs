@@ -24,7 +24,7 @@ pub struct Streamed {
 
 #[derive(Clone, Copy, Default)]
 pub struct Need {
-    /// The step that suffices, if there is any such object.
+    /// The step that suffices, if any such object is near enough to need more than the smallest.
     pub step: Option<usize>,
     /// Higher for what is larger in the picture, or nearer.
     pub priority: f32,
@@ -46,9 +46,7 @@ impl Textures {
         let mut old = Vec::from_iter(self.all.drain(..).map(Some));
         for (&id, texture) in live.textures.iter().filter(|(_, it)| !it.stream.steps.is_empty()) {
             let (plan, steps) = (&texture.plan, texture.stream.steps.clone());
-            let sampler = plan.sampler(texture.own_sampler.as_ref());
-            let anisotropy =
-                plan.sampler_changes.descriptor_of(&sampler).anisotropy_clamp.max(1).into();
+            let anisotropy = texture.anisotropy().into();
             let size = plan.grid.tile(plan.source.size).truncate().as_vec2();
             let known = self.by_image.get(&id).and_then(|&number| old[number].take());
             self.all.push(match known.filter(|known| known.steps == steps) {

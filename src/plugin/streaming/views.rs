@@ -28,7 +28,9 @@ pub struct View {
     is_orthographic: bool,
     /// In the middle of the picture, and with perspective at a distance of 1.
     pixel_size: f32,
-    /// Of the angle between the middle and the corner that is farthest from it.
+    /// The same in the corner that is farthest from the middle.
+    least_pixel_size: f32,
+    /// Of the angle between the middle and that corner.
     corner_cosine: f32,
     near: f32,
     free_move: f32,
@@ -60,6 +62,7 @@ impl View {
             let edge = Vec3A::from(planes[side].xyz().cross(planes[(side + 1) % 4].xyz()));
             edge / edge.dot(forward)
         });
+        let corner_cosine = corners.map(Vec3A::length_recip).into_iter().fold(1.0, f32::min);
         Self {
             layers: lens.layers.clone(),
             bias: lens.mip_bias.exp2(),
@@ -69,13 +72,27 @@ impl View {
             corners: [0, 1, 2].map(|i| Vec4::from(corners.map(|corner| corner[i]))),
             is_orthographic,
             pixel_size,
-            corner_cosine: corners.map(Vec3A::length_recip).into_iter().fold(1.0, f32::min),
+            least_pixel_size: pixel_size
+                * if is_orthographic { 1.0 } else { corner_cosine.powi(2) },
+            corner_cosine,
             near: lens.near,
             free_move: match is_orthographic {
                 true => FREE_PIXELS * pixel_size,
                 false => lens.near.min(MOST_FREE_MOVE),
             },
         }
+    }
+
+    /// How far the camera can move before any pixel may be shorter than `pixel` on the mesh. It is not positive
+    /// if one may be so now.
+    #[inline]
+    pub fn distance_to_finer(&self, pixel: f32, place: &Place) -> f32 {
+        let reach = pixel / (self.least_pixel_size * place.inverse_scale);
+        if self.is_orthographic {
+            return if reach < 1.0 { f32::INFINITY } else { 0.0 };
+        }
+        let gap = ((place.center - self.eye).abs() - place.half_size).max(Vec3A::ZERO);
+        gap.length() - self.free_move - reach
     }
 
     #[inline]
@@ -102,9 +119,9 @@ impl View {
             let of_plane = (place.normal.dot(self.forward).abs() + FREE_TURN).min(1.0);
             (self.pixel_size, 1.0, if place.normal == Vec3A::ZERO { 1.0 } else { of_plane })
         } else {
-            let cosine = if is_in_view { (middle - deep - slack) / farthest } else { 0.0 };
-            let cosine = cosine.max(self.corner_cosine);
-            let (mut depth, mut facing) = (distance * cosine, cosine.recip());
+            let least_depth = if is_in_view { middle - deep - slack } else { 0.0 };
+            let cosine = (least_depth / farthest).max(self.corner_cosine);
+            let (mut depth, mut facing) = (least_depth.max(distance * cosine), cosine.recip());
             if place.normal != Vec3A::ZERO {
                 let height = place.normal.dot(offset);
                 if is_in_view {
@@ -157,6 +174,10 @@ struct Tracked {
 pub struct Views {
     cameras: Vec<Tracked>,
     pub have_changed: bool,
+    /// No view has moved farther than this since the count began.
+    pub travelled: f32,
+    /// A camera is new, or has changed in more than its pose.
+    pub has_new_lens: bool,
 }
 
 impl Views {
@@ -191,7 +212,9 @@ pub fn follow_cameras(cameras: Query<CameraParts, With<Camera3d>>, mut views: Re
             layers: layers.cloned().unwrap_or_default(),
         };
         let known = old.extract_if(.., |it| it.entity == entity).next();
-        let near = known.filter(|it| it.lens == lens && it.is_near(&pose));
+        let known = known.filter(|it| it.lens == lens);
+        let before = known.as_ref().map(|it| (it.view.eye, it.view.least_pixel_size));
+        let near = known.filter(|it| it.is_near(&pose));
         let was_moving = near.is_none();
         let comes_to_rest = |it: &Tracked| it.was_moving && it.last_pose == pose;
         let tracked = match near {
@@ -208,6 +231,12 @@ pub fn follow_cameras(cameras: Query<CameraParts, With<Camera3d>>, mut views: Re
                 }
             }
         };
+        // A camera's scale changes its pixels too.
+        match before.filter(|(_, pixel_size)| *pixel_size <= 1.001 * tracked.view.least_pixel_size)
+        {
+            Some((eye, _)) => views.travelled += eye.distance(tracked.view.eye),
+            None => views.has_new_lens = true,
+        }
         views.cameras.push(tracked);
     }
     views.have_changed |= !old.is_empty();

@@ -8,4 +8,5 @@ pub mod own_context;
 #[cfg(feature = "sprite")]
 pub mod pickable;
 pub mod processor_probe;
+pub mod read_ahead;
 pub mod reflected;

@@ -23,6 +23,7 @@ fn outcomes(format: Format) -> String {
     let (palette, repairs) = (Vec::new(), Vec::new());
     let info = DdsInfo {
         mark: Default::default(),
+        is_array: false,
         has_x_in_alpha: false,
         may_have_y_first: false,
         format,

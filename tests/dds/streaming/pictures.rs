@@ -234,3 +234,55 @@ fn nothing_vanishes_in_any_frame_of_a_walk() {
         assert!(game.width(&images[0]) < 512);
     }
 }
+
+#[test]
+#[ignore = "needs a folder `models` beside the first in BEVY_DDS_CORPUS"]
+fn real_models_look_the_same_streamed_from_near_and_far() {
+    use bevy_dds::{DdsCompressPlugin, DdsTextures};
+    with_swiftshader(|| {
+        let models = crate::corpus::folders()[0].with_file_name("models");
+        let mut games = [true, false].map(|is_streamed| {
+            Game::build(|app, _| {
+                app.add_plugins((Gpu::SwiftShader.plugins(&models), DdsCompressPlugin::default()));
+                app.insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(default()));
+                is_streamed.then(|| app.add_plugins(DdsStreamingPlugin::default()));
+            })
+        });
+        let pictures = games.each_mut().map(|game| game.film_lit_scene_at(256));
+        for name in ["chair/model.gltf", "fox/model.glb", "golf_ball/model.glb"] {
+            let [streamed, whole] = [0, 1].map(|way| {
+                let game = &mut games[way];
+                let scene = game.load_path(&format!("{name}#Scene0")).unwrap();
+                let root = game.app.world_mut().spawn(WorldAssetRoot(scene)).id();
+                game.until("the model's bounds", |game| studio::bounds(game).is_some());
+                game.update();
+                let bounds = studio::bounds(game).unwrap();
+                let views = [0.05, 0.15, 0.45].map(|radius| {
+                    let turned = Transform::from_rotation(Quat::from_rotation_y(0.9))
+                        .with_scale(Vec3::splat(radius / bounds.half_extents.length()));
+                    game.place(root, turned * Transform::from_translation((-bounds.center).into()));
+                    let pixels = game.settled_picture(&pictures[way]);
+                    let bytes =
+                        |textures: DdsTextures| textures.iter().map(|it| it.bytes).sum::<u64>();
+                    (pixels, game.app.world_mut().run_system_cached(bytes).unwrap())
+                });
+                game.app.world_mut().despawn(root);
+                game.until("no textures", |game| {
+                    game.app
+                        .world()
+                        .resource::<Assets<Image>>()
+                        .iter()
+                        .all(|it| !it.1.texture_descriptor.format.is_bcn())
+                });
+                views
+            });
+            for (ours, reference) in streamed.iter().zip(&whole) {
+                let (quality, share) =
+                    (decibels(&ours.0, &reference.0), 100 * ours.1 / reference.1);
+                println!("{name}: {quality:.1} dB with {share}% of the bytes");
+                assert!(quality > 45.0, "{name}");
+            }
+            assert!(streamed[0].1 < whole[0].1 / 3, "{name}");
+        }
+    });
+}

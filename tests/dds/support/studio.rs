@@ -80,7 +80,7 @@ impl Studio {
     }
 }
 
-fn bounds(game: &mut Game) -> Option<Aabb> {
+pub fn bounds(game: &mut Game) -> Option<Aabb> {
     let world = game.app.world_mut();
     let mut meshes = world.query::<(&Aabb, &GlobalTransform)>();
     let corners = meshes.iter(world).flat_map(|(bounds, place)| {

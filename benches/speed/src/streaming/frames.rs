@@ -1,12 +1,10 @@
 //! What streaming's systems cost a frame, beside Bevy's for visibility.
 //!
 //! Three apps without a renderer take turns: one with neither, one with Bevy's, and one with ours as well. So ours
-//! include all of `DdsPlugin`'s, and the work of the loads that the flight causes.
+//! include all of `DdsPlugin`'s, with starting and landing the loads that the flight causes. The time is that of the
+//! threads that run systems, since on few cores a frame also waits for those that read files.
 
-use std::{
-    path::Path,
-    time::{Duration, Instant},
-};
+use std::{path::Path, time::Duration};
 
 use bevy::{
     camera::{CameraPlugin, CameraProjection, RenderTargetInfo},
@@ -26,6 +24,20 @@ enum Systems {
     Streaming,
 }
 
+const FRAMES: u32 = 50;
+
+/// Of the main thread and of `ComputeTaskPool`. Only Linux says.
+fn processor_microseconds() -> f64 {
+    let threads = std::fs::read_dir("/proc/self/task").into_iter().flatten().flatten();
+    let nanoseconds = threads.filter_map(|thread| {
+        let read = |name| std::fs::read_to_string(thread.path().join(name)).ok();
+        let is_main = thread.file_name().to_str() == Some(&std::process::id().to_string());
+        (is_main || read("comm")?.starts_with("Compute")).then_some(())?;
+        read("schedstat")?.split(' ').next()?.parse::<f64>().ok()
+    });
+    nanoseconds.sum::<f64>() / 1e3
+}
+
 pub fn run(folder: &Path) {
     table(
         "Meshes, with a moving camera",
@@ -35,14 +47,18 @@ pub fn run(folder: &Path) {
         let mut apps = [Systems::Neither, Systems::Visibility, Systems::Streaming]
             .map(|it| app(folder, count, it));
         let mut times = [const { Vec::new() }; 3];
-        // The whole flight, at six times its speed.
-        for frame in 0..700 {
+        // The whole flight, at six times its speed. The first round has the first loads.
+        for round in 0..13 {
             for ((app, camera), times) in apps.iter_mut().zip(&mut times) {
-                app.world_mut().entity_mut(*camera).insert(world::flight(frame as f32 / 10.0));
-                std::thread::sleep(Duration::from_millis(4));
-                let start = Instant::now();
-                app.update();
-                times.extend((frame >= 100).then(|| start.elapsed().as_secs_f64() * 1e6));
+                let before = processor_microseconds();
+                for frame in FRAMES * round..FRAMES * (round + 1) {
+                    app.world_mut().entity_mut(*camera).insert(world::flight(frame as f32 / 10.0));
+                    app.update();
+                    std::thread::sleep(Duration::from_millis(8));
+                }
+                times.extend(
+                    (round > 0).then(|| (processor_microseconds() - before) / f64::from(FRAMES)),
+                );
             }
         }
         let has_grown = |textures: DdsTextures| textures.iter().any(|it| it.level == Some(0));
@@ -53,7 +69,7 @@ pub fn run(folder: &Path) {
     }
 }
 
-/// The world, with small copies of its objects scattered around them up to `count`.
+/// The world, with smaller copies of its objects scattered around them up to `count`.
 fn app(folder: &Path, count: usize, systems: Systems) -> (App, Entity) {
     let (mut app, file_path) = (App::new(), folder.display().to_string());
     app.add_plugins((MinimalPlugins, AssetPlugin { file_path, ..default() }, TransformPlugin))
@@ -71,17 +87,20 @@ fn app(folder: &Path, count: usize, systems: Systems) -> (App, Entity) {
     app.cleanup();
 
     let (world, mut random) = (app.world_mut(), fastrand::Rng::with_seed(1));
-    let materials = Vec::from_iter((0..world::TEXTURES).map(|number| {
-        let image =
-            (systems == Systems::Streaming).then(|| world.load_asset(format!("{number}.dds")));
-        world.add_asset(StandardMaterial { base_color_texture: image, ..default() })
-    }));
+    let materials: Vec<Handle<StandardMaterial>> =
+        Vec::from_iter((0..world::TEXTURES).map(|number| {
+            let image =
+                (systems == Systems::Streaming).then(|| world.load_asset(format!("{number}.dds")));
+            world.add_asset(StandardMaterial { base_color_texture: image, ..default() })
+        }));
     let objects = world::objects(&mut world.resource_mut());
     for (number, ((mesh, place), material)) in
         objects.iter().zip(&materials).cycle().take(count).enumerate()
     {
         let offset = vec3(random.f32() - 0.5, 0.0, random.f32() - 0.5) * 12.0;
-        let small = place.with_translation(place.translation + offset).with_scale(Vec3::splat(0.1));
+        let small = place
+            .with_translation(place.translation + offset)
+            .with_scale(Vec3::splat(0.1 + 0.4 * random.f32()));
         let place = if number < objects.len() { *place } else { small };
         world.spawn((mesh.clone(), MeshMaterial3d(material.clone()), place, Visibility::default()));
     }

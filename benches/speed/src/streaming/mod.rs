@@ -3,7 +3,6 @@
 #[path = "../../../../tests/dds/support/counting.rs"]
 mod counting;
 #[path = "../../../../examples/streaming/files.rs"]
-#[expect(dead_code, reason = "here the files are written to disk")]
 mod files;
 mod frames;
 mod stage;
@@ -12,7 +11,11 @@ mod world;
 
 use std::{path::Path, sync::atomic::Ordering::Relaxed};
 
-use bevy::{asset::AsyncReadExt, prelude::*, tasks::block_on};
+use bevy::{
+    asset::io::{AssetReader, Reader},
+    prelude::*,
+    tasks::block_on,
+};
 
 use crate::measure::{MIB, median, row, table};
 use stage::Stage;
@@ -24,7 +27,7 @@ pub fn run(is_wanted: impl Fn(&str) -> bool) {
     let folder = tempfile::tempdir().unwrap();
     for number in 0..world::TEXTURES {
         let (mut bytes, path) = (Vec::new(), folder.path().join(format!("{number}.dds")));
-        block_on(files::File::new(number).read_to_end(&mut bytes)).unwrap();
+        block_on(block_on(files::Generated.read(&path)).unwrap().read_to_end(&mut bytes)).unwrap();
         std::fs::write(&path, bytes).unwrap();
         std::fs::File::open(&path).and_then(|file| file.sync_all()).unwrap();
     }

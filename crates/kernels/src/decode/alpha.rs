@@ -1,5 +1,9 @@
 //! Which kinds of alpha the blocks of BC1 to BC3 have, without decoding them.
 
+use fearless_simd::{Level, Simd};
+
+use crate::lanes::{dispatch, prefetch};
+
 /// The kinds of texel that were found, besides opaque ones.
 #[derive(Clone, Copy, Default)]
 pub struct Alphas {
@@ -16,17 +20,36 @@ impl Alphas {
 }
 
 /// Blocks are tested in runs of this many without a branch, which the compiler turns into vectors.
-const RUN: usize = 256;
+const RUN: usize = 64;
+/// The scan is bound by memory, and a processor does not read ahead across pages by itself.
+const BYTES_AHEAD: usize = 4096;
+
+/// Where the first run starts in which `bits` of any block are set.
+#[inline(always)]
+fn find_run<S: Simd, const N: usize>(
+    simd: S,
+    blocks: &[[u8; N]],
+    bits: impl Fn(&[u8; N]) -> u64,
+) -> Option<usize> {
+    for (number, run) in blocks.chunks(RUN).enumerate() {
+        prefetch(simd, run.as_flattened(), BYTES_AHEAD);
+        if run.iter().fold(0, |all, block| all | bits(block)) != 0 {
+            return Some(number * RUN);
+        }
+    }
+    None
+}
 
 /// A block with its endpoints in rising order has a transparent texel wherever its index is 3.
 pub fn of_bc1(blocks: &[u8]) -> Alphas {
-    let cut_out = |&[a, b, c, d, ref indices @ ..]: &[u8; 8]| {
-        let (endpoints, indices) = (u32::from_le_bytes([a, b, c, d]), u32::from_le_bytes(*indices));
-        let can_cut_out = u32::from(endpoints & 0xffff <= endpoints >> 16).wrapping_neg();
-        indices & indices >> 1 & 0x5555_5555 & can_cut_out
+    let cut_out = |&block: &[u8; 8]| {
+        let word = u64::from_le_bytes(block);
+        // All ones in the upper half, unless the first endpoint is the greater.
+        let can_cut_out = !(word >> 16 & 0xffff).wrapping_sub(word & 0xffff);
+        word & word >> 1 & 0x5555_5555_0000_0000 & can_cut_out
     };
-    let mut runs = blocks.as_chunks().0.chunks(RUN);
-    let has_transparent = runs.any(|run| run.iter().fold(0, |all, it| all | cut_out(it)) != 0);
+    let has_transparent =
+        dispatch!([as_avx2, as_sse2], Level::new(), simd => find_run(simd, blocks.as_chunks().0, cut_out)).is_some();
     Alphas { has_transparent, has_partial: false }
 }
 
@@ -62,19 +85,19 @@ pub fn of_bc3(blocks: &[u8]) -> Alphas {
 /// the block before are skipped, as nearly all are in an opaque texture.
 fn scan(blocks: &[u8], look: impl Fn(u64, &mut Alphas)) -> Alphas {
     let word = |block: &[u8; 16]| u128::from_le_bytes(*block) as u64;
-    let (mut found, mut last) = (Alphas::default(), None);
-    for run in blocks.as_chunks().0.chunks(RUN) {
-        if last.is_some_and(|last| run.iter().fold(0, |all, it| all | word(it) ^ last) == 0) {
-            continue;
-        }
+    let (mut found, mut rest) = (Alphas::default(), blocks.as_chunks().0);
+    while let Some(run) = rest.split_off(..rest.len().min(RUN)).filter(|run| !run.is_empty()) {
+        let mut last = !word(&run[0]);
         for word in run.iter().map(word) {
-            if last.replace(word) != Some(word) {
+            if std::mem::replace(&mut last, word) != word {
                 look(word, &mut found);
             }
             if found.has_partial {
                 return found;
             }
         }
+        let other = dispatch!([as_avx2, as_sse2], Level::new(), simd => find_run(simd, rest, |it| word(it) ^ last));
+        rest = &rest[other.unwrap_or(rest.len())..];
     }
     found
 }

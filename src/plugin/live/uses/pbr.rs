@@ -1,9 +1,7 @@
-//! What `StandardMaterial`, decals and lights do with their images.
+//! What `StandardMaterial` and decals do with their images.
 
 use bevy::{
-    asset::VisitAssetDependencies,
-    light::{ClusteredDecal, DirectionalLightTexture, PointLightTexture, Skybox, SpotLightTexture},
-    pbr::{Lightmap, decal::ForwardDecalMaterial},
+    asset::VisitAssetDependencies, light::ClusteredDecal, pbr::decal::ForwardDecalMaterial,
     prelude::*,
 };
 
@@ -15,13 +13,6 @@ use crate::{
 
 pub fn build(app: &mut App) {
     app.add_systems(First, note_clustered_decals.in_set(NoteUses));
-    watch_whole::<Lightmap>(app, |it| vec![&it.image]);
-    watch_whole::<Skybox>(app, |it| Vec::from_iter(&it.image));
-    watch_whole::<EnvironmentMapLight>(app, |it| vec![&it.diffuse_map, &it.specular_map]);
-    watch_whole::<GeneratedEnvironmentMapLight>(app, |it| vec![&it.environment_map]);
-    watch_whole::<PointLightTexture>(app, |it| vec![&it.image]);
-    watch_whole::<SpotLightTexture>(app, |it| vec![&it.image]);
-    watch_whole::<DirectionalLightTexture>(app, |it| vec![&it.image]);
     watch_materials::<StandardMaterial>(app, |material, uses| {
         note_material(material, material.alpha_mode, uses);
     });
@@ -32,14 +23,6 @@ pub fn build(app: &mut App) {
             id.try_typed::<Image>().into_iter().for_each(|image| uses.note(image, Shown::whole()));
         });
     });
-}
-
-/// Keeps the images of a component from being streamed.
-fn watch_whole<C: Component>(app: &mut App, images: fn(&C) -> Vec<&Handle<Image>>) {
-    let system = move |changed: Query<&C, Changed<C>>, mut uses: Uses| {
-        changed.iter().flat_map(images).for_each(|image| uses.note(image, Shown::whole()));
-    };
-    app.add_systems(First, system.in_set(NoteUses));
 }
 
 fn note_material(material: &StandardMaterial, mode: AlphaMode, uses: &mut Uses) {
