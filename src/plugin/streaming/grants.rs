@@ -19,7 +19,10 @@ use crate::{
 #[derive(Default)]
 pub struct Account {
     claimed: u64,
-    is_moving: bool,
+    /// For each texture. They are kept for as long as any texture has yet to reach its own.
+    targets: Vec<Target>,
+    /// The bytes of all textures at their smallest.
+    least: u64,
     used: u64,
     wanted: u64,
     has_warned_of_smallest: bool,
@@ -34,27 +37,32 @@ pub fn share_budget(
     mut diagnostics: Diagnostics,
     (settings, current): (Res<DdsStreaming>, Current),
 ) {
-    let room = live.room.clone();
-    if std::mem::take(&mut textures.have_changed)
-        || account.is_moving
-        || room.claimed() != account.claimed
-    {
-        let (all, live) = (&mut textures.all, &mut *live);
+    let (room, has_changed) = (live.room.clone(), std::mem::take(&mut textures.have_changed));
+    if has_changed || !account.targets.is_empty() || room.claimed() != account.claimed {
+        let (all, live, account) = (&mut textures.all, &mut *live, &mut *account);
         // These are counted as textures from here on.
         let mut landed = Vec::new();
-        landed.extend(live.textures.values_mut().filter_map(|texture| texture.stream.claim.take()));
+        if has_changed {
+            landed.extend(
+                live.textures.values_mut().filter_map(|texture| texture.stream.claim.take()),
+            );
+        }
         room.update(|claimed| {
-            account.claimed = claimed - landed.iter().map(|claim| claim.bytes).sum::<u64>();
-            let budget = settings.budget.saturating_sub(account.claimed);
-            let (targets, least) = find_targets(budget, all, live, &mut account);
-            let taken = move_to(&targets, budget, all, live, (&mut own, &current));
-            account.is_moving = targets.iter().zip(all.iter()).any(|(target, it)| {
-                live.textures
-                    .get(&it.id)
-                    .is_some_and(|it| it.state.is_pending() || size(it) != target.bytes)
-            });
-            account.warn(settings.budget, least);
-            (taken > least).then(|| settings.budget.saturating_sub(taken))
+            let claimed = claimed - landed.iter().map(|claim| claim.bytes).sum::<u64>();
+            let budget = settings.budget.saturating_sub(claimed);
+            let has_other_claims = std::mem::replace(&mut account.claimed, claimed) != claimed;
+            if has_changed || has_other_claims || account.targets.is_empty() {
+                find_targets(budget, all, live, account);
+                account.warn(settings.budget);
+            }
+            let is_loading = claimed > 0 || !landed.is_empty();
+            let progress =
+                move_to(&account.targets, (budget, is_loading), all, live, (&mut own, &current));
+            account.used = progress.used;
+            if progress.is_done {
+                account.targets.clear();
+            }
+            (progress.taken > account.least).then(|| settings.budget.saturating_sub(progress.taken))
         });
     }
     diagnostics.add_measurement(&DdsStreaming::USED, || mebibytes(account.used));
@@ -72,13 +80,12 @@ struct Target {
     priority: f32,
 }
 
-/// Also gives the bytes of all textures at their smallest.
 fn find_targets(
     budget: u64,
     textures: &[Streamed],
     live: &mut LiveTextures,
     account: &mut Account,
-) -> (Vec<Target>, u64) {
+) {
     // The size of each, and whether it must stay so.
     let mut sizes = Vec::with_capacity(textures.len());
     for streamed in textures {
@@ -101,7 +108,6 @@ fn find_targets(
     }));
     let bytes_at =
         |demand: &Demand, step: usize| demand.steps[step.min(demand.steps.len() - 1)].bytes;
-    account.used = sizes.iter().map(|(now, _)| now[0].bytes).sum();
     account.wanted =
         demands.iter().map(|it| bytes_at(it, it.visible.step.unwrap_or(usize::MAX))).sum();
     let targets = demands.iter().zip(share(budget, &demands)).map(|(demand, step)| {
@@ -110,22 +116,32 @@ fn find_targets(
             if is_visible { demand.visible.priority } else { -demand.nearby.priority.recip() };
         Target { bytes: bytes_at(demand, step), priority }
     });
-    (targets.collect(), demands.iter().map(|it| bytes_at(it, usize::MAX)).sum())
+    account.targets = targets.collect();
+    account.least = demands.iter().map(|it| bytes_at(it, usize::MAX)).sum();
 }
 
-/// Grants each texture its target, or what it has while there is no room yet. Returns the most bytes that
-/// all can have before the next call.
+struct Progress {
+    used: u64,
+    /// The most bytes that all textures can have before the next look.
+    taken: u64,
+    is_done: bool,
+}
+
+/// Grants each texture its target, or what it has while there is no room yet. While new textures
+/// are loading, only the visible ones grow.
 fn move_to(
     targets: &[Target],
-    budget: u64,
+    (budget, is_loading): (u64, bool),
     textures: &mut [Streamed],
     live: &mut LiveTextures,
     (own, current): (&mut OwnReloads, &Current),
-) -> u64 {
-    let (mut taken, mut changes) = (0, Vec::new());
+) -> Progress {
+    let (mut used, mut taken, mut is_done, mut changes) = (0, 0, true, Vec::new());
     for (number, (streamed, target)) in textures.iter().zip(targets).enumerate() {
         let Some(texture) = live.textures.get_mut(&streamed.id) else { continue };
         let has = size(texture);
+        used += has;
+        is_done &= has == target.bytes && !texture.state.is_pending();
         if let State::Reloading { bytes, .. } = texture.state
             && (bytes as u64 > has.max(target.bytes) || (bytes as u64) < has.min(target.bytes))
         {
@@ -146,22 +162,23 @@ fn move_to(
         }
     }
     changes.sort_by(|a, b| b.0.total_cmp(&a.0));
-    for (_, number, has, state) in changes {
+    for (priority, number, has, state) in changes {
         let (streamed, target) = (&mut textures[number], targets[number].bytes);
         let growth = target.saturating_sub(has);
-        let bytes = if growth == 0 || taken + growth <= budget { target } else { has };
+        let may_grow = taken + growth <= budget && (priority >= 0.0 || !is_loading);
+        let bytes = if growth == 0 || may_grow { target } else { has };
         taken += bytes.saturating_sub(has);
         let is_under_way = matches!(state, State::Queued { .. }) == (bytes != has);
         if streamed.granted.replace(bytes) != Some(bytes) || !is_under_way {
             live.grant(streamed.id, bytes, current.wanted());
         }
     }
-    taken
+    Progress { used, taken, is_done }
 }
 
 impl Account {
-    fn warn(&mut self, budget: u64, least: u64) {
-        let [budget, least, wanted] = [budget, least, self.wanted].map(mebibytes);
+    fn warn(&mut self, budget: u64) {
+        let [budget, least, wanted] = [budget, self.least, self.wanted].map(mebibytes);
         if least > budget {
             if !std::mem::replace(&mut self.has_warned_of_smallest, true) {
                 warn!(

@@ -1,6 +1,9 @@
 //! The finest level of each texture that any camera can sample.
+//!
+//! After any change, a pass looks at all objects. While changes go on, as they do when the camera moves, the
+//! passes of a large world are spread over frames.
 
-use std::{any::TypeId, time::Duration};
+use std::{any::TypeId, mem::take, time::Duration};
 
 use bevy::prelude::*;
 
@@ -8,9 +11,9 @@ use super::{
     DdsStreaming,
     materials::Materials,
     meshes::Measures,
-    objects::{List, Objects},
+    objects::{Object, Objects},
     surfaces::{Sampling, Surface, texel_densities},
-    textures::{Need, Streamed, Textures},
+    textures::{Need, Streamed, Tally, Textures},
     views::Views,
 };
 use crate::plugin::live::LiveTextures;
@@ -22,79 +25,67 @@ const HYSTERESIS: f32 = 0.3;
 /// After this long without a measured object, a texture is taken to be shown by something else.
 const UNUSED_AFTER: Duration = Duration::from_secs(1);
 
-/// Beyond this, a float would no longer count short moves.
-const LONGEST_COUNT: f32 = 1000.0;
+const MOST_FRAMES_OF_A_PASS: usize = 8;
+const LEAST_OBJECTS_IN_A_FRAME: usize = 1024;
+/// The first frame after a quiet one takes this many, which is about a millisecond. It may be a cut.
+const OBJECTS_AFTER_QUIET: usize = 16_384;
 
-/// What the objects in view, or those out of view, ask of one texture.
-#[derive(Clone, Copy)]
-struct Tally {
-    texels_per_pixel: f32,
-    priority: f32,
-}
-
-impl Tally {
-    const NOTHING: Self = Self { texels_per_pixel: f32::INFINITY, priority: 0.0 };
+#[derive(Default)]
+pub struct Pass {
+    is_running: bool,
+    /// Something has changed since it began.
+    is_outdated: bool,
+    ran_in_last_frame: bool,
 }
 
 pub fn find_needs(
-    mut textures: ResMut<Textures>,
-    mut objects: ResMut<Objects>,
+    mut pass: Local<Pass>,
+    (mut textures, mut objects): (ResMut<Textures>, ResMut<Objects>),
     mut live: ResMut<LiveTextures>,
     (mut measures, mut materials, mut views): (ResMut<Measures>, ResMut<Materials>, ResMut<Views>),
     (settings, meshes): (Res<DdsStreaming>, Res<Assets<Mesh>>),
     time: Res<Time<Real>>,
 ) {
-    use std::mem::take;
+    let (textures, objects) = (&mut *textures, &mut *objects);
     let has_news = take(&mut live.has_news);
     if has_news {
         textures.follow(&live);
     }
-    let Objects { by_component, surfaces, have_changed } = &mut *objects;
-    let mut stale = take(&mut surfaces.new);
-    let are_all_stale =
-        has_news | take(&mut measures.have_changed) | take(&mut materials.have_changed);
-    if are_all_stale {
-        stale = (0..surfaces.all.len()).collect();
-    }
-    if take(&mut views.has_new_lens)
-        || are_all_stale
-        || settings.is_changed()
-        || views.travelled > LONGEST_COUNT
-    {
-        views.travelled = 0.0;
-        by_component.values_mut().for_each(|list| list.coarse_until.fill(0.0));
+    textures.have_changed |= has_news || settings.is_changed();
+    let mut stale = take(&mut objects.surfaces.new);
+    if has_news | take(&mut measures.have_changed) | take(&mut materials.have_changed) {
+        stale = (0..objects.surfaces.all.len()).collect();
     }
     for &number in &stale {
-        find_samplings(&mut surfaces.all[number], &textures, &materials, &mut measures, &meshes);
+        find_samplings(
+            &mut objects.surfaces.all[number],
+            textures,
+            &materials,
+            &mut measures,
+            &meshes,
+        );
     }
 
-    let has_moved = take(have_changed) | take(&mut views.have_changed);
-    if has_news || has_moved || !stale.is_empty() || settings.is_changed() {
-        let mut tallies = vec![[Tally::NOTHING; 2]; textures.all.len()];
-        for (&component, list) in by_component {
-            let applies_bias = component == TypeId::of::<MeshMaterial3d<StandardMaterial>>();
-            tally(list, &surfaces.all, &views, (applies_bias, settings.bias), &mut tallies);
-        }
-        let mut are_used = vec![false; textures.all.len()];
-        let samplings =
-            surfaces.all.iter().filter(|it| it.objects > 0).flat_map(|it| &it.samplings);
-        samplings.for_each(|sampling| are_used[sampling.texture] = true);
-        for ((texture, [visible, nearby]), is_used) in
-            textures.all.iter_mut().zip(tallies).zip(are_used)
-        {
-            texture.unused_since =
-                (!is_used).then(|| texture.unused_since.unwrap_or(time.elapsed()));
-            texture.visible = need(texture, visible, texture.visible, settings.bias);
-            texture.nearby = need(texture, nearby, texture.nearby, settings.bias);
-        }
-        textures.have_changed = true;
+    let has_moved = take(&mut objects.have_changed) | take(&mut views.have_changed);
+    pass.is_outdated |= has_moved || has_news || !stale.is_empty() || settings.is_changed();
+    if !pass.is_running {
+        pass.is_running = take(&mut pass.is_outdated);
     }
-    let Textures { all, have_changed, has_new_unused, .. } = &mut *textures;
-    for texture in all {
+    let is_after_quiet = !std::mem::replace(&mut pass.ran_in_last_frame, false);
+    if pass.is_running {
+        let least = if is_after_quiet { OBJECTS_AFTER_QUIET } else { LEAST_OBJECTS_IN_A_FRAME };
+        pass.ran_in_last_frame = true;
+        if go_on(objects, least, &views, settings.bias, &mut textures.all) {
+            pass.is_running = false;
+            end_pass(objects, textures, settings.bias, time.elapsed());
+        }
+    }
+    for texture in &mut textures.all {
         let is_unused =
             texture.unused_since.is_some_and(|since| time.elapsed() > since + UNUSED_AFTER);
         if std::mem::replace(&mut texture.is_unused, is_unused) != is_unused {
-            (*have_changed, *has_new_unused) = (true, *has_new_unused || is_unused);
+            textures.have_changed = true;
+            textures.has_new_unused |= is_unused;
         }
     }
 }
@@ -120,41 +111,69 @@ fn find_samplings(
     }
 }
 
-/// A shader that is not known to apply `MipBias` is taken to apply only one that sharpens.
-fn tally(
-    list: &mut List,
-    surfaces: &[Surface],
+/// Looks at the next objects of each material type, at `least` so many. Says whether those were the last.
+fn go_on(
+    objects: &mut Objects,
+    least: usize,
     views: &Views,
-    (applies_bias, bias): (bool, f32),
-    tallies: &mut [[Tally; 2]],
-) {
-    let sharpness = (-bias).exp2();
-    let all = list.objects.iter_mut().zip(&mut list.coarse_until);
-    for (object, coarse_until) in all.filter(|(_, until)| **until <= views.travelled) {
-        let Surface { samplings, coarse_pixel, .. } = &surfaces[object.surface];
-        let was_in_view = std::mem::take(&mut object.is_in_view);
-        *coarse_until = f32::INFINITY;
-        for view in
-            views.iter().filter(|it| !samplings.is_empty() && it.layers.intersects(&object.layers))
-        {
-            let of_view = if applies_bias { view.bias } else { view.bias.min(1.0) };
-            let free =
-                view.distance_to_finer(coarse_pixel * sharpness / of_view, &object.place).max(0.0);
-            *coarse_until = coarse_until.min(views.travelled + free);
-            if free > 0.0 {
-                continue;
-            }
-            let sight = view.look_at(&object.place, was_in_view);
-            let priority = if sight.is_in_view { sight.pixels } else { sight.distance.recip() };
-            for Sampling { texture, texel_densities } in samplings {
-                let tally = &mut tallies[*texture][usize::from(!sight.is_in_view)];
-                let texels = (sight.pixel * of_view * texel_densities).max_element();
-                tally.texels_per_pixel = tally.texels_per_pixel.min(texels);
-                tally.priority = tally.priority.max(priority);
-            }
-            object.is_in_view |= sight.is_in_view;
+    bias: f32,
+    textures: &mut [Streamed],
+) -> bool {
+    let mut is_done = true;
+    for (&component, list) in &mut objects.by_component {
+        // A shader that is not known to apply `MipBias` is taken to apply only one that sharpens.
+        let applies_mip_bias = component == TypeId::of::<MeshMaterial3d<StandardMaterial>>();
+        let biases = ((-bias).exp2(), if applies_mip_bias { f32::MAX } else { 1.0 });
+        let count = least.max(list.objects.len().div_ceil(MOST_FRAMES_OF_A_PASS));
+        for object in list.objects.iter_mut().skip(list.done).take(count) {
+            tally(object, &objects.surfaces.all[object.surface], views, biases, textures);
         }
+        list.done += count;
+        is_done &= list.done >= list.objects.len();
     }
+    is_done
+}
+
+/// `sharpness` is what the settings' bias multiplies a texture's side by.
+fn tally(
+    object: &mut Object,
+    surface: &Surface,
+    views: &Views,
+    (sharpness, most_mip_bias): (f32, f32),
+    textures: &mut [Streamed],
+) {
+    let was_in_view = take(&mut object.is_in_view);
+    for view in views.iter().filter(|_| !surface.samplings.is_empty()) {
+        let mip_bias = view.bias.min(most_mip_bias);
+        if view.is_coarser_than(surface.coarse_pixel * sharpness / mip_bias, &object.place)
+            || !view.layers.intersects(&object.layers)
+        {
+            continue;
+        }
+        let sight = view.look_at(&object.place, was_in_view);
+        let priority = if sight.is_in_view { sight.pixels } else { sight.distance.recip() };
+        for Sampling { texture, texel_densities } in &surface.samplings {
+            let tally = &mut textures[*texture].tallies[usize::from(!sight.is_in_view)];
+            let texels = (sight.pixel * mip_bias * texel_densities).max_element();
+            tally.texels_per_pixel = tally.texels_per_pixel.min(texels);
+            tally.priority = tally.priority.max(priority);
+        }
+        object.is_in_view |= sight.is_in_view;
+    }
+}
+
+fn end_pass(objects: &mut Objects, textures: &mut Textures, bias: f32, now: Duration) {
+    objects.by_component.values_mut().for_each(|list| list.done = 0);
+    let mut are_used = vec![false; textures.all.len()];
+    let surfaces = objects.surfaces.all.iter().filter(|surface| surface.objects > 0);
+    surfaces.flat_map(|it| &it.samplings).for_each(|sampling| are_used[sampling.texture] = true);
+    for (texture, is_used) in textures.all.iter_mut().zip(are_used) {
+        let [visible, nearby] = take(&mut texture.tallies);
+        texture.unused_since = (!is_used).then(|| texture.unused_since.unwrap_or(now));
+        texture.visible = need(texture, visible, texture.visible, bias);
+        texture.nearby = need(texture, nearby, texture.nearby, bias);
+    }
+    textures.have_changed = true;
 }
 
 fn need(texture: &Streamed, tally: Tally, old: Need, bias: f32) -> Need {

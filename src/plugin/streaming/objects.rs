@@ -29,20 +29,21 @@ pub struct Object {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {
     pub center: Vec3A,
+    /// From the centre to the middles of three sides.
+    pub half_axes: Mat3A,
+    /// Of the box around that one which is aligned with the world.
     pub half_size: Vec3A,
     /// Zero unless the object is flat.
     pub normal: Vec3A,
     /// The least length on the mesh that one unit in the world may be.
     pub inverse_scale: f32,
-    pub radius: f32,
 }
 
 #[derive(Default)]
 pub struct List {
     pub objects: Vec<Object>,
-    /// For each object: until the views have travelled this far, it needs only its textures' smallest sizes. In a
-    /// large world most do, and so are not looked at.
-    pub coarse_until: Vec<f32>,
+    /// How many of them the present pass has looked at.
+    pub done: usize,
     by_entity: EntityHashMap<usize>,
     /// Those whose mesh has yet to load.
     without_mesh: EntityHashSet,
@@ -136,23 +137,18 @@ impl List {
         let number = *self.by_entity.entry(new.entity).or_insert(self.objects.len());
         let Some(old) = self.objects.get_mut(number) else {
             self.objects.push(new);
-            self.coarse_until.push(0.0);
             return true;
         };
         let differs =
             (old.place, old.surface, &old.layers) != (new.place, new.surface, &new.layers);
         surfaces.release(old.surface);
         *old = Object { is_in_view: old.is_in_view, ..new };
-        if differs {
-            self.coarse_until[number] = 0.0;
-        }
         differs
     }
 
     fn remove(&mut self, entity: Entity, surfaces: &mut Surfaces) -> bool {
         let Some(number) = self.by_entity.remove(&entity) else { return false };
         surfaces.release(self.objects.swap_remove(number).surface);
-        self.coarse_until.swap_remove(number);
         self.by_entity.extend(self.objects.get(number).map(|moved| (moved.entity, number)));
         true
     }
@@ -162,10 +158,10 @@ impl Place {
     /// For an object without bounds, which needs the whole of its textures.
     const EVERYWHERE: Self = Self {
         center: Vec3A::ZERO,
+        half_axes: Mat3A::from_diagonal(Vec3::splat(1e15)),
         half_size: Vec3A::splat(1e15),
         normal: Vec3A::ZERO,
         inverse_scale: 0.0,
-        radius: 0.0,
     };
 
     fn new(bounds: Aabb, to_world: Affine3A) -> Self {
@@ -186,7 +182,7 @@ impl Place {
             half_size,
             normal,
             inverse_scale: inverse_scale.min(1e15),
-            radius: half_size.length(),
+            half_axes: matrix * Mat3A::from_diagonal(bounds.half_extents.into()),
         }
     }
 
@@ -212,7 +208,7 @@ impl Place {
             half_size,
             normal: Vec3A::ZERO,
             inverse_scale,
-            radius: half_size.length(),
+            half_axes: Mat3A::from_diagonal(half_size.into()),
         })
     }
 }

@@ -15,6 +15,8 @@ pub struct Streamed {
     /// For the objects in view, and for those out of view.
     pub visible: Need,
     pub nearby: Need,
+    /// The same, as far as the present pass has got.
+    pub tallies: [Tally; 2],
     /// Since when no measured object has had it.
     pub unused_since: Option<Duration>,
     pub is_unused: bool,
@@ -28,6 +30,18 @@ pub struct Need {
     pub step: Option<usize>,
     /// Higher for what is larger in the picture, or nearer.
     pub priority: f32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Tally {
+    pub texels_per_pixel: f32,
+    pub priority: f32,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self { texels_per_pixel: f32::INFINITY, priority: 0.0 }
+    }
 }
 
 #[derive(Resource, Default)]
@@ -52,7 +66,7 @@ impl Textures {
             self.all.push(match known.filter(|known| known.steps == steps) {
                 Some(known) => Streamed { size, anisotropy, ..known },
                 None => {
-                    let (visible, nearby, unused_since, is_unused, granted) = default();
+                    let (visible, nearby, tallies, unused_since, is_unused, granted) = default();
                     Streamed {
                         id,
                         steps,
@@ -60,6 +74,7 @@ impl Textures {
                         anisotropy,
                         visible,
                         nearby,
+                        tallies,
                         unused_since,
                         is_unused,
                         granted,

@@ -1,6 +1,6 @@
 //! What each camera can see of an object, and how finely.
 //!
-//! A view holds for every pose near the one that it was taken at. So a camera that shakes changes nothing.
+//! Its sizes hold for every pose near the one that it was taken at. So a camera that shakes changes nothing.
 
 use bevy::{camera::visibility::RenderLayers, prelude::*, render::camera::MipBias};
 
@@ -12,8 +12,8 @@ const FREE_TURN: f32 = 0.04;
 const MOST_FREE_MOVE: f32 = 0.1;
 /// How many pixels an orthographic one may move.
 const FREE_PIXELS: f32 = 16.0;
-/// An object that has been in view stays so until it is this many times as far outside as it had to come.
-const STICKINESS: f32 = 2.0;
+/// An object that has been in view stays so until it is outside by this share of the free move and turn.
+const STICKINESS: f32 = 0.5;
 
 pub struct View {
     pub layers: RenderLayers,
@@ -83,16 +83,15 @@ impl View {
         }
     }
 
-    /// How far the camera can move before any pixel may be shorter than `pixel` on the mesh. It is not positive
-    /// if one may be so now.
+    /// A quick test for most objects of a large world: whether no pixel can be shorter than `pixel` on the mesh.
     #[inline]
-    pub fn distance_to_finer(&self, pixel: f32, place: &Place) -> f32 {
-        let reach = pixel / (self.least_pixel_size * place.inverse_scale);
+    pub fn is_coarser_than(&self, pixel: f32, place: &Place) -> bool {
+        let least = self.least_pixel_size * place.inverse_scale;
         if self.is_orthographic {
-            return if reach < 1.0 { f32::INFINITY } else { 0.0 };
+            return least > pixel;
         }
         let gap = ((place.center - self.eye).abs() - place.half_size).max(Vec3A::ZERO);
-        gap.length() - self.free_move - reach
+        gap.length_squared() * least * least > (pixel + self.free_move * least).powi(2)
     }
 
     #[inline]
@@ -103,15 +102,17 @@ impl View {
         let distance =
             ((offset.abs() - half).max(Vec3A::ZERO).length() - self.free_move).max(self.near);
         let slack = self.free_move + FREE_TURN * farthest;
-        let inside = x * offset.x
-            + y * offset.y
-            + z * offset.z
-            + offsets
-            + (x.abs() * half.x + y.abs() * half.y + z.abs() * half.z);
-        let (middle, deep) = (offset.dot(self.forward), half.dot(self.forward.abs()));
+        let along_sides = |vector: Vec3A| x * vector.x + y * vector.y + z * vector.z;
+        let Mat3A { x_axis, y_axis, z_axis } = place.half_axes;
+        let inside = [x_axis, y_axis, z_axis]
+            .into_iter()
+            .fold(along_sides(offset) + offsets, |sum, axis| sum + along_sides(axis).abs());
+        let deep = (place.half_axes.transpose() * self.forward).abs().element_sum();
+        let middle = offset.dot(self.forward);
         let in_front = if self.is_orthographic { 0.0 } else { middle + deep };
+        // One that is just outside counts as out of view, which still gives it its levels if there is room.
         let is_in_view = inside.min_element().min(in_front)
-            >= -slack * if was_in_view { STICKINESS } else { 1.0 };
+            >= if was_in_view { -slack * STICKINESS } else { 0.0 };
 
         // Along one direction, a pixel is `across` long on any surface. Along the other, it is longer by one
         // over `facing`, and towards the edge of the picture shorter by `cosine`.
@@ -136,7 +137,7 @@ impl View {
         // The long side may lie aslant of the picture's axes, and then each has a part of it.
         let long = across * (0.5 + 0.5 / (facing * facing)).sqrt();
         let pixel = vec2(across * cosine, long) * place.inverse_scale;
-        Sight { is_in_view, pixel, distance, pixels: 2.0 * place.radius / across }
+        Sight { is_in_view, pixel, distance, pixels: 2.0 * half.length() / across }
     }
 
     /// Where a plane comes into the frustum, as the floor does some way in front of the camera.
@@ -174,10 +175,6 @@ struct Tracked {
 pub struct Views {
     cameras: Vec<Tracked>,
     pub have_changed: bool,
-    /// No view has moved farther than this since the count began.
-    pub travelled: f32,
-    /// A camera is new, or has changed in more than its pose.
-    pub has_new_lens: bool,
 }
 
 impl Views {
@@ -212,13 +209,12 @@ pub fn follow_cameras(cameras: Query<CameraParts, With<Camera3d>>, mut views: Re
             layers: layers.cloned().unwrap_or_default(),
         };
         let known = old.extract_if(.., |it| it.entity == entity).next();
-        let known = known.filter(|it| it.lens == lens);
-        let before = known.as_ref().map(|it| (it.view.eye, it.view.least_pixel_size));
-        let near = known.filter(|it| it.is_near(&pose));
+        let near = known.filter(|it| it.lens == lens && it.is_near(&pose));
         let was_moving = near.is_none();
         let comes_to_rest = |it: &Tracked| it.was_moving && it.last_pose == pose;
         let tracked = match near {
             Some(it) if !comes_to_rest(&it) => Tracked { last_pose: pose, ..it },
+            Some(it) if it.anchor == pose => Tracked { was_moving, ..it },
             _ => {
                 views.have_changed = true;
                 Tracked {
@@ -231,12 +227,6 @@ pub fn follow_cameras(cameras: Query<CameraParts, With<Camera3d>>, mut views: Re
                 }
             }
         };
-        // A camera's scale changes its pixels too.
-        match before.filter(|(_, pixel_size)| *pixel_size <= 1.001 * tracked.view.least_pixel_size)
-        {
-            Some((eye, _)) => views.travelled += eye.distance(tracked.view.eye),
-            None => views.has_new_lens = true,
-        }
         views.cameras.push(tracked);
     }
     views.have_changed |= !old.is_empty();

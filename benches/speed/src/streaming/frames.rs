@@ -47,12 +47,12 @@ pub fn run(folder: &Path) {
         let mut apps = [Systems::Neither, Systems::Visibility, Systems::Streaming]
             .map(|it| app(folder, count, it));
         let mut times = [const { Vec::new() }; 3];
-        // The whole flight, at six times its speed. The first round has the first loads.
+        // Ten seconds of the flight, at 60 frames a second. The first round has the first loads.
         for round in 0..13 {
             for ((app, camera), times) in apps.iter_mut().zip(&mut times) {
                 let before = processor_microseconds();
                 for frame in FRAMES * round..FRAMES * (round + 1) {
-                    app.world_mut().entity_mut(*camera).insert(world::flight(frame as f32 / 10.0));
+                    app.world_mut().entity_mut(*camera).insert(world::flight(frame as f32 / 60.0));
                     app.update();
                     std::thread::sleep(Duration::from_millis(8));
                 }

@@ -43,9 +43,14 @@ pub fn run(is_wanted: impl Fn(&str) -> bool) {
 fn first_picture(folder: &Path) {
     let rounds = [(); 3]
         .map(|()| [false, true].map(|is_streamed| Stage::new(folder, is_streamed).load_and_draw()));
-    let [whole, streamed] = [0, 1].map(|way| median(rounds.map(|round| round[way]).into()));
     table("Streaming", &["Whole (ms)", "Streamed (ms)", "Times as soon"]);
-    row("Until the world is first drawn", &[whole, streamed, whole / streamed]);
+    for (step, name) in
+        ["Until all textures have loaded", "Until the world is first drawn"].into_iter().enumerate()
+    {
+        let [whole, streamed] =
+            [0, 1].map(|way| median(rounds.map(|round| round[way][step]).into()));
+        row(name, &[whole, streamed, whole / streamed]);
+    }
 }
 
 /// What the whole process has read from files, with what Bevy's reader reads ahead. Only Linux says.

@@ -127,8 +127,9 @@ impl Stage {
             .collect()
     }
 
-    /// The milliseconds until a picture has been drawn with all textures, at whatever size they have by then.
-    pub fn load_and_draw(&mut self) -> f64 {
+    /// The milliseconds until all textures have been handed to the GPU, at whatever size they have by then, and
+    /// until it has drawn them.
+    pub fn load_and_draw(&mut self) -> [f64; 2] {
         let (start, server) = (Instant::now(), self.app.world().resource::<AssetServer>().clone());
         let images = Vec::from_iter(
             (0..world::TEXTURES).map(|it| server.load(format!("counted://{it}.dds"))),
@@ -137,8 +138,9 @@ impl Stage {
         while !images.iter().all(|image| server.is_loaded(image)) {
             self.frame();
         }
+        let loaded = start.elapsed();
         self.draw();
-        start.elapsed().as_secs_f64() * 1e3
+        [loaded, start.elapsed()].map(|time| time.as_secs_f64() * 1e3)
     }
 
     pub fn set_pose(&mut self, pose: Transform) {
