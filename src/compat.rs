@@ -5,13 +5,16 @@ use std::borrow::Cow;
 
 #[cfg(feature = "gltf")]
 use bevy::gltf::{GltfLoader, GltfPlugin, extensions::GltfExtensionHandlers};
-use bevy::image::ImageLoaderSettings;
 #[cfg(feature = "sprite")]
 use bevy::sprite_render::AlphaMode2d;
 #[cfg(all(feature = "sprite", not(bevy_next)))]
 pub use bevy::sprite_render::SpriteMaterial;
 #[cfg(all(feature = "sprite", bevy_next))]
 pub use bevy::sprite_render::SpriteMeshMaterial as SpriteMaterial;
+use bevy::{
+    asset::{UntypedHandle, meta::MetaTransform},
+    image::ImageLoaderSettings,
+};
 #[cfg(feature = "pbr")]
 use bevy::{
     ecs::system::SystemParamItem,
@@ -21,6 +24,18 @@ use bevy::{
         renderer::RenderDevice,
     },
 };
+
+/// How the load that returned this handle changed its loader's settings.
+#[cfg(not(bevy_next))]
+pub fn settings_of_load(handle: &UntypedHandle) -> Option<&MetaTransform> {
+    handle.meta_transform()
+}
+
+/// The server keeps that to itself.
+#[cfg(bevy_next)]
+pub fn settings_of_load(_: &UntypedHandle) -> Option<&MetaTransform> {
+    None
+}
 
 /// Whether a grey picture is to load as one channel, or as two with its alpha.
 #[cfg(bevy_next)]
@@ -72,7 +87,7 @@ pub fn positions(mesh: &Mesh) -> Option<Cow<'_, [[f32; 3]]>> {
         VertexAttributeValues::Float32x3(values) => Some(values.into()),
         #[cfg(bevy_next)]
         VertexAttributeValues::Snorm16x4(values) => {
-            let bevy::math::bounding::Aabb3d { min, max } = mesh.final_aabb?;
+            let (min, max) = mesh.final_aabb.map(|it| (it.min, it.max))?;
             let place = |&[x, y, z, _]: &[i16; 4]| {
                 let share = bevy::math::Vec3A::from([x, y, z].map(f32::from)) / 65534.0 + 0.5;
                 (min + (max - min) * share).into()
@@ -90,7 +105,7 @@ pub fn uvs(mesh: &Mesh, channel: usize) -> Option<Cow<'_, [[f32; 2]]>> {
         VertexAttributeValues::Float32x2(values) => Some(values.into()),
         #[cfg(bevy_next)]
         VertexAttributeValues::Unorm16x2(values) => {
-            let bevy::math::bounding::Aabb2d { min, max } = mesh.final_uv_ranges[channel]?;
+            let (min, max) = mesh.final_uv_ranges[channel].map(|it| (it.min, it.max))?;
             let place = |uv: &[u16; 2]| {
                 (min + (max - min) * bevy::math::Vec2::from(uv.map(f32::from)) / 65535.0).into()
             };

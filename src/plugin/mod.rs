@@ -11,6 +11,7 @@ mod device_detection;
 mod environment;
 #[cfg(feature = "gltf")]
 mod gltf;
+mod in_one_system;
 mod list;
 mod live;
 mod load;

@@ -120,20 +120,21 @@ fn the_loader_runs_again_with_the_settings_of_its_meta_or_its_load() {
     let firsts = ["by_meta.bin", "by_load.pak", "by_type.unknown"]
         .map(|name| images_of(&mut game, name).1.swap_remove(0));
     skip_mips(&mut game, 1);
-    assert_eq!(widths(&game, &firsts), [8; 3]);
+    game.until("the reloads", |game| widths(game, &firsts) == [8; 3]);
     assert_eq!(firsts.map(|it| data(game.asset(&it))[..4].to_vec()), [GREEN, BLUE, RED]);
 }
 
 #[test]
-fn an_image_whose_data_cannot_be_had_again_stays_until_its_archive_is_reloaded() {
+fn other_data_reloads_an_archive_that_is_held_and_otherwise_the_images_stay() {
     let mut game = Game::importing(Gpu::None);
     let swapped = archive(&[("skin", solid(GREEN).bytes())]);
-    let cases =
-        [("swapped.pak", swapped, "no longer gives the same data"), ("cut.pak", vec![], "EOF")];
-    for (name, bytes, cause) in cases {
+    for (name, bytes, cause) in
+        [("swapped.pak", &swapped, "other data"), ("cut.pak", &vec![], "EOF")]
+    {
         game.write(name, hero());
         skip_mips(&mut game, 0);
-        let (_archive, images) = images_of(&mut game, name);
+        let images = images_of(&mut game, name).1;
+        game.until("the end of the archive", |game| game.server().get_path_id(name).is_none());
         game.write(name, bytes);
         skip_mips(&mut game, 1);
         assert_eq!(
@@ -141,9 +142,12 @@ fn an_image_whose_data_cannot_be_had_again_stays_until_its_archive_is_reloaded()
             (vec![16; 3], &RED[..])
         );
         assert_mentions(&logs::about(name).concat(), &["stay as they are", cause]);
-        game.save(name, hero());
-        game.until("the reload", |game| widths(game, &images) == [8; 3]);
     }
+    game.write("held.pak", hero());
+    let (_archive, images) = images_of(&mut game, "held.pak");
+    game.write("held.pak", swapped);
+    skip_mips(&mut game, 2);
+    game.until("the reload", |game| data(game.asset(&images[0])) == GREEN.repeat(21));
 }
 
 #[test]

@@ -17,7 +17,7 @@ struct RenewLightmaps;
 
 pub fn build(app: &mut App) {
     let mark = mark_as_changed.run_if(on_message::<TextureReplaced>).after(FollowChanges);
-    app.add_message::<RenewLightmaps>().add_systems(First, mark);
+    app.add_message::<RenewLightmaps>().add_systems(super::StartOfFrame, mark);
 }
 
 pub fn finish(render_app: &mut SubApp) {

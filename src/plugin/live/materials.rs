@@ -104,5 +104,5 @@ fn add<M: Asset>(app: &mut App, uses_any: fn(&M, &Replaced) -> bool) {
         rebind(replaced, &mut materials, uses_any);
     };
     let is_needed = resource_exists::<Assets<M>>.and_then(on_message::<TextureReplaced>);
-    app.add_systems(First, system.run_if(is_needed).after(super::FollowChanges));
+    app.add_systems(super::StartOfFrame, system.run_if(is_needed).after(super::FollowChanges));
 }

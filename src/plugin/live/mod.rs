@@ -27,7 +27,7 @@ use bevy::{
     asset::{
         AssetEventSystems, AssetLoadFailedEvent, AssetTrackingSystems, handle_internal_asset_events,
     },
-    ecs::{change_detection::Tick, system::SystemParam},
+    ecs::{change_detection::Tick, schedule::ScheduleLabel, system::SystemParam},
     prelude::*,
 };
 
@@ -52,6 +52,10 @@ pub use textures::LiveTextures;
 #[cfg(feature = "pbr")]
 pub use uses::{NoteUses, Uses};
 
+/// A part of `First`.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub struct StartOfFrame;
+
 /// At the start of a frame: the systems that react to what changed in the last.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct FollowChanges;
@@ -72,6 +76,7 @@ impl Current<'_> {
 }
 
 pub fn build(app: &mut App) {
+    super::in_one_system::add_schedule(app, StartOfFrame, First);
     let live = LiveTextures::default();
     let has_images = resource_exists::<Assets<Image>>;
     app.insert_resource(live.shared.clone())
@@ -83,11 +88,11 @@ pub fn build(app: &mut App) {
         .add_message::<TextureReplaced>()
         // The uses of a dropped image are forgotten first, since a new one may have its path.
         .configure_sets(
-            First,
+            StartOfFrame,
             uses::NoteUses.run_if(has_images).after(follow_images).before(follow_settings),
         )
         .add_systems(
-            First,
+            StartOfFrame,
             (
                 detect_device,
                 follow_images,

@@ -10,7 +10,7 @@ use bevy::{
 };
 use std::sync::Arc;
 
-use super::{LoaderLink, servers::reader_for, tickets::Rerun};
+use super::{LoaderLink, Origin, servers::reader_for, tickets::Rerun};
 use crate::plugin::workarounds::own_context::{self, Nothing};
 
 /// It loads nothing, but has the `LoadContext` that another loader needs.
@@ -31,14 +31,7 @@ impl AssetLoader for RerunLoader {
         if let Some((rerun, server)) = self.0.reruns.find(context.path()).zip(self.0.servers.game())
         {
             let result = run_loader(&server, &rerun, context).await;
-            let tickets = rerun.tickets();
-            if let Some(label) = tickets.keys().min() {
-                let cause = result.err().map_or(OTHER_DATA.into(), |error| error.to_string());
-                let (path, others) = (&rerun.path, tickets.len() - 1);
-                error!(
-                    "{path}#{label} and {others} more of that file's textures stay as they are: {cause}"
-                );
-            }
+            give_up(&server, &rerun, result);
         } else if let Some(rerun) = self.0.reruns.begin() {
             own_context::call_loader_as(&rerun.path, context).await?;
         }
@@ -46,8 +39,22 @@ impl AssetLoader for RerunLoader {
     }
 }
 
-const OTHER_DATA: &str = "its loader no longer gives the same data. Reload the file if it has \
-    changed, and keep its handle if it was loaded with settings";
+/// Deals with the tickets that are left once the loader has ended.
+fn give_up(server: &AssetServer, rerun: &Rerun, result: Result) {
+    let (path, tickets) = (&rerun.path, rerun.tickets());
+    let Some((label, ticket)) = tickets.iter().min_by_key(|(label, _)| *label) else { return };
+    let cause = result.err().map_or("its loader now gives other data".into(), |it| it.to_string());
+    let images = format!("{path}#{label} and {} more of that file's textures", tickets.len() - 1);
+    // The load may have had settings that only Bevy knows.
+    if matches!(ticket.record.origin, Origin::Parent { data: Some(_), .. })
+        && server.get_path_id(path).is_some()
+    {
+        warn!("{images} cannot be replaced alone, so the file is reloaded: {cause}");
+        server.reload(own_context::unique_copy(path));
+    } else {
+        error!("{images} stay as they are: {cause}");
+    }
+}
 
 async fn run_loader(server: &AssetServer, rerun: &Rerun, context: &LoadContext<'_>) -> Result {
     let (path, files) = (&rerun.path, reader_for(server, &rerun.path)?);
@@ -89,7 +96,7 @@ fn apply_settings_of_load(server: &AssetServer, rerun: &Rerun, meta: &mut dyn As
     handles.extend(
         rerun.tickets().values().filter_map(|it| server.get_id_handle_untyped(it.id.into())),
     );
-    if let Some(change) = handles.iter().find_map(UntypedHandle::meta_transform) {
+    if let Some(change) = handles.iter().find_map(crate::compat::settings_of_load) {
         change(meta);
     }
 }

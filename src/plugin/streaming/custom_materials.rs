@@ -24,14 +24,14 @@ use bevy::{
 };
 
 use super::{
-    Streaming,
+    EndOfFrame, Streaming,
     materials::{Materials, Slot, images_of},
     objects::Objects,
     textures::Textures,
 };
 use crate::{
     compat,
-    plugin::live::{FollowChanges, TextureReplaced, Uses},
+    plugin::live::{FollowChanges, StartOfFrame, TextureReplaced, Uses},
     read::plan::Shown,
 };
 
@@ -50,8 +50,8 @@ impl<M: Material> Findings<M> {
 pub fn register<M: Material>(app: &mut App) {
     let (findings, has_assets) = (Findings::<M>(default()), resource_exists::<Assets<M>>);
     app.insert_resource(findings.clone())
-        .add_systems(PostUpdate, follow::<M>.run_if(has_assets).in_set(Streaming::Assets))
-        .add_systems(First, rebind::<M>.run_if(has_assets).after(FollowChanges));
+        .add_systems(EndOfFrame, follow::<M>.run_if(has_assets).in_set(Streaming::Assets))
+        .add_systems(StartOfFrame, rebind::<M>.run_if(has_assets).after(FollowChanges));
     if app.world().contains_resource::<Assets<M>>()
         && let Some(render_app) = app.get_sub_app_mut(RenderApp)
     {

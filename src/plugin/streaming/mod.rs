@@ -19,15 +19,14 @@ mod views;
 use std::any::TypeId;
 
 use bevy::{
-    asset::AssetEventSystems,
-    camera::{CameraUpdateSystems, visibility::VisibilitySystems},
     diagnostic::{Diagnostic, DiagnosticPath, RegisterDiagnostic},
+    ecs::schedule::ScheduleLabel,
     prelude::*,
 };
 
 use super::{
     DdsPlugin,
-    live::{NoteUses, OwnReloads},
+    live::{NoteUses, OwnReloads, StartOfFrame},
     load::{Selection, SharedConfig},
 };
 use crate::names::Pattern;
@@ -132,7 +131,11 @@ impl Default for DdsStreaming {
     }
 }
 
-/// Late in `PostUpdate`: the systems that note what the world has, before those that decide.
+/// A part of `Last`. By then the transforms, bounds and events are those that the frame is drawn with.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+struct EndOfFrame;
+
+/// The systems that note what the world has, before those that decide.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 enum Streaming {
     Assets,
@@ -144,6 +147,7 @@ impl Plugin for DdsStreamingPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins(DdsPlugin);
         app.world().resource::<SharedConfig>().set_streamed(self.selection.clone());
+        super::in_one_system::add_schedule(app, EndOfFrame, Last);
         let mebibytes = |path| Diagnostic::new(path).with_smoothing_factor(0.0).with_suffix(" MiB");
         app.init_resource::<DdsStreaming>()
             .register_type::<DdsStreaming>()
@@ -154,25 +158,15 @@ impl Plugin for DdsStreamingPlugin {
             .init_resource::<objects::Objects>()
             .init_resource::<textures::Textures>()
             .init_resource::<views::Views>()
-            .add_systems(First, lights::keep_whole.in_set(NoteUses))
+            .add_systems(StartOfFrame, lights::keep_whole.in_set(NoteUses))
             .configure_sets(
-                PostUpdate,
-                (
-                    Streaming::Assets.after(AssetEventSystems),
-                    Streaming::Objects
-                        .after(TransformSystems::Propagate)
-                        .after(CameraUpdateSystems)
-                        .after(VisibilitySystems::VisibilityPropagate)
-                        .after(VisibilitySystems::CalculateBounds),
-                    Streaming::Decide,
-                )
-                    .chain()
-                    .run_if(
-                        resource_exists::<Assets<Mesh>>.and_then(resource_exists::<OwnReloads>),
-                    ),
+                EndOfFrame,
+                (Streaming::Assets, Streaming::Objects, Streaming::Decide).chain().run_if(
+                    resource_exists::<Assets<Mesh>>.and_then(resource_exists::<OwnReloads>),
+                ),
             )
             .add_systems(
-                PostUpdate,
+                EndOfFrame,
                 (
                     (
                         meshes::follow_meshes,
@@ -200,5 +194,5 @@ impl Plugin for DdsStreamingPlugin {
 }
 
 fn track_objects<M: Material>(app: &mut App) {
-    app.add_systems(PostUpdate, objects::follow_objects::<M>.in_set(Streaming::Objects));
+    app.add_systems(EndOfFrame, objects::follow_objects::<M>.in_set(Streaming::Objects));
 }

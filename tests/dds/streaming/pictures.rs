@@ -253,14 +253,22 @@ fn real_models_look_the_same_streamed_from_near_and_far() {
             let [streamed, whole] = [0, 1].map(|way| {
                 let game = &mut games[way];
                 let scene = game.load_path(&format!("{name}#Scene0")).unwrap();
-                let root = game.app.world_mut().spawn(WorldAssetRoot(scene)).id();
+                // It is measured where it needs no level, since any that it got would stay.
+                let away = Transform::from_xyz(0.0, 0.0, -4096.0);
+                let root = game.app.world_mut().spawn((WorldAssetRoot(scene), away)).id();
                 game.until("the model's bounds", |game| studio::bounds(game).is_some());
                 game.update();
                 let bounds = studio::bounds(game).unwrap();
                 let views = [0.05, 0.15, 0.45].map(|radius| {
                     let turned = Transform::from_rotation(Quat::from_rotation_y(0.9))
                         .with_scale(Vec3::splat(radius / bounds.half_extents.length()));
-                    game.place(root, turned * Transform::from_translation((-bounds.center).into()));
+                    game.place(
+                        root,
+                        turned
+                            * Transform::from_translation(
+                                away.translation - Vec3::from(bounds.center),
+                            ),
+                    );
                     let pixels = game.settled_picture(&pictures[way]);
                     let bytes =
                         |textures: DdsTextures| textures.iter().map(|it| it.bytes).sum::<u64>();

@@ -107,8 +107,17 @@ impl Stage {
             loaded_bytes: 0,
             most_gpu_bytes: 0,
         };
-        let white = stage.app.world_mut().add_asset(Image::default());
-        let warm_up = stage.spawn(|_| white.clone());
+        // A software GPU also compiles the code that samples a format.
+        let size = Extent3d { width: 4, height: 4, depth_or_array_layers: 1 };
+        let mut black = Image::new_uninit(
+            size,
+            TextureDimension::D2,
+            TextureFormat::Bc1RgbaUnormSrgb,
+            default(),
+        );
+        black.texture_descriptor.mip_level_count = 3;
+        let black = stage.app.world_mut().add_asset(black);
+        let warm_up = stage.spawn(|_| black.clone());
         (0..3).for_each(|_| drop(stage.draw()));
         warm_up.into_iter().for_each(|entity| _ = stage.app.world_mut().despawn(entity));
         stage.frame();

@@ -2,11 +2,11 @@
 
 use bevy::{prelude::*, window::CursorIcon};
 
-use super::{NoteUses, Uses};
+use super::{NoteUses, StartOfFrame, Uses};
 use crate::{plugin::live::is_dds, read::plan::Shown};
 
 pub fn build(app: &mut App) {
-    app.add_systems(First, note_cursors.in_set(NoteUses));
+    app.add_systems(StartOfFrame, note_cursors.in_set(NoteUses));
 }
 
 fn note_cursors(

@@ -16,7 +16,7 @@ mod ui;
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
-use super::{Current, textures::LiveTextures};
+use super::{Current, StartOfFrame, textures::LiveTextures};
 use crate::read::plan::Shown;
 
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,5 +67,5 @@ fn watch_materials<M: Asset>(app: &mut App, note: fn(&M, &mut Uses)) {
                 }
             }
         };
-    app.add_systems(First, system.run_if(resource_exists::<Assets<M>>).in_set(NoteUses));
+    app.add_systems(StartOfFrame, system.run_if(resource_exists::<Assets<M>>).in_set(NoteUses));
 }

@@ -5,14 +5,14 @@ use bevy::{
     prelude::*,
 };
 
-use super::{NoteUses, Uses, watch_materials};
+use super::{NoteUses, StartOfFrame, Uses, watch_materials};
 use crate::{
     plugin::workarounds::reflected::field,
     read::plan::{AlphaModes, Shown},
 };
 
 pub fn build(app: &mut App) {
-    app.add_systems(First, note_clustered_decals.in_set(NoteUses));
+    app.add_systems(StartOfFrame, note_clustered_decals.in_set(NoteUses));
     watch_materials::<StandardMaterial>(app, |material, uses| {
         note_material(material, material.alpha_mode, uses);
     });

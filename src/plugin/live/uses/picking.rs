@@ -2,7 +2,7 @@
 
 use bevy::{ecs::system::SystemState, prelude::*};
 
-use super::{NoteUses, Uses};
+use super::{NoteUses, StartOfFrame, Uses};
 use crate::{
     plugin::{live::textures::LiveTextures, workarounds::pickable::Picking},
     read::plan::Shown,
@@ -11,7 +11,7 @@ use crate::{
 type Pickables = (Picking, QueryState<(Entity, &'static Sprite)>);
 
 pub fn build(app: &mut App) {
-    app.add_systems(First, mark_images.in_set(NoteUses));
+    app.add_systems(StartOfFrame, mark_images.in_set(NoteUses));
 }
 
 /// By its first run, every plugin has registered its types.

@@ -5,14 +5,14 @@ use bevy::{
     sprite_render::{AlphaMode2d, TilemapChunkMaterial},
 };
 
-use super::{NoteUses, Uses, watch_materials};
+use super::{NoteUses, StartOfFrame, Uses, watch_materials};
 use crate::{
     compat::{SpriteMaterial, sprite_alpha_mode},
     read::plan::{AlphaModes, Shown},
 };
 
 pub fn build(app: &mut App) {
-    app.add_systems(First, note_sprites.in_set(NoteUses));
+    app.add_systems(StartOfFrame, note_sprites.in_set(NoteUses));
     watch_materials::<ColorMaterial>(app, |material, uses| {
         if let Some(texture) = &material.texture {
             uses.note(texture, Shown::as_color(alpha_modes(material.alpha_mode, material.color)));

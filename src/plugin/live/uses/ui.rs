@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{NoteUses, Uses};
+use super::{NoteUses, StartOfFrame, Uses};
 use crate::{
     plugin::workarounds::reflected::{field, find_component, variant},
     read::plan::{AlphaModes, Shown},
@@ -14,7 +14,7 @@ use crate::{
 type ImageNodes = (ComponentId, ReflectComponent, QueryState<Entity>);
 
 pub fn build(app: &mut App) {
-    app.add_systems(First, note_image_nodes.in_set(NoteUses));
+    app.add_systems(StartOfFrame, note_image_nodes.in_set(NoteUses));
 }
 
 /// By its first run, every plugin has registered its types.
