@@ -55,7 +55,9 @@ pub use record::{LoadRecord, LoadReport, Overrides, Wanted};
 pub use rerun::RerunLoader;
 pub use room::{Claim, Room};
 pub use selection::Selection;
-pub use servers::{Client, Servers, reader_for};
+#[cfg(feature = "gltf")]
+pub use servers::reader_for;
+pub use servers::{Client, Servers};
 pub use shared_config::{FileUse, SharedConfig};
 use source::Source;
 pub use stored::{Stored, StoredTexture};

@@ -17,7 +17,9 @@ use bevy::tasks::{IoTaskPool, Task, futures_lite::future::Boxed};
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 pub use frames::Turn;
-pub use limits::{Permit, reserve_memory, wait_to_read};
+pub use limits::reserve_memory;
+#[cfg(feature = "encode")]
+pub use limits::{Permit, wait_to_read};
 
 /// It has a thread for each core. Bevy's pools have a quarter of them each, and games fill those and
 /// rayon's global pool with long jobs. Nor do these threads have a low priority, with which a game that

@@ -23,7 +23,9 @@ use levels::Levels;
 pub use outcome::{Conversion, DdsOutcome};
 pub use request::{NormalUse, Request, is_trilinear};
 use sampler::SamplerChanges;
-pub use shown::{AlphaModes, Shown};
+#[cfg(any(feature = "render", feature = "encode"))]
+pub use shown::AlphaModes;
+pub use shown::Shown;
 pub use steps::Step;
 use target::Target;
 
