@@ -50,6 +50,8 @@ pub use state::State;
 pub use texture::LiveTexture;
 pub use textures::LiveTextures;
 #[cfg(feature = "pbr")]
+pub use upload::ReplaceTextures;
+#[cfg(feature = "pbr")]
 pub use uses::{NoteUses, Uses};
 
 /// A part of `First`.

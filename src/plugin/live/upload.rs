@@ -24,14 +24,21 @@ use bevy::{
 use super::is_dds;
 use crate::{DeviceSupport, layout::Layout, plugin::reshape::view_of, read::described::Described};
 
+/// In `Render`, before any asset is prepared: gives the reloaded images their new textures.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub struct ReplaceTextures;
+
 pub fn finish(render_app: &mut SubApp) {
-    let systems = (add_spare_layers, replace_textures).chain().before(prepare_assets::<GpuImage>);
+    let replacing = (add_spare_layers, replace_textures)
+        .chain()
+        .in_set(ReplaceTextures)
+        .after(RenderSystems::ExtractCommands)
+        .before(RenderSystems::PrepareAssets);
     let for_meshes = leave_room_for_meshes
+        .in_set(RenderSystems::PrepareAssets)
         .after(prepare_assets::<GpuImage>)
         .before(prepare_assets::<RenderMesh>);
-    render_app
-        .init_resource::<ReplacedBytes>()
-        .add_systems(Render, (systems, for_meshes).in_set(RenderSystems::PrepareAssets));
+    render_app.init_resource::<ReplacedBytes>().add_systems(Render, (replacing, for_meshes));
 }
 
 /// What this frame's replacements have added to Bevy's count of uploaded bytes.

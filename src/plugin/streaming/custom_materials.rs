@@ -3,15 +3,12 @@
 //! Few materials mark their images as dependencies, and an `ExtendedMaterial` hides even those of its base. So
 //! the render world is asked which textures a material would be bound with.
 
-use std::{
-    any::TypeId,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::{
     asset::AssetMut,
-    ecs::{archetype::Archetypes, component::Components, system::StaticSystemParam},
-    pbr::{StandardMaterialFlags, StandardMaterialUniform, decal::ForwardDecalMaterial},
+    ecs::system::StaticSystemParam,
+    pbr::{StandardMaterialFlags, StandardMaterialUniform},
     platform::collections::{HashMap, HashSet},
     prelude::*,
     render::{
@@ -26,8 +23,6 @@ use bevy::{
 use super::{
     EndOfFrame, Streaming,
     materials::{Materials, Slot, images_of},
-    objects::Objects,
-    textures::Textures,
 };
 use crate::{
     compat,
@@ -171,35 +166,5 @@ fn rebind<M: Material>(
     }
     for id in stale {
         assets.get_mut(id).map(AssetMut::into_inner);
-    }
-}
-
-/// Nothing can bind a material of an unknown type to the whole of a texture that it first got a part of.
-pub fn warn_of_unknown_types(
-    mut textures: ResMut<Textures>,
-    mut warned: Local<HashSet<TypeId>>,
-    objects: Res<Objects>,
-    (types, components, archetypes): (Res<AppTypeRegistry>, &Components, &Archetypes),
-) {
-    if !std::mem::take(&mut textures.has_new_unused) {
-        return;
-    }
-    let prefix = MeshMaterial3d::<StandardMaterial>::type_path().split_inclusive('<').next();
-    for registration in types.read().iter() {
-        let (id, names) = (registration.type_id(), registration.type_info().type_path_table());
-        let is_in_use =
-            |component| archetypes.iter().any(|it| it.contains(component) && !it.is_empty());
-        if prefix.is_some_and(|prefix| names.path().starts_with(prefix))
-            && !objects.by_component.contains_key(&id)
-            && id != TypeId::of::<MeshMaterial3d<ForwardDecalMaterial<StandardMaterial>>>()
-            && components.get_id(id).is_some_and(is_in_use)
-            && warned.insert(id)
-        {
-            warn!(
-                "no measured object uses some of the streamed textures. If those with {} do, they stay \
-                 blurred; add that material type with `DdsStreamingPlugin::with_material`",
-                names.short_path()
-            );
-        }
     }
 }

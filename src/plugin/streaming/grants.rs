@@ -5,7 +5,7 @@ use bevy::{diagnostic::Diagnostics, prelude::*};
 use super::{
     DdsStreaming,
     budget::{Demand, share},
-    textures::{Streamed, Textures},
+    textures::{Streamed, Textures, Usage},
 };
 use crate::{
     plugin::{
@@ -93,18 +93,19 @@ fn find_targets(
             sizes.push(([Step { mip: 0, bytes: 0 }], true));
             continue;
         };
-        let needed = [streamed.visible.step, streamed.nearby.step, streamed.is_unused.then_some(0)];
+        let needed =
+            [streamed.visible.step, streamed.nearby.step, streamed.usage.is_unused().then_some(0)];
         let step = needed.into_iter().flatten().min().unwrap_or(streamed.steps.len() - 1);
         texture.stream.wanted_mip = Some(streamed.steps[step].mip);
         let is_stuck = texture.stream.is_broken || matches!(texture.state, State::Refused(_));
         sizes.push(([Step { mip: texture.plan.first_mip, bytes: size(texture) }], is_stuck));
     }
     let demands = Vec::from_iter(textures.iter().zip(&sizes).map(|(texture, (now, is_stuck))| {
-        let &Streamed { visible, nearby, is_unused, .. } = texture;
+        let &Streamed { visible, nearby, usage, .. } = texture;
         let steps = if *is_stuck { &now[..] } else { &texture.steps };
         let has =
             steps.iter().position(|step| step.bytes <= now[0].bytes).unwrap_or(steps.len() - 1);
-        Demand { steps, has, visible, nearby, is_unused }
+        Demand { steps, has, visible, nearby, is_unused: usage.is_unused() }
     }));
     let bytes_at =
         |demand: &Demand, step: usize| demand.steps[step.min(demand.steps.len() - 1)].bytes;
@@ -137,11 +138,15 @@ fn move_to(
     (own, current): (&mut OwnReloads, &Current),
 ) -> Progress {
     let (mut used, mut taken, mut is_done, mut changes) = (0, 0, true, Vec::new());
-    for (number, (streamed, target)) in textures.iter().zip(targets).enumerate() {
+    for (number, (streamed, target)) in textures.iter_mut().zip(targets).enumerate() {
         let Some(texture) = live.textures.get_mut(&streamed.id) else { continue };
         let has = size(texture);
         used += has;
-        is_done &= has == target.bytes && !texture.state.is_pending();
+        let has_target = has == target.bytes && !texture.state.is_pending();
+        is_done &= has_target;
+        if has_target && streamed.usage == Usage::Growing {
+            streamed.usage = Usage::Grown;
+        }
         if let State::Reloading { bytes, .. } = texture.state
             && (bytes as u64 > has.max(target.bytes) || (bytes as u64) < has.min(target.bytes))
         {

@@ -14,6 +14,7 @@ mod need;
 mod objects;
 mod surfaces;
 mod textures;
+mod unknown_materials;
 mod views;
 
 use std::any::TypeId;
@@ -49,6 +50,7 @@ use crate::names::Pattern;
 #[derive(Clone, Debug, Default)]
 pub struct DdsStreamingPlugin {
     selection: Selection,
+    /// By the type of their component.
     materials: Vec<(TypeId, Register)>,
 }
 
@@ -88,8 +90,10 @@ impl DdsStreamingPlugin {
     /// ```
     #[must_use]
     pub fn with_material<M: Material>(mut self) -> Self {
-        let id = TypeId::of::<M>();
-        if id != TypeId::of::<StandardMaterial>() && self.materials.iter().all(|it| it.0 != id) {
+        let id = TypeId::of::<MeshMaterial3d<M>>();
+        if id != TypeId::of::<MeshMaterial3d<StandardMaterial>>()
+            && self.materials.iter().all(|it| it.0 != id)
+        {
             self.materials.push((id, |app| {
                 track_objects::<M>(app);
                 custom_materials::register::<M>(app);
@@ -175,21 +179,18 @@ impl Plugin for DdsStreamingPlugin {
                     )
                         .in_set(Streaming::Assets),
                     views::follow_cameras.in_set(Streaming::Objects),
-                    (
-                        need::find_needs,
-                        grants::share_budget,
-                        custom_materials::warn_of_unknown_types,
-                    )
-                        .chain()
-                        .in_set(Streaming::Decide),
+                    (need::find_needs, grants::share_budget).chain().in_set(Streaming::Decide),
                 ),
             );
         track_objects::<StandardMaterial>(app);
     }
 
-    /// By now the render app is there, whatever the order of the plugins.
+    /// By now the render app and all material types are there, whatever the order of the plugins.
     fn finish(&self, app: &mut App) {
         self.materials.iter().for_each(|(_, register)| register(app));
+        let mut known = vec![TypeId::of::<MeshMaterial3d<StandardMaterial>>()];
+        known.extend(self.materials.iter().map(|(id, _)| id));
+        unknown_materials::register(app, &known);
     }
 }
 

@@ -13,7 +13,7 @@ use super::{
     meshes::Measures,
     objects::{Object, Objects},
     surfaces::{Sampling, Surface, texel_densities},
-    textures::{Need, Streamed, Tally, Textures},
+    textures::{Need, Streamed, Tally, Textures, Usage},
     views::Views,
 };
 use crate::plugin::live::LiveTextures;
@@ -66,6 +66,10 @@ pub fn find_needs(
         );
     }
 
+    if take(&mut objects.surfaces.have_lost_one) || has_news || !stale.is_empty() {
+        find_usages(&objects.surfaces.all, &mut textures.all, time.elapsed());
+    }
+
     let has_moved = take(&mut objects.have_changed) | take(&mut views.have_changed);
     pass.is_outdated |= has_moved || has_news || !stale.is_empty() || settings.is_changed();
     if !pass.is_running {
@@ -77,15 +81,26 @@ pub fn find_needs(
         pass.ran_in_last_frame = true;
         if go_on(objects, least, &views, settings.bias, &mut textures.all) {
             pass.is_running = false;
-            end_pass(objects, textures, settings.bias, time.elapsed());
+            end_pass(objects, textures, settings.bias);
         }
     }
     for texture in &mut textures.all {
-        let is_unused =
-            texture.unused_since.is_some_and(|since| time.elapsed() > since + UNUSED_AFTER);
-        if std::mem::replace(&mut texture.is_unused, is_unused) != is_unused {
-            textures.have_changed = true;
-            textures.has_new_unused |= is_unused;
+        if matches!(texture.usage, Usage::Idle { since } if time.elapsed() > since + UNUSED_AFTER) {
+            (texture.usage, textures.have_changed) = (Usage::Growing, true);
+        }
+    }
+}
+
+fn find_usages(surfaces: &[Surface], textures: &mut [Streamed], now: Duration) {
+    let mut are_used = vec![false; textures.len()];
+    for sampling in surfaces.iter().filter(|it| it.objects > 0).flat_map(|it| &it.samplings) {
+        are_used[sampling.texture] = true;
+    }
+    for (texture, is_used) in textures.iter_mut().zip(are_used) {
+        if is_used {
+            texture.usage = Usage::Measured;
+        } else if texture.usage == Usage::Measured {
+            texture.usage = Usage::Idle { since: now };
         }
     }
 }
@@ -162,14 +177,10 @@ fn tally(
     }
 }
 
-fn end_pass(objects: &mut Objects, textures: &mut Textures, bias: f32, now: Duration) {
+fn end_pass(objects: &mut Objects, textures: &mut Textures, bias: f32) {
     objects.by_component.values_mut().for_each(|list| list.done = 0);
-    let mut are_used = vec![false; textures.all.len()];
-    let surfaces = objects.surfaces.all.iter().filter(|surface| surface.objects > 0);
-    surfaces.flat_map(|it| &it.samplings).for_each(|sampling| are_used[sampling.texture] = true);
-    for (texture, is_used) in textures.all.iter_mut().zip(are_used) {
+    for texture in &mut textures.all {
         let [visible, nearby] = take(&mut texture.tallies);
-        texture.unused_since = (!is_used).then(|| texture.unused_since.unwrap_or(now));
         texture.visible = need(texture, visible, texture.visible, bias);
         texture.nearby = need(texture, nearby, texture.nearby, bias);
     }

@@ -31,6 +31,8 @@ pub struct Surfaces {
     unused: Vec<usize>,
     /// Those whose samplings have yet to be found.
     pub new: Vec<usize>,
+    /// Whether one has lost its last object.
+    pub have_lost_one: bool,
 }
 
 impl Surfaces {
@@ -56,6 +58,7 @@ impl Surfaces {
         if surface.objects == 0 {
             self.by_pair.remove(&surface.pair);
             self.unused.push(number);
+            self.have_lost_one = true;
         }
     }
 }

@@ -17,11 +17,28 @@ pub struct Streamed {
     pub nearby: Need,
     /// The same, as far as the present pass has got.
     pub tallies: [Tally; 2],
-    /// Since when no measured object has had it.
-    pub unused_since: Option<Duration>,
-    pub is_unused: bool,
+    pub usage: Usage,
     /// The bytes that the live record was last told.
     pub granted: Option<u64>,
+}
+
+/// Whether a measured object uses a texture, and what has happened since the last one did.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Usage {
+    #[default]
+    Measured,
+    /// An object may yet come.
+    Idle { since: Duration },
+    /// None has come, so it is made whole for whatever else may show it.
+    Growing,
+    /// It has become whole, or as large as the budget allows.
+    Grown,
+}
+
+impl Usage {
+    pub fn is_unused(self) -> bool {
+        matches!(self, Self::Growing | Self::Grown)
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -50,8 +67,6 @@ pub struct Textures {
     pub by_image: HashMap<AssetId<Image>, usize>,
     /// Whether anything that the budget goes by is other than when it was last shared out.
     pub have_changed: bool,
-    /// Whether one has been found unused since the last look for unknown material types.
-    pub has_new_unused: bool,
 }
 
 impl Textures {
@@ -63,10 +78,11 @@ impl Textures {
             let anisotropy = texture.anisotropy().into();
             let size = plan.grid.tile(plan.source.size).truncate().as_vec2();
             let known = self.by_image.get(&id).and_then(|&number| old[number].take());
-            self.all.push(match known.filter(|known| known.steps == steps) {
-                Some(known) => Streamed { size, anisotropy, ..known },
-                None => {
-                    let (visible, nearby, tallies, unused_since, is_unused, granted) = default();
+            self.all.push(match known {
+                Some(known) if known.steps == steps => Streamed { size, anisotropy, ..known },
+                _ => {
+                    let usage = known.map_or(default(), |it| it.usage);
+                    let (visible, nearby, tallies, granted) = default();
                     Streamed {
                         id,
                         steps,
@@ -75,8 +91,7 @@ impl Textures {
                         visible,
                         nearby,
                         tallies,
-                        unused_since,
-                        is_unused,
+                        usage,
                         granted,
                     }
                 }

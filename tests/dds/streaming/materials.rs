@@ -70,10 +70,48 @@ fn a_registered_material_is_measured_and_shows_the_levels_that_arrive() {
 }
 
 #[test]
-fn a_material_type_that_is_not_registered_is_named_in_a_warning() {
+fn a_material_type_that_is_not_registered_shows_the_whole_texture_and_is_named_in_a_warning() {
     let mut game = game_with(default());
-    let image = game.load_as("in/a.dds", &texture(256));
-    game.add_square(Custom { texture: image.clone() }, -Vec3::Z * 50.0);
-    game.until("the whole texture", |game| game.width(&image) == 256);
+    let (_, picture) = game.add_camera(());
+    let whole = game.load_as("out.dds", &texture(512));
+    let square = game.add_square(Custom { texture: whole }, -Vec3::Z);
+    let reference = game.settled_picture(&picture);
+    game.app.world_mut().despawn(square);
+    let assert_becomes_right = |game: &mut Game, image: &Handle<Image>| {
+        game.until("the whole texture", |game| {
+            game.server().is_loaded(image) && game.width(image) == 512
+        });
+        assert!(decibels(&game.settled_picture(&picture), &reference) > 45.0);
+    };
+
+    // The material is there before its texture.
+    game.write("in/first.dds", &texture(512).bytes());
+    let first = game.server().load("in/first.dds");
+    let square = game.add_square(Custom { texture: first.clone() }, -Vec3::Z);
+    assert_becomes_right(&mut game, &first);
+    game.app.world_mut().despawn(square);
+
+    // It takes the place of a measured one that was far away.
+    let second = game.load_as("in/second.dds", &texture(512));
+    let square = game.add_square(unlit(&second), -Vec3::Z * 20.0);
+    game.settled_picture(&picture);
+    game.app.world_mut().despawn(square);
+    game.add_square(Custom { texture: second.clone() }, -Vec3::Z);
+    assert_becomes_right(&mut game, &second);
     assert_mentions(&logs::about("with_material").concat(), &["MeshMaterial3d<Custom>"]);
+}
+
+#[test]
+fn beside_a_type_that_is_not_registered_a_measured_object_shows_in_its_first_frame() {
+    let mut game = game_with(default());
+    game.app.insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(default()));
+    let (_, picture) = game.add_camera(());
+    let [streamed, whole] = ["in/a.dds", "out.dds"].map(|name| game.load_as(name, &texture(512)));
+    let square = game.add_square(unlit(&whole), -Vec3::Z * 10.0);
+    let (reference, material) = (game.settled_picture(&picture), game.add(unlit(&streamed)));
+    (0..3).for_each(|_| game.update());
+
+    game.app.world_mut().entity_mut(square).insert(MeshMaterial3d(material));
+    game.update();
+    assert!(decibels(&game.read(&picture)[0].texels, &reference) > 45.0);
 }

@@ -1,6 +1,7 @@
 //! `DdsStreamingPlugin`.
 
 mod budget;
+mod churn;
 mod materials;
 mod pictures;
 mod sources;
