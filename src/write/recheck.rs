@@ -64,8 +64,9 @@ fn decode(storage: Storage, blocks: &[u8], width: usize) -> Vec<Texel> {
     }
 }
 
-fn block_at(rows: [&[u8]; 4], place: usize) -> Block {
-    std::array::from_fn(|i| rows[i / 4].as_chunks().0[4 * place + i % 4])
+fn block_at([a, b, c, d]: [&[u8]; 4], place: usize) -> Block {
+    let of = |row: &[u8]| row.as_chunks::<16>().0[place];
+    bytemuck::cast([of(a), of(b), of(c), of(d)])
 }
 
 /// What blocks of 16 bytes decode to.
@@ -77,8 +78,8 @@ fn decode_blocks(storage: Storage, blocks: &[[u8; 16]]) -> Vec<Block> {
 }
 
 fn encode_blocks(storage: Storage, texels: &[Block]) -> Vec<[u8; 16]> {
-    let rows = [0, 1, 2, 3]
-        .map(|y| Vec::from_iter(texels.iter().flat_map(|block| &block[4 * y..][..4]).copied()));
+    let by_row: &[[[u8; 16]; 4]] = bytemuck::cast_slice(texels);
+    let rows = [0, 1, 2, 3].map(|y| Vec::from_iter(by_row.iter().map(|block| block[y])));
     let mut blocks = vec![[0; 16]; texels.len()];
     storage.encode(rows.each_ref().map(|row| row.as_flattened()), blocks.as_flattened_mut());
     blocks
@@ -87,10 +88,9 @@ fn encode_blocks(storage: Storage, texels: &[Block]) -> Vec<[u8; 16]> {
 /// `dst` was encoded from `rows` with their hidden colours replaced. This brings those back wherever
 /// the visible texels suffer little, since an opaque material shows them.
 fn restore_hidden_colors(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]]) {
-    let is_mixed =
-        |block: &Block| block.iter().any(|it| it[3] == 0) && block.iter().any(|it| it[3] > 0);
-    let all = (0..dst.len()).map(|place| (place, block_at(rows, place)));
-    let (places, sources): (Vec<_>, Vec<_>) = all.filter(|(_, block)| is_mixed(block)).unzip();
+    let is_mixed = |&place: &usize| hidden::is_mixed(&block_at(rows, place));
+    let places = Vec::from_iter((0..dst.len()).filter(is_mixed));
+    let sources = Vec::from_iter(places.iter().map(|&place| block_at(rows, place)));
     if places.is_empty() {
         return;
     }
@@ -100,9 +100,9 @@ fn restore_hidden_colors(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]
         [&replaced, &kept].map(|blocks| decode_blocks(storage, blocks));
     for (i, (place, source)) in places.into_iter().zip(&sources).enumerate() {
         let stays_hidden =
-            source.iter().zip(when_kept[i]).all(|(old, new)| old[3] > 0 || new[3] == 0);
-        let allowed = HARMLESS.max(2 * visible_error(source, &when_replaced[i]));
-        if stays_hidden && visible_error(source, &when_kept[i]) <= allowed {
+            source.iter().zip(&when_kept[i]).all(|(old, new)| old[3] > 0 || new[3] == 0);
+        let error = visible_error(source, &when_kept[i]);
+        if stays_hidden && error <= HARMLESS.max(2 * visible_error(source, &when_replaced[i])) {
             dst[place] = kept[i];
         }
     }
@@ -110,11 +110,13 @@ fn restore_hidden_colors(storage: Storage, rows: [&[u8]; 4], dst: &mut [[u8; 16]
 
 /// The largest error in any channel, with that of a colour weighted by its alpha.
 fn visible_error(source: &Block, decoded: &Block) -> u32 {
-    let errors = source.iter().zip(decoded).flat_map(|(old, new)| {
-        let weights = [old[3], old[3], old[3], 255].map(u32::from);
-        [0, 1, 2, 3].map(|c| u32::from(old[c].abs_diff(new[c])) * weights[c] / 255)
-    });
-    errors.max().unwrap_or(0)
+    let mut most = 0;
+    for (old, new) in source.iter().zip(decoded) {
+        let error = |channel: usize| u32::from(old[channel].abs_diff(new[channel]));
+        let of_color = error(0).max(error(1)).max(error(2)) * u32::from(old[3]);
+        most = most.max(of_color).max(error(3) * 255);
+    }
+    most / 255
 }
 
 /// `dst` has normals with all three channels. A block whose X and Y leave the unit circle is encoded

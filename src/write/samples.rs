@@ -45,7 +45,11 @@ impl Samples {
             picked.clear();
             for x in 0..columns {
                 let column = place(x, columns, size.x, x + y * 101) as usize;
-                picked.extend_from_slice(&texels[column * bytes..][..bytes]);
+                match texels[column * bytes..][..bytes] {
+                    // A known length spares a call.
+                    [r, g, b, a] => picked.extend([r, g, b, a]),
+                    ref texel => picked.extend_from_slice(texel),
+                }
             }
             plain.read(&picked, &mut row);
             if plain.bits.len() == 2 {
@@ -71,6 +75,9 @@ impl Samples {
     /// Whether they are directions that, on the whole, point out of the surface.
     pub fn are_normals(&self, strictness: Strictness) -> bool {
         let mean = self.mean(direction);
+        if mean.z <= 0.5 {
+            return false;
+        }
         let variances = self.mean(|texel| (direction(texel) - mean) * (direction(texel) - mean));
         if variances.truncate().max_element() < 0.01 * 0.01 {
             let steps =
@@ -87,7 +94,6 @@ impl Samples {
         let is_shaded = together.x > 0.9 * (variances.x * variances.y).sqrt();
         let rises_with_blue = together.z > 0.5 * (variances.z * variances.y).sqrt();
         have_length(strictness.length) >= strictness.share
-            && mean.z > 0.5
             && mean.truncate().abs().max_element() <= strictness.lean
             && (!is_shaded || !rises_with_blue && have_length(0.06) > 0.9)
     }

@@ -107,10 +107,11 @@ pub fn build(app: &mut App) {
                 .run_if(has_images)
                 .in_set(FollowChanges),
         )
+        // Piped systems run as one, which spares a thread's wake-up for each.
         .add_systems(
             PreUpdate,
-            (land_loads, renew_allowances)
-                .chain()
+            land_loads
+                .pipe(renew_allowances)
                 .run_if(has_images)
                 .after(handle_internal_asset_events)
                 .before(AssetTrackingSystems),
@@ -123,8 +124,9 @@ pub fn build(app: &mut App) {
             PostUpdate,
             (
                 reshape_reloads.before(AssetEventSystems),
-                (stacks::mend_arrays, samplers::follow_samplers, note_changes_announced)
-                    .chain()
+                stacks::mend_arrays
+                    .pipe(samplers::follow_samplers)
+                    .pipe(note_changes_announced)
                     .after(AssetEventSystems),
             )
                 .run_if(has_images),

@@ -20,6 +20,13 @@ pub fn has_any(rows: [&[u8]; 4]) -> bool {
     rows.iter().any(|row| row.as_chunks().0.iter().fold(false, is_hidden))
 }
 
+/// Whether a block of RGBA8 has both wholly transparent texels and others.
+#[inline]
+pub fn is_mixed(block: &[[u8; 4]; 16]) -> bool {
+    let hidden = block.iter().map(|texel| u32::from(u32::from_le_bytes(*texel) >> 24 == 0));
+    hidden.sum::<u32>() % 16 != 0
+}
+
 /// Does what [`fill`] does for the whole blocks of a picture whose rows have `pitch` bytes.
 pub fn fill_rows(texels: &mut [u8], pitch: usize) {
     for four_rows in texels.chunks_exact_mut(4 * pitch) {
@@ -33,17 +40,17 @@ pub fn fill_rows(texels: &mut [u8], pitch: usize) {
 pub fn fill(rows: [&mut [u8]; 4]) {
     let rows = rows.map(|row| row.as_chunks_mut::<4>().0.as_chunks_mut::<4>().0);
     for block in 0..rows[0].len() {
-        let texels: [u32; 16] = bytemuck::cast([0, 1, 2, 3].map(|y| rows[y][block]));
-        let shows = |i: usize| u32::from_le(texels[i]) >> 24 != 0;
-        if (0..16).fold(0, |count, i| count + u32::from(shows(i))) % 16 == 0 {
+        let texels: [[u8; 4]; 16] =
+            bytemuck::cast([rows[0][block], rows[1][block], rows[2][block], rows[3][block]]);
+        if !is_mixed(&texels) {
             continue;
         }
-        let visible = (0..16).fold(0, |bits, i| bits | u16::from(shows(i)) << i);
+        let visible = (0..16).fold(0, |bits, i| bits | u16::from(texels[i][3] != 0) << i);
         let mut hidden = !visible;
         while hidden != 0 {
             let texel = hidden.trailing_zeros() as usize;
             let ring = RINGS[texel].iter().map(|ring| ring & visible).find(|&ring| ring != 0);
-            let [r, g, b, _] = texels[ring.unwrap_or(1).trailing_zeros() as usize].to_ne_bytes();
+            let [r, g, b, _] = texels[ring.unwrap_or(1).trailing_zeros() as usize];
             rows[texel / 4][block][texel % 4] = [r, g, b, 0];
             hidden &= hidden - 1;
         }

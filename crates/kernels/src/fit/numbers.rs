@@ -58,10 +58,13 @@ pub fn choose<S: Simd>(is_first: S::mask32s, first: S::i16s, second: S::i16s) ->
     is_first.select(first.bitcast::<S::i32s>(), second.bitcast()).bitcast()
 }
 
-/// A plain comparison, since WebAssembly's own `max` takes many instructions for NaNs.
+/// Its own `max` and `min` are plain comparisons. WebAssembly's take many instructions for NaNs.
+const IS_X86: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
+
+/// `b` if it is the greater, and else `a`, also if either is NaN.
 #[inline(always)]
 pub fn max<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
-    a.simd_lt(b).select(b, a)
+    if IS_X86 { b.max(a) } else { a.simd_lt(b).select(b, a) }
 }
 
 #[inline(always)]
@@ -79,5 +82,5 @@ pub fn dot<S: Simd, const N: usize>(a: &Color<S, N>, b: &Color<S, N>) -> S::f32s
 pub fn clamp<S: Simd>(value: S::f32s, low: f32, high: f32) -> S::f32s {
     let (value, high) =
         (max::<S>(S::f32s::splat(value.token(), low), value), S::f32s::splat(value.token(), high));
-    value.simd_lt(high).select(value, high)
+    if IS_X86 { value.min(high) } else { value.simd_lt(high).select(value, high) }
 }

@@ -41,6 +41,7 @@ impl Row {
         self.channels[0].len()
     }
 
+    #[inline]
     pub fn texel(&self, x: usize) -> [f32; 4] {
         self.channels.each_ref().map(|channel| channel[x])
     }

@@ -44,6 +44,20 @@ pub struct Line<S: Simd> {
     pub error: S::f32s,
 }
 
+/// What the least squares of all channels have in common.
+struct IndexSums<'a, S: Simd> {
+    indices: &'a PerTexel<S>,
+    sum: S::f32s,
+    /// The steps from the first endpoint to the mean index, and from there to the second.
+    before: S::f32s,
+    after: S::f32s,
+    variance: S::f32s,
+    /// One over the variance.
+    scale: S::f32s,
+    /// How far the second endpoint should move for each unit that the first is off.
+    pull: S::f32s,
+}
+
 impl<'a, S: Simd> Blocks<'a, S> {
     #[inline(always)]
     pub fn new(texels: &'a Texels<S, 3>) -> Self {
@@ -114,29 +128,38 @@ impl<'a, S: Simd> Blocks<'a, S> {
         let one = S::f32s::splat(sum.token(), 1.0);
         let scale = one / max::<S>(variance, one * 0.5);
         let pull = (variance - before * after * 16.0) / (variance + sum * before + 0.01);
-        let is_grey = mean[0].simd_eq(mean[1]) & mean[0].simd_eq(mean[2]);
+        let sums = IndexSums { indices, sum, before, after, variance, scale, pull };
         let mut line = Line { endpoints: [one * 0.0; 2], colors: [mean; 2], error: self.spread };
-        for c in 0..3 {
-            let together = total_product::<S>(indices, &self.texels.0[c]) - sum * mean[c];
-            let slope = together * scale;
-            let ideal = mean[c] - slope * before;
-            let first = code::<S>(ideal, c);
-            let second =
-                code::<S>(mean[c] + slope * after + (first * (255.0 / TOPS[c]) - ideal) * pull, c);
-            for (end, mut code) in [first, second].into_iter().enumerate() {
-                // Green has finer steps than red and blue, and on its own would tint a grey.
-                if c == 1 {
-                    code =
-                        is_grey.select(nearest::<S>(line.colors[end][0] * (63.0 / 255.0)).0, code);
-                }
-                line.colors[end][c] = code * (255.0 / TOPS[c]);
-                line.endpoints[end] += code * [2048.0, 32.0, 1.0][c];
-            }
-            let step = (line.colors[1][c] - line.colors[0][c]) * (1.0 / 3.0);
-            let shift = line.colors[0][c] + step * before - mean[c];
-            line.error += shift * shift * 16.0 + step * (step * variance - together * 2.0);
-        }
+        // The compiler would not unroll a loop, which would then take a fifth longer.
+        self.fit_channel(0, &sums, &mut line);
+        self.fit_channel(1, &sums, &mut line);
+        self.fit_channel(2, &sums, &mut line);
         line
+    }
+
+    /// Adds channel `c` to `line`, which has those before it.
+    #[inline(always)]
+    fn fit_channel(&self, c: usize, sums: &IndexSums<S>, line: &mut Line<S>) {
+        let (&IndexSums { indices, sum, before, after, variance, scale, pull }, mean) =
+            (sums, self.mean);
+        let together = total_product::<S>(indices, &self.texels.0[c]) - sum * mean[c];
+        let slope = together * scale;
+        let ideal = mean[c] - slope * before;
+        let first = code::<S>(ideal, c);
+        let second =
+            code::<S>(mean[c] + slope * after + (first * (255.0 / TOPS[c]) - ideal) * pull, c);
+        for (end, mut code) in [first, second].into_iter().enumerate() {
+            // Green has finer steps than red and blue, and on its own would tint a grey.
+            if c == 1 {
+                let is_grey = mean[0].simd_eq(mean[1]) & mean[0].simd_eq(mean[2]);
+                code = is_grey.select(nearest::<S>(line.colors[end][0] * (63.0 / 255.0)).0, code);
+            }
+            line.colors[end][c] = code * (255.0 / TOPS[c]);
+            line.endpoints[end] += code * [2048.0, 32.0, 1.0][c];
+        }
+        let step = (line.colors[1][c] - line.colors[0][c]) * (1.0 / 3.0);
+        let shift = line.colors[0][c] + step * before - mean[c];
+        line.error += shift * shift * 16.0 + step * (step * variance - together * 2.0);
     }
 }
 

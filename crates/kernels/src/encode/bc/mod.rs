@@ -132,9 +132,14 @@ impl<'a> Halves<'a> {
         }
         let (len, step) = (S::i32s::LEN, 1 << self.shift);
         let dst = &mut self.all[first * step + self.offset + halves..];
-        if dst.len() > (len - 1) * step {
+        // With a constant step, the stores need no checks.
+        if let (1, Some(dst)) = (step, dst.get_mut(..len)) {
             for block in 0..len {
-                dst[block * step] = words[word_of(block, lanes)];
+                dst[block] = words[word_of(block, lanes)];
+            }
+        } else if let (2, Some(dst)) = (step, dst.get_mut(..2 * len - 1)) {
+            for block in 0..len {
+                dst[2 * block] = words[word_of(block, lanes)];
             }
         } else {
             for (block, dst) in dst.iter_mut().step_by(step).enumerate() {
