@@ -7,7 +7,7 @@ use wgpu_types::TextureFormat as T;
 use crate::DdsLimits;
 
 /// Raised whenever a picture's bytes change, so that stored results are made again.
-const REVISION: u32 = 5;
+const REVISION: u32 = 6;
 
 /// How to write a DDS file.
 ///

@@ -85,7 +85,7 @@ fn a_material_type_that_is_not_registered_shows_the_whole_texture_and_is_named_i
     };
 
     // The material is there before its texture.
-    game.write("in/first.dds", &texture(512).bytes());
+    game.write("in/first.dds", texture(512).bytes());
     let first = game.server().load("in/first.dds");
     let square = game.add_square(Custom { texture: first.clone() }, -Vec3::Z);
     assert_becomes_right(&mut game, &first);

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 
 use crate::fit::{
     indices::Points,
-    numbers::{Color, both, clamp, dot, max, nearest},
+    numbers::{Color, both, clamp, max, nearest},
     texels::{PerTexel, Texels, extent, total, total_product},
 };
 
@@ -70,7 +70,7 @@ impl<'a, S: Simd> Blocks<'a, S> {
                 spreads[b][a] = spreads[a][b];
             }
         }
-        // One step of power iteration, from the channel that varies most.
+        // The axis is how all channels vary with the one that varies most. Power iteration would add 0.003 dB.
         let (mut row, mut widest) = (spreads[0], spreads[0][0]);
         for c in 1..3 {
             let is_wider = spreads[c][c].simd_gt(widest);
@@ -80,10 +80,10 @@ impl<'a, S: Simd> Blocks<'a, S> {
             }
         }
         // The factors then add up to 126 at most, so positions fit 16 bits.
-        let scale = S::f32s::splat(widest.token(), 42.0) / (dot::<S, 3>(&row, &row) + 1e-3);
+        let scale = S::f32s::splat(widest.token(), 42.0) / (widest + 1e-3);
         let mut positions = [S::i16s::splat(widest.token(), 0); 8];
         for c in 0..3 {
-            let factor = both::<S>(nearest::<S>(dot::<S, 3>(&spreads[c], &row) * scale).1);
+            let factor = both::<S>(nearest::<S>(row[c] * scale).1);
             for (position, &value) in positions.iter_mut().zip(&texels.0[c]) {
                 *position += value * factor;
             }

@@ -102,7 +102,7 @@ fn the_bytes_are_the_same_at_every_level_and_whatever_else_is_in_a_vector() {
     }
     assert_eq!(
         hash(&all),
-        3_769_658_932,
+        114_708_131,
         "the encoders have changed: raise `REVISION`, and then this"
     );
 }
