@@ -4,7 +4,10 @@
 //! Handing each to a thread would cost several times as much as running it.
 
 use bevy::{
-    ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
+    ecs::{
+        schedule::{ScheduleLabel, SingleThreadedExecutor},
+        system::NonSendMarker,
+    },
     prelude::*,
 };
 
@@ -14,3 +17,6 @@ pub fn add_schedule(app: &mut App, inner: impl ScheduleLabel, outer: impl Schedu
     app.edit_schedule(inner, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()))
         .add_systems(outer, move |world: &mut World| world.run_schedule(inner));
 }
+
+/// For systems that must be ordered among Bevy's own: those that this is piped into run as one, on the main thread.
+pub fn on_main_thread(_: NonSendMarker) {}

@@ -7,13 +7,14 @@ use bevy::{
 };
 
 use super::{DdsTextures, bytes_of, is_listed, mebibytes};
+use crate::plugin::in_one_system::on_main_thread;
 
 pub fn build(app: &mut App) {
     let current = |path| Diagnostic::new(path).with_smoothing_factor(0.0);
     app.register_diagnostic(current(DdsTextures::COUNT))
         .register_diagnostic(current(DdsTextures::MEMORY).with_suffix(" MiB"))
         .register_diagnostic(current(DdsTextures::UNCOMPRESSED_MEMORY).with_suffix(" MiB"))
-        .add_systems(Last, measure.run_if(resource_exists::<Assets<Image>>));
+        .add_systems(Last, on_main_thread.pipe(measure).run_if(resource_exists::<Assets<Image>>));
 }
 
 #[derive(Default)]

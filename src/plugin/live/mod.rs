@@ -34,6 +34,7 @@ use bevy::{
 use super::{
     DdsConfig,
     device_detection::detect_device,
+    in_one_system::{add_schedule, on_main_thread},
     load::{ImagesInUse, Reports, SharedConfig, Wanted},
     work::frames,
 };
@@ -78,7 +79,7 @@ impl Current<'_> {
 }
 
 pub fn build(app: &mut App) {
-    super::in_one_system::add_schedule(app, StartOfFrame, First);
+    add_schedule(app, StartOfFrame, First);
     let live = LiveTextures::default();
     let has_images = resource_exists::<Assets<Image>>;
     app.insert_resource(live.shared.clone())
@@ -107,10 +108,10 @@ pub fn build(app: &mut App) {
                 .run_if(has_images)
                 .in_set(FollowChanges),
         )
-        // Piped systems run as one, which spares a thread's wake-up for each.
         .add_systems(
             PreUpdate,
-            land_loads
+            on_main_thread
+                .pipe(land_loads)
                 .pipe(renew_allowances)
                 .run_if(has_images)
                 .after(handle_internal_asset_events)
@@ -118,13 +119,17 @@ pub fn build(app: &mut App) {
         )
         .add_systems(
             PreUpdate,
-            note_images_to_replace.run_if(has_images).before(handle_internal_asset_events),
+            on_main_thread
+                .pipe(note_images_to_replace)
+                .run_if(has_images)
+                .before(handle_internal_asset_events),
         )
         .add_systems(
             PostUpdate,
             (
-                reshape_reloads.before(AssetEventSystems),
-                stacks::mend_arrays
+                on_main_thread.pipe(reshape_reloads).before(AssetEventSystems),
+                on_main_thread
+                    .pipe(stacks::mend_arrays)
                     .pipe(samplers::follow_samplers)
                     .pipe(note_changes_announced)
                     .after(AssetEventSystems),

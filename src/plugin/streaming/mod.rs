@@ -159,6 +159,7 @@ impl Plugin for DdsStreamingPlugin {
             .register_diagnostic(mebibytes(DdsStreaming::WANTED))
             .init_resource::<meshes::Measures>()
             .init_resource::<materials::Materials>()
+            .init_resource::<need::Pass>()
             .init_resource::<objects::Objects>()
             .init_resource::<textures::Textures>()
             .init_resource::<views::Views>()
@@ -195,5 +196,11 @@ impl Plugin for DdsStreamingPlugin {
 }
 
 fn track_objects<M: Material>(app: &mut App) {
-    app.add_systems(EndOfFrame, objects::follow_objects::<M>.in_set(Streaming::Objects));
+    let systems = (
+        // Which textures are in use must be known in each frame. The rest matters only to the next pass.
+        objects::follow_objects::<M, Changed<MeshMaterial3d<M>>>,
+        objects::follow_objects::<M, objects::HasChanged>
+            .run_if(|pass: Res<need::Pass>| !pass.is_running),
+    );
+    app.add_systems(EndOfFrame, systems.in_set(Streaming::Objects));
 }

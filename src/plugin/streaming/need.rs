@@ -30,16 +30,16 @@ const LEAST_OBJECTS_IN_A_FRAME: usize = 1024;
 /// The first frame after a quiet one takes this many, which is about a millisecond. It may be a cut.
 const OBJECTS_AFTER_QUIET: usize = 16_384;
 
-#[derive(Default)]
+#[derive(Resource, Default)]
 pub struct Pass {
-    is_running: bool,
+    pub is_running: bool,
     /// Something has changed since it began.
     is_outdated: bool,
     ran_in_last_frame: bool,
 }
 
 pub fn find_needs(
-    mut pass: Local<Pass>,
+    mut pass: ResMut<Pass>,
     (mut textures, mut objects): (ResMut<Textures>, ResMut<Objects>),
     mut live: ResMut<LiveTextures>,
     (mut measures, mut materials, mut views): (ResMut<Measures>, ResMut<Materials>, ResMut<Views>),

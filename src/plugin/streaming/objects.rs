@@ -6,7 +6,7 @@ use bevy::{
     camera::{primitives::Aabb, visibility::RenderLayers},
     ecs::{
         entity::{EntityHashMap, EntityHashSet},
-        query::QueryData,
+        query::{QueryData, QueryFilter},
     },
     math::Affine3A,
     mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
@@ -68,10 +68,10 @@ pub struct Parts<M: Material> {
     skin: Option<&'static SkinnedMesh>,
 }
 
-type HasChanged<M> = Or<(
+/// Any change of an object but of its material.
+pub type HasChanged = Or<(
     Changed<GlobalTransform>,
     Changed<Mesh3d>,
-    Changed<MeshMaterial3d<M>>,
     Changed<Aabb>,
     Changed<InheritedVisibility>,
     Changed<RenderLayers>,
@@ -84,8 +84,9 @@ type Removed<'w, 's, M> = (
     RemovedComponents<'w, 's, RenderLayers>,
 );
 
-pub fn follow_objects<M: Material>(
-    changed: Query<Entity, (With<MeshMaterial3d<M>>, HasChanged<M>)>,
+/// Follows the objects that are gone, and those that `Filter` finds.
+pub fn follow_objects<M: Material, Filter: QueryFilter>(
+    changed: Query<Entity, (With<MeshMaterial3d<M>>, Filter)>,
     (mut without_material, mut without_mesh, mut without_layers): Removed<M>,
     (all, transforms): (Query<Parts<M>>, Query<&GlobalTransform>),
     (meshes, poses): (Res<Assets<Mesh>>, Option<Res<Assets<SkinnedMeshInverseBindposes>>>),
