@@ -10,7 +10,10 @@ use crate::{
     format::{Encoding, bcn_of, texel_bytes},
     kernels::{
         Bcn, Strip,
-        encode::{hidden, normals::LARGEST_RADIUS, unit_circle::Pair},
+        encode::{
+            hidden,
+            unit_circle::{LARGEST_RADIUS, Pair},
+        },
     },
 };
 

@@ -2,8 +2,7 @@
 
 use fearless_simd::{Level, dispatch};
 
-/// How far from the middle the X and Y of a normal may be, so that rounding leaves them inside the unit circle.
-pub const LARGEST_RADIUS: f32 = 0.99;
+use super::unit_circle::LARGEST_RADIUS;
 
 const UNIT: f32 = 127.5;
 

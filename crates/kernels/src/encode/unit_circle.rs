@@ -8,7 +8,10 @@
 
 use std::array::from_fn;
 
-use super::{eac::tables::STEPS, normals::LARGEST_RADIUS};
+use super::eac::tables::STEPS;
+
+/// How far from the middle the X and Y of a normal may be, so that rounding leaves them inside the unit circle.
+pub const LARGEST_RADIUS: f32 = 0.99;
 
 /// X, Y and Z, with a length of 1.
 type Normal = [f32; 3];

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{LARGEST_HALF, Row, clamp};
-use crate::encode::normals::LARGEST_RADIUS;
+use crate::encode::unit_circle::LARGEST_RADIUS;
 
 /// The weight of a transparent texel. Where nothing else is near, its colour so survives, and bilinear
 /// filtering finds no black beside an edge.
