@@ -6,6 +6,7 @@ use bevy::{
     camera::{primitives::Aabb, visibility::RenderLayers},
     ecs::{
         entity::{EntityHashMap, EntityHashSet},
+        entity_disabling::Disabled,
         query::{QueryData, QueryFilter},
     },
     math::Affine3A,
@@ -19,7 +20,7 @@ use super::{meshes::Measures, surfaces::Surfaces};
 pub struct Object {
     pub place: Place,
     pub surface: usize,
-    /// Empty if it is hidden.
+    /// Empty if it is hidden or disabled.
     pub layers: RenderLayers,
     pub is_in_view: bool,
     entity: Entity,
@@ -64,6 +65,7 @@ pub struct Parts<M: Material> {
     transform: &'static GlobalTransform,
     bounds: Option<&'static Aabb>,
     visibility: Option<&'static InheritedVisibility>,
+    is_disabled: Has<Disabled>,
     layers: Option<&'static RenderLayers>,
     skin: Option<&'static SkinnedMesh>,
 }
@@ -74,6 +76,7 @@ pub type HasChanged = Or<(
     Changed<Mesh3d>,
     Changed<Aabb>,
     Changed<InheritedVisibility>,
+    Added<Disabled>,
     Changed<RenderLayers>,
     With<SkinnedMesh>,
 )>;
@@ -82,12 +85,15 @@ type Removed<'w, 's, M> = (
     RemovedComponents<'w, 's, MeshMaterial3d<M>>,
     RemovedComponents<'w, 's, Mesh3d>,
     RemovedComponents<'w, 's, RenderLayers>,
+    RemovedComponents<'w, 's, Disabled>,
 );
+
+type WithMaterial<M> = (With<MeshMaterial3d<M>>, Allow<Disabled>);
 
 /// Follows the objects that are gone, and those that `Filter` finds.
 pub fn follow_objects<M: Material, Filter: QueryFilter>(
-    changed: Query<Entity, (With<MeshMaterial3d<M>>, Filter)>,
-    (mut without_material, mut without_mesh, mut without_layers): Removed<M>,
+    changed: Query<Entity, (WithMaterial<M>, Filter)>,
+    (mut without_material, mut without_mesh, mut without_layers, mut enabled): Removed<M>,
     (all, transforms): (Query<Parts<M>>, Query<&GlobalTransform>),
     (meshes, poses): (Res<Assets<Mesh>>, Option<Res<Assets<SkinnedMeshInverseBindposes>>>),
     mut measures: ResMut<Measures>,
@@ -96,8 +102,8 @@ pub fn follow_objects<M: Material, Filter: QueryFilter>(
     let Objects { by_component, surfaces, have_changed } = &mut *objects;
     let list = by_component.entry(TypeId::of::<MeshMaterial3d<M>>()).or_default();
     let mut entities = Vec::from_iter(list.without_mesh.drain());
-    entities
-        .extend(without_material.read().chain(without_mesh.read()).chain(without_layers.read()));
+    entities.extend(without_material.read().chain(without_mesh.read()));
+    entities.extend(without_layers.read().chain(enabled.read()));
     changed.iter().for_each(|entity| entities.push(entity));
     for entity in entities {
         let Ok(parts) = all.get(entity) else {
@@ -119,7 +125,8 @@ pub fn follow_objects<M: Material, Filter: QueryFilter>(
         if !has_mesh {
             list.without_mesh.insert(entity);
         }
-        let is_visible = has_mesh && parts.visibility.is_none_or(|it| it.get());
+        let is_visible =
+            has_mesh && !parts.is_disabled && parts.visibility.is_none_or(|it| it.get());
         let layers = if is_visible {
             parts.layers.cloned().unwrap_or_default()
         } else {

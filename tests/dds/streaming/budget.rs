@@ -2,6 +2,7 @@
 
 use bevy::{
     diagnostic::DiagnosticsStore,
+    ecs::entity_disabling::Disabled,
     render::{RenderApp, render_asset::RenderAssets, texture::GpuImage},
     time::TimeUpdateStrategy,
 };
@@ -93,6 +94,20 @@ fn the_budget_goes_to_what_is_visible_evenly_and_then_to_the_nearest_and_holds_i
         (gpu_bytes(&game), logs::about("0.02 MiB at their smallest").len()),
         (7 * bytes(64), 1)
     );
+}
+
+#[test]
+fn a_disabled_object_needs_nothing_until_it_is_enabled() {
+    let mut game = streaming(Gpu::Full, default());
+    game.add_camera(());
+    game.streaming_settings().budget = bytes(256) + bytes(64);
+    let images = ["in/a.dds", "in/b.dds"].map(|name| game.load_as(name, &texture(256)));
+    let [first, _] = images.each_ref().map(|image| game.add_square(unlit(image), -Vec3::Z * 0.3));
+    assert_eq!(settle_within_budget(&mut game, &images), [128, 128]);
+    game.app.world_mut().entity_mut(first).insert(Disabled);
+    assert_eq!(settle_within_budget(&mut game, &images), [64, 256]);
+    game.app.world_mut().entity_mut(first).remove::<Disabled>();
+    assert_eq!(settle_within_budget(&mut game, &images), [128, 128]);
 }
 
 #[test]
