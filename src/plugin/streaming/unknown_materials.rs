@@ -113,13 +113,13 @@ fn reveal(mut hidden: ResMut<Hidden>, mut textures: ResMut<RenderAssets<GpuImage
     hidden.0.drain(..).for_each(|(id, texture)| _ = textures.insert(id, texture));
 }
 
-/// Names each type once, if it is in use while a texture has no measured object.
+/// Names each type once, if it is in use while any texture is streamed.
 fn warn(
     mut unnamed: ResMut<Unnamed>,
     textures: Res<Textures>,
     (components, archetypes): (&Components, &Archetypes),
 ) {
-    if !textures.all.iter().any(|texture| texture.usage == Usage::Growing) {
+    if textures.all.is_empty() {
         return;
     }
     let is_in_use = |(id, _): &mut (TypeId, &str)| {
@@ -128,8 +128,8 @@ fn warn(
     };
     for (_, name) in unnamed.0.extract_if(.., is_in_use) {
         warn!(
-            "no measured object uses some of the streamed textures. If those with {name} do, they appear \
-             late and are not streamed; add that material type with `DdsStreamingPlugin::with_material`"
+            "objects with {name} are not measured. If they show streamed textures, they appear late and \
+             may stay blurred; add that material type with `DdsStreamingPlugin::with_material`"
         );
     }
 }

@@ -58,7 +58,7 @@ pub fn choose<S: Simd>(is_first: S::mask32s, first: S::i16s, second: S::i16s) ->
     is_first.select(first.bitcast::<S::i32s>(), second.bitcast()).bitcast()
 }
 
-/// Its own `max` and `min` are plain comparisons. WebAssembly's take many instructions for NaNs.
+/// The `max` and `min` of x86 are plain comparisons, where WebAssembly's take many instructions for NaNs.
 const IS_X86: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
 
 /// `b` if it is the greater, and else `a`, also if either is NaN.
