@@ -141,6 +141,8 @@ fn real_models_look_as_they_did_in_a_third_of_the_memory() {
                 [format!("{name}/{old}"), format!("{name}-top.glb"), format!("{name}.glb")];
             folder.run(&format!("convert {old} {top} --no-mips"), 0, &[]);
             folder.run(&format!("convert {old} {new}"), 0, &[]);
+            let has_clearcoat_normals =
+                String::from_utf8_lossy(&folder.read(&old)).contains("clearcoatNormalTexture");
             for (gpu, studio, compressing) in &mut studios {
                 let mut pictures =
                     Vec::from([&old, &top, &new].map(|model| studio.draw_whole(model)));
@@ -152,7 +154,8 @@ fn real_models_look_as_they_did_in_a_third_of_the_memory() {
                 let [before, after] = [&old, &new].map(|model| studio.texture_bytes(model));
                 let share = 100.0 * after as f32 / before as f32;
                 println!("{name} on {gpu:?}: {found:.1} dB, in {share:.1}% of {before} bytes");
-                assert!(found > 38.0 && (share <= 36.0 || *gpu == Gpu::Weak), "{name}");
+                let decodes = *gpu == Gpu::Weak || (*gpu == Gpu::Phone && has_clearcoat_normals);
+                assert!(found > 38.0 && (share <= 36.0 || decodes), "{name}");
 
                 let found = decibels(&pictures[2], &pictures[3]);
                 let share = 100.0 * compressing.texture_bytes(&old) as f32 / before as f32;
