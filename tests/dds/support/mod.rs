@@ -33,7 +33,6 @@ use wgpu::Features;
 pub use expected::is_near;
 pub use file::*;
 pub use game::Game;
-#[cfg(feature = "cli")]
 pub use gpu::Gpu;
 pub use scene::unlit;
 pub use swiftshader::with_swiftshader;
