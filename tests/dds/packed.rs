@@ -113,14 +113,19 @@ fn each_name_loads_in_any_case_and_other_packed_assets_keep_their_loader() {
 #[test]
 fn frames_to_be_skipped_empty_parts_and_padding_are_ordinary() {
     let (file, skipped) = (dds(RED), [0x5a, 0x2a, 0x4d, 0x18, 2, 0, 0, 0, 7, 7]);
+    let long_skipped = [&skipped[..4], &300_000u32.to_le_bytes(), &[7; 300_000]].concat();
     let expected = decode_image(&file, &default(), &EVERYTHING).unwrap();
     for parts in [
         [&skipped[..], &zstd(&file[..9]), &skipped, &zstd(&file[9..]), &skipped],
         [&zstd(&[]), &zstd(&file), &zstd(&[]), &[0; 500], &[]],
+        [&long_skipped, &zstd(&file), &long_skipped, &[0; 3], &[]],
         [&gzip(&[]), &gzip(&file), &gzip(&[]), &[0; 500], &[]],
     ] {
         assert!(decode_image(&parts.concat(), &default(), &EVERYTHING).unwrap() == expected);
     }
+    let error_with = |tail: &[u8]| inspect(&[&zstd(&file), tail].concat()).unwrap_err();
+    assert!(matches!(error_with(&long_skipped[..200_000]), DdsError::StreamCut { .. }));
+    assert!(matches!(error_with(b"junk"), DdsError::StreamDamaged { .. }));
 }
 
 #[test]

@@ -7,7 +7,6 @@ pub struct Input {
     bytes: Vec<u8>,
     used: usize,
     state: State,
-    last_byte: Option<u8>,
 }
 
 #[derive(Default, PartialEq)]
@@ -22,19 +21,13 @@ enum State {
 impl Input {
     pub fn take(&mut self) -> Vec<u8> {
         self.used = 0;
-        self.last_byte = self.bytes.last().copied().or(self.last_byte);
         std::mem::take(&mut self.bytes)
     }
 
     /// No bytes stand for the end of the file.
     pub fn give(&mut self, bytes: Vec<u8>) {
         let state = if bytes.is_empty() { State::AtEnd } else { State::MoreMayCome };
-        *self = Self { bytes, used: 0, state, last_byte: self.last_byte };
-    }
-
-    /// Whether the file has been read to its end, and that is a zero.
-    pub fn ends_in_zero(&self) -> bool {
-        self.has_run_out() && self.last_byte == Some(0)
+        *self = Self { bytes, used: 0, state };
     }
 
     pub fn has_run_out(&self) -> bool {
