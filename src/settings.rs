@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 /// settings.max_size = Some(1024);
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DdsSettings {
@@ -97,7 +97,7 @@ pub struct DdsSettings {
 
 /// Whether 8-bit colour is sRGB or linear. Formats without an sRGB twin in wgpu are always linear.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum ColorSpace {
     /// sRGB, as for a PNG, because most tools tag sRGB colour as plain `UNORM`. Files that are
@@ -114,7 +114,7 @@ pub enum ColorSpace {
 
 /// Whether a file is a normal map, and where it keeps X.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum NormalMap {
     /// The channels stay as they are stored.
@@ -134,7 +134,7 @@ pub enum NormalMap {
 /// settings.limits.max_bytes = 64 << 20;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DdsLimits {

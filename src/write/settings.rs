@@ -19,7 +19,7 @@ const REVISION: u32 = 6;
 /// settings.max_size = Some(2048);
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EncodeSettings {
@@ -109,7 +109,7 @@ impl EncodeSettings {
 
 /// How the texels of a new file are stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum EncodeFormat {
     /// BC7 for colour and data, BC5 for normal maps, BC4 for one channel, BC6H for HDR. Blocks stay as they are,
@@ -134,7 +134,7 @@ pub enum EncodeFormat {
 
 /// How long to search for the best blocks. The size of the file is the same, unless it is packed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum EncodeQuality {
     /// Several times as fast, for work in progress.
@@ -148,7 +148,7 @@ pub enum EncodeQuality {
 
 /// What the texels of a picture stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Content {
     /// What a word of its name says. Else a normal map if it looks like one, colour if it is a

@@ -16,7 +16,7 @@ use bevy::{
     render::{render_asset::RenderAssetBytesPerFrame, render_resource::AsBindGroup},
     tasks::AsyncComputeTaskPool,
 };
-use bevy_dds::{DdsPlugin, DdsReloads, DeviceSupport};
+use bevy_dds::{DdsPlugin, DdsReloads, DdsSettings, DeviceSupport};
 
 use crate::support::*;
 
@@ -311,4 +311,25 @@ fn a_texture_follows_a_config_that_is_changed_through_reflection() {
         config.data::<ReflectComponent>().unwrap().reflect_mut(world.entity_mut(holder)).unwrap();
     *value.path_mut::<u32>("settings.skip_mips").unwrap() = 2;
     game.until("a smaller texture", |game| game.asset(&image).width() == 4);
+}
+
+/// Scenes and inspectors go through reflection.
+#[test]
+fn reflection_reads_and_writes_settings_as_a_meta_file_has_them() {
+    use bevy::reflect::serde::{TypedReflectDeserializer, TypedReflectSerializer};
+
+    let types = Game::new(Gpu::None).app.world().resource::<AppTypeRegistry>().clone();
+    let types = types.read();
+    let text = r#"(color_space: Linear, max_size: Some(8), limits: (max_side: 64), asset_usage: RenderAssetUsages("MAIN_WORLD"))"#;
+    let mut settings: DdsSettings = ron::from_str(text).unwrap();
+    let read = |text: &str| {
+        let seed = TypedReflectDeserializer::of::<DdsSettings>(&types);
+        DdsSettings::from_reflect(&*ron::Options::default().from_str_seed(text, seed).unwrap())
+    };
+    assert_eq!(read(text).unwrap(), settings);
+
+    settings.sampler = bevy::image::ImageSampler::nearest();
+    let written = ron::to_string(&TypedReflectSerializer::new(&settings, &types)).unwrap();
+    assert_eq!(written, ron::to_string(&settings).unwrap());
+    assert_eq!(read(&written).unwrap(), settings);
 }
