@@ -23,7 +23,7 @@ use bevy::{
     },
     image::{CompressedImageFormatSupport, ImageLoaderSettings},
     prelude::*,
-    tasks::{block_on, poll_once},
+    tasks::{BoxedFuture, block_on, poll_once},
 };
 use bytes::Bytes;
 
@@ -103,6 +103,31 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
         settings: &GltfLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Gltf> {
+        self.load_boxed(reader, settings, context).await
+    }
+
+    fn extensions(&self) -> &[&str] {
+        &self.extensions
+    }
+}
+
+impl Wrapper {
+    /// Compiled once, for both names.
+    fn load_boxed<'a>(
+        &'a self,
+        reader: &'a mut dyn Reader,
+        settings: &'a GltfLoaderSettings,
+        context: &'a mut LoadContext<'_>,
+    ) -> BoxedFuture<'a, Result<Gltf>> {
+        Box::pin(self.load_model(reader, settings, context))
+    }
+
+    async fn load_model(
+        &self,
+        reader: &mut dyn Reader,
+        settings: &GltfLoaderSettings,
+        context: &mut LoadContext<'_>,
+    ) -> Result<Gltf> {
         let bytes = Bytes::from(read_all(reader).await?);
         let Some(original) = for_bevy::parse(&bytes)? else {
             return Ok(GltfLoader::load_gltf(&self.bevy, &bytes, context, settings).await?);
@@ -171,10 +196,6 @@ impl<Name: TypePath + Send + Sync> AssetLoader for NamedAs<Name, Wrapper> {
             context.add_labeled_asset(label, image);
         }
         Ok(gltf)
-    }
-
-    fn extensions(&self) -> &[&str] {
-        &self.extensions
     }
 }
 

@@ -10,7 +10,7 @@ use bevy::{
     },
     image::{CompressedImageFormats, ImageFormatSetting, ImageLoader, ImageLoaderSettings},
     prelude::*,
-    tasks::futures::now_or_never,
+    tasks::{BoxedFuture, futures::now_or_never},
 };
 
 #[cfg(feature = "encode")]
@@ -72,6 +72,28 @@ impl DdsLoader {
     pub(super) async fn link(&self) -> Result<&LoaderLink, DdsError> {
         self.0.wait().await.as_ref().ok_or(DdsError::MissingPlugin)
     }
+
+    /// Compiled once, for all the names that this loader is registered under.
+    fn load_boxed<'a>(
+        &'a self,
+        reader: &'a mut dyn Reader,
+        settings: &'a ImageLoaderSettings,
+        context: &'a mut LoadContext<'_>,
+    ) -> BoxedFuture<'a, Result<Image, DdsError>> {
+        Box::pin(async move {
+            let inputs = LoadInputs::of(self.link().await?, context).await;
+            #[cfg(feature = "encode")]
+            match super::pictures::attempt(&inputs, reader, settings).await? {
+                Attempt::Loaded(image) => return Ok(*image),
+                Attempt::Read(bytes) => {
+                    let reader = &mut bevy::asset::io::SliceReader::new(&bytes);
+                    return load_any(&inputs, reader, settings, context).await;
+                }
+                Attempt::NotTaken => {}
+            }
+            load_any(&inputs, reader, settings, context).await
+        })
+    }
 }
 
 impl AssetLoader for DdsLoader {
@@ -85,17 +107,7 @@ impl AssetLoader for DdsLoader {
         settings: &ImageLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<Image, DdsError> {
-        let inputs = LoadInputs::of(self.link().await?, context).await;
-        #[cfg(feature = "encode")]
-        match super::pictures::attempt(&inputs, reader, settings).await? {
-            Attempt::Loaded(image) => return Ok(*image),
-            Attempt::Read(bytes) => {
-                let reader = &mut bevy::asset::io::SliceReader::new(&bytes);
-                return load_any(&inputs, reader, settings, context).await;
-            }
-            Attempt::NotTaken => {}
-        }
-        load_any(&inputs, reader, settings, context).await
+        self.load_boxed(reader, settings, context).await
     }
 
     fn extensions(&self) -> &[&str] {

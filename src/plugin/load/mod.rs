@@ -1,4 +1,7 @@
 //! Loading a file: from a reader to an image, and a report of how it was made.
+//!
+//! The large steps return boxed futures. The compiler copies an `async fn` into each module that awaits
+//! it, and through [`DdsLoader::import`] into the game's own crate, which may not be optimised.
 
 mod clock;
 mod images_in_use;
@@ -29,6 +32,7 @@ pub mod whole;
 use bevy::{
     asset::io::{Reader, SliceReader},
     prelude::*,
+    tasks::BoxedFuture,
 };
 
 use super::{work::Turn, workarounds::read_ahead::without_sleeping};
@@ -73,110 +77,118 @@ async fn read_start_for(inputs: &LoadInputs, reader: &mut dyn Reader) -> Result<
 }
 
 /// Loads the file that begins with `start` and goes on in `reader`.
-async fn load_image(
+fn load_image<'a>(
     start: Vec<u8>,
-    reader: &mut dyn Reader,
-    inputs: &LoadInputs,
+    reader: &'a mut dyn Reader,
+    inputs: &'a LoadInputs,
     overrides: Overrides,
-) -> Result<Image, DdsError> {
-    let mut turn = Turn::wait().await;
-    let (header, file) = Opened::new(start, reader, None, &mut turn).await?;
-    load_opened(header, file, turn, inputs, overrides).await
+) -> BoxedFuture<'a, Result<Image, DdsError>> {
+    Box::pin(async move {
+        let mut turn = Turn::wait().await;
+        let (header, file) = Opened::new(start, reader, None, &mut turn).await?;
+        load_opened(header, file, turn, inputs, overrides).await
+    })
 }
 
 /// Loads a texture that is in memory, and takes its buffer over where the device needs no other.
-async fn load_stored(
+fn load_stored<'a>(
     stored: Stored,
-    inputs: &LoadInputs,
+    inputs: &'a LoadInputs,
     overrides: Overrides,
-) -> Result<Image, DdsError> {
-    let (header, data) = match stored {
-        Stored::Image(image) => {
-            (Described::new(&image)?.info()?.into(), image.data.unwrap_or_default())
-        }
-        Stored::File(bytes) if bytes.is_unique() && Container::of(&bytes).is_none() => {
-            let (header, mut data) = (Header::read(&bytes)?, Vec::from(bytes));
-            data.drain(..header.len);
-            (header, data)
-        }
-        Stored::File(bytes) => {
-            let mut reader = SliceReader::new(&bytes);
-            let start = read_start(&mut reader).await?;
-            return load_image(start, &mut reader, inputs, overrides).await;
-        }
-    };
-    load_opened(header, Opened::InMemory(data), Turn::wait().await, inputs, overrides).await
+) -> BoxedFuture<'a, Result<Image, DdsError>> {
+    Box::pin(async move {
+        let (header, data) = match stored {
+            Stored::Image(image) => {
+                (Described::new(&image)?.info()?.into(), image.data.unwrap_or_default())
+            }
+            Stored::File(bytes) if bytes.is_unique() && Container::of(&bytes).is_none() => {
+                let (header, mut data) = (Header::read(&bytes)?, Vec::from(bytes));
+                data.drain(..header.len);
+                (header, data)
+            }
+            Stored::File(bytes) => {
+                let mut reader = SliceReader::new(&bytes);
+                let start = read_start(&mut reader).await?;
+                return load_image(start, &mut reader, inputs, overrides).await;
+            }
+        };
+        load_opened(header, Opened::InMemory(data), Turn::wait().await, inputs, overrides).await
+    })
 }
 
-async fn load_opened(
+fn load_opened<'a>(
     mut header: Header,
-    mut file: Opened<'_>,
+    mut file: Opened<'a>,
     mut turn: Turn,
-    inputs: &LoadInputs,
+    inputs: &'a LoadInputs,
     overrides: Overrides,
-) -> Result<Image, DdsError> {
-    let request = inputs.request(&overrides);
-    let claimed = header.claim.layout;
-    let refuse = |info: &DdsInfo, error| inputs.refuse(info, &overrides, error);
-    file.check(&mut header, &request.settings.limits)
-        .map_err(|error| refuse(&header.claim, error))?;
+) -> BoxedFuture<'a, Result<Image, DdsError>> {
+    Box::pin(async move {
+        let request = inputs.request(&overrides);
+        let claimed = header.claim.layout;
+        let refuse = |info: &DdsInfo, error| inputs.refuse(info, &overrides, error);
+        file.check(&mut header, &request.settings.limits)
+            .map_err(|error| refuse(&header.claim, error))?;
 
-    let mut early = None;
-    if let Opened::Packed(file) = &mut file
-        && let Some(plan) = unpack::plan_ahead(&header, &request, inputs.device())
-            .map_err(|error| refuse(&header.claim, error))?
-    {
-        let pixels = Source::Packed(file).into_pixels(&plan, &mut turn).await;
-        early = unpack::unless_short(pixels)?.zip(Some(plan));
-    }
-    let wants_all = request.streamed_bytes.is_none();
-    let (source, found) = file.measure(header.most_data_of_use(), wants_all, &mut turn).await?;
-    let info = header.fit(found)?;
+        let mut early = None;
+        if let Opened::Packed(file) = &mut file
+            && let Some(plan) = unpack::plan_ahead(&header, &request, inputs.device())
+                .map_err(|error| refuse(&header.claim, error))?
+        {
+            let pixels = Source::Packed(file).into_pixels(&plan, &mut turn).await;
+            early = unpack::unless_short(pixels)?.zip(Some(plan));
+        }
+        let wants_all = request.streamed_bytes.is_none();
+        let (source, found) = file.measure(header.most_data_of_use(), wants_all, &mut turn).await?;
+        let info = header.fit(found)?;
 
-    // Most likely, an editor is still saving it.
-    if !info.has_all_mips()
-        && inputs.predecessor().is_some_and(|old| old.record.info.has_all_mips())
-    {
-        let expected = claimed.bytes();
-        return Err(DdsError::DataCut { part: "the chain of mips", expected, found });
-    }
-    #[cfg(feature = "encode")]
-    if let Some(job) = mips::Job::new(&info, inputs, &overrides) {
-        return job.run(source, turn, inputs, overrides).await;
-    }
-    make_image(info, source, early, turn, inputs, overrides).await
+        // Most likely, an editor is still saving it.
+        if !info.has_all_mips()
+            && inputs.predecessor().is_some_and(|old| old.record.info.has_all_mips())
+        {
+            let expected = claimed.bytes();
+            return Err(DdsError::DataCut { part: "the chain of mips", expected, found });
+        }
+        #[cfg(feature = "encode")]
+        if let Some(job) = mips::Job::new(&info, inputs, &overrides) {
+            return job.run(source, turn, inputs, overrides).await;
+        }
+        make_image(info, source, early, turn, inputs, overrides).await
+    })
 }
 
 /// Plans the image of a file that is known to be whole, makes it, and reports that. `early` is what a
 /// packed file gave before its length was known.
-async fn make_image(
+fn make_image<'a>(
     info: DdsInfo,
-    mut source: Source<'_, '_>,
+    mut source: Source<'a, '_>,
     early: Option<(Vec<u8>, Plan)>,
     mut turn: Turn,
-    inputs: &LoadInputs,
+    inputs: &'a LoadInputs,
     overrides: Overrides,
-) -> Result<Image, DdsError> {
-    let plan = Plan::new(&info, &inputs.request(&overrides), inputs.device())
-        .map_err(|error| inputs.refuse(&info, &overrides, error))?;
-    let is_read_again = match inputs.origin {
-        _ if overrides.is_encoded() => overrides.is_cached(),
-        Origin::File | Origin::Part { .. } => true,
-        Origin::Import | Origin::Parent { .. } => false,
-    };
-    let kept = match plan.steps.len() > 1 && !is_read_again {
-        true => Some(source.keep(info.layout.end(), &mut turn).await?),
-        false => None,
-    };
-    let image = match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
-        Some((pixels, _)) => plan.image_with(pixels),
-        None => source.into_image(&plan, &mut turn).await?,
-    };
-    drop(turn);
-    inputs.check_successor(&image)?;
-    log_repairs(inputs, &info, &plan);
-    inputs.finish(LoadRecord { kept, ..inputs.record(info, overrides) }, plan).await;
-    Ok(image)
+) -> BoxedFuture<'a, Result<Image, DdsError>> {
+    Box::pin(async move {
+        let plan = Plan::new(&info, &inputs.request(&overrides), inputs.device())
+            .map_err(|error| inputs.refuse(&info, &overrides, error))?;
+        let is_read_again = match inputs.origin {
+            _ if overrides.is_encoded() => overrides.is_cached(),
+            Origin::File | Origin::Part { .. } => true,
+            Origin::Import | Origin::Parent { .. } => false,
+        };
+        let kept = match plan.steps.len() > 1 && !is_read_again {
+            true => Some(source.keep(info.layout.end(), &mut turn).await?),
+            false => None,
+        };
+        let image = match early.filter(|(_, early)| early.makes_same_texture(&plan)) {
+            Some((pixels, _)) => plan.image_with(pixels),
+            None => source.into_image(&plan, &mut turn).await?,
+        };
+        drop(turn);
+        inputs.check_successor(&image)?;
+        log_repairs(inputs, &info, &plan);
+        inputs.finish(LoadRecord { kept, ..inputs.record(info, overrides) }, plan).await;
+        Ok(image)
+    })
 }
 
 /// Finds out whether a file is a whole DDS file, and reads as little of it as that takes.

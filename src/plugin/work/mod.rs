@@ -38,18 +38,23 @@ pub fn threads() -> usize {
 /// Starts a job, which stops at its next `await` if the task is dropped.
 pub fn spawn<T: Send + 'static>(job: impl Future<Output = T> + Send + 'static) -> Task<T> {
     let job: Boxed<T> = Box::pin(job);
-    let Some(pool) = &*POOL else { return IoTaskPool::get().spawn(job) };
-    let waiting = || WAITING.lock().unwrap_or_else(PoisonError::into_inner);
-    let schedule = move |job| {
-        waiting().push_back(job);
-        pool.spawn(move || {
-            let next = waiting().pop_front();
-            next.map(Runnable::run);
-        });
-    };
     let (job, task) = async_task::Builder::new().propagate_panic(true).spawn(|()| job, schedule);
     job.schedule();
     task
+}
+
+/// Puts a job at the back of the queue, and has a thread run the one at its front.
+fn schedule(job: Runnable) {
+    let waiting = || WAITING.lock().unwrap_or_else(PoisonError::into_inner);
+    waiting().push_back(job);
+    let run_next = move || {
+        let next = waiting().pop_front();
+        next.map(Runnable::run);
+    };
+    match &*POOL {
+        Some(pool) => pool.spawn(run_next),
+        None => IoTaskPool::get().spawn(async move { run_next() }).detach(),
+    }
 }
 
 /// Runs the writer's work within a job: a few pieces for each thread in a turn, or in a browser one.
