@@ -4,7 +4,7 @@
 
 use std::{
     borrow::Cow,
-    collections::{BTreeMap, BTreeSet, HashMap},
+    collections::{BTreeMap, HashMap, HashSet},
     ops::Range,
     sync::Arc,
 };
@@ -47,7 +47,7 @@ pub struct Store<'a> {
     /// How often each of the original's buffer views is still named.
     references: HashMap<usize, usize>,
     /// The images that have a new picture.
-    new: BTreeSet<usize>,
+    new: HashSet<usize>,
     files: Files,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Store<'a> {
             buffers,
             freed: HashMap::new(),
             references: references::count(&model.document.json),
-            new: BTreeSet::new(),
+            new: HashSet::new(),
             files: Files::new(),
         }
     }

@@ -1,6 +1,6 @@
 //! What a document's materials and samplers say about each texture, in the plan's terms.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use bevy::image::ImageSamplerDescriptor;
 use serde_json::Value;
@@ -57,7 +57,8 @@ pub struct Group {
 impl Document<'_> {
     /// In the order of their first textures.
     pub fn groups(&self, default: DefaultSampler) -> Vec<Group> {
-        let (textures, mut groups) = (self.list("textures"), BTreeMap::<_, Group>::new());
+        let (textures, mut groups, mut places) =
+            (self.list("textures"), Vec::new(), HashMap::new());
         for (number, (texture, usage)) in
             textures.iter().zip(self.material_uses(default)).enumerate()
         {
@@ -73,13 +74,14 @@ impl Document<'_> {
                 let is_data = usage.role.content() == Content::Data && usage.role != Role::Unknown;
                 ((!is_data).then_some(usage.role), usage.sampling)
             });
-            let group = groups.entry((image, is_plain, kind)).or_default();
-            group.image = image;
+            let place = *places.entry((image, is_plain, kind)).or_insert_with(|| {
+                groups.push(Group { image, ..Group::default() });
+                groups.len() - 1
+            });
+            let group = &mut groups[place];
             group.textures.push(number);
             usage.into_iter().filter(|_| is_plain).for_each(|it| add(&mut group.usage, it));
         }
-        let mut groups = Vec::from_iter(groups.into_values());
-        groups.sort_by_key(|group| group.textures[0]);
         groups
     }
 

@@ -1,7 +1,6 @@
 //! What the other files of an asset source say about its pictures, which a processor is not told.
 
 use std::{
-    collections::BTreeMap,
     path::{Path, PathBuf},
     sync::Arc,
     time::Duration,
@@ -53,7 +52,7 @@ pub struct Survey {
     siblings: Siblings,
     samplers: Samplers,
     /// For the pictures that models name.
-    uses: BTreeMap<PathBuf, (MaterialUse, AlphaModes)>,
+    uses: HashMap<PathBuf, (MaterialUse, AlphaModes)>,
 }
 
 impl Survey {

@@ -12,7 +12,7 @@ pub struct MaterialUse {
     pub sampling: Sampling,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 pub enum Role {
     BlendedColor,
     MaskedColor,
@@ -29,7 +29,7 @@ pub enum Role {
 }
 
 /// What a texture's sampler asks for. Each also serves for those before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 pub enum Sampling {
     #[default]
     Mipmaps,
