@@ -198,9 +198,8 @@ impl Plugin for DdsStreamingPlugin {
 fn track_objects<M: Material>(app: &mut App) {
     let systems = (
         // Which textures are in use must be known in each frame. The rest matters only to the next pass.
-        objects::follow_objects::<M, Changed<MeshMaterial3d<M>>>,
-        objects::follow_objects::<M, objects::HasChanged>
-            .run_if(|pass: Res<need::Pass>| !pass.is_running),
+        objects::find_changes::<M>.run_if(|pass: Res<need::Pass>| !pass.is_running),
+        objects::follow_objects::<M>,
     );
-    app.add_systems(EndOfFrame, systems.in_set(Streaming::Objects));
+    app.add_systems(EndOfFrame, systems.chain().in_set(Streaming::Objects));
 }

@@ -7,7 +7,7 @@ use bevy::{
     ecs::{
         entity::{EntityHashMap, EntityHashSet},
         entity_disabling::Disabled,
-        query::{QueryData, QueryFilter},
+        query::QueryData,
     },
     math::Affine3A,
     mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
@@ -48,6 +48,8 @@ pub struct List {
     by_entity: EntityHashMap<usize>,
     /// Those whose mesh has yet to load.
     without_mesh: EntityHashSet,
+    /// Those that are to be looked at again.
+    changed: Vec<Entity>,
 }
 
 #[derive(Resource, Default)]
@@ -71,7 +73,7 @@ pub struct Parts<M: Material> {
 }
 
 /// Any change of an object but of its material.
-pub type HasChanged = Or<(
+type HasChanged = Or<(
     Changed<GlobalTransform>,
     Changed<Mesh3d>,
     Changed<Aabb>,
@@ -89,10 +91,20 @@ type Removed<'w, 's, M> = (
 );
 
 type WithMaterial<M> = (With<MeshMaterial3d<M>>, Allow<Disabled>);
+type WithNewMaterial<M> = (Changed<MeshMaterial3d<M>>, Allow<Disabled>);
 
-/// Follows the objects that are gone, and those that `Filter` finds.
-pub fn follow_objects<M: Material, Filter: QueryFilter>(
-    changed: Query<Entity, (WithMaterial<M>, Filter)>,
+/// Hands the objects that have changed since its last run to [`follow_objects`].
+pub fn find_changes<M: Material>(
+    changed: Query<Entity, (WithMaterial<M>, HasChanged)>,
+    mut objects: ResMut<Objects>,
+) {
+    let list = objects.by_component.entry(TypeId::of::<MeshMaterial3d<M>>()).or_default();
+    changed.iter().for_each(|entity| list.changed.push(entity));
+}
+
+/// Follows the objects that are gone, those with a new material, and those that [`find_changes`] found.
+pub fn follow_objects<M: Material>(
+    with_new_material: Query<Entity, WithNewMaterial<M>>,
     (mut without_material, mut without_mesh, mut without_layers, mut enabled): Removed<M>,
     (all, transforms): (Query<Parts<M>>, Query<&GlobalTransform>),
     (meshes, poses): (Res<Assets<Mesh>>, Option<Res<Assets<SkinnedMeshInverseBindposes>>>),
@@ -101,10 +113,11 @@ pub fn follow_objects<M: Material, Filter: QueryFilter>(
 ) {
     let Objects { by_component, surfaces, have_changed } = &mut *objects;
     let list = by_component.entry(TypeId::of::<MeshMaterial3d<M>>()).or_default();
-    let mut entities = Vec::from_iter(list.without_mesh.drain());
+    let mut entities = std::mem::take(&mut list.changed);
+    entities.extend(list.without_mesh.drain());
     entities.extend(without_material.read().chain(without_mesh.read()));
     entities.extend(without_layers.read().chain(enabled.read()));
-    changed.iter().for_each(|entity| entities.push(entity));
+    with_new_material.iter().for_each(|entity| entities.push(entity));
     for entity in entities {
         let Ok(parts) = all.get(entity) else {
             *have_changed |= list.remove(entity, surfaces);

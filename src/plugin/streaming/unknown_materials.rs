@@ -123,8 +123,9 @@ fn warn(
         return;
     }
     let is_in_use = |(id, _): &mut (TypeId, &str)| {
-        let component = components.get_id(*id);
-        archetypes.iter().any(|it| !it.is_empty() && component.is_some_and(|id| it.contains(id)))
+        let with_component =
+            components.get_id(*id).and_then(|id| archetypes.component_index().get(&id));
+        with_component.is_some_and(|all| all.keys().any(|&it| !archetypes[it].is_empty()))
     };
     for (_, name) in unnamed.0.extract_if(.., is_in_use) {
         warn!(
