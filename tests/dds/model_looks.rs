@@ -141,8 +141,6 @@ fn real_models_look_as_they_did_in_a_third_of_the_memory() {
                 [format!("{name}/{old}"), format!("{name}-top.glb"), format!("{name}.glb")];
             folder.run(&format!("convert {old} {top} --no-mips"), 0, &[]);
             folder.run(&format!("convert {old} {new}"), 0, &[]);
-            let has_clearcoat_normals =
-                String::from_utf8_lossy(&folder.read(&old)).contains("clearcoatNormalTexture");
             for (gpu, studio, compressing) in &mut studios {
                 let mut pictures =
                     Vec::from([&old, &top, &new].map(|model| studio.draw_whole(model)));
@@ -154,8 +152,13 @@ fn real_models_look_as_they_did_in_a_third_of_the_memory() {
                 let [before, after] = [&old, &new].map(|model| studio.texture_bytes(model));
                 let share = 100.0 * after as f32 / before as f32;
                 println!("{name} on {gpu:?}: {found:.1} dB, in {share:.1}% of {before} bytes");
-                let decodes = *gpu == Gpu::Weak || (*gpu == Gpu::Phone && has_clearcoat_normals);
-                assert!(found > 38.0 && (share <= 36.0 || decodes), "{name}");
+                // A phone decodes a converted model's clearcoat normals.
+                let [old_coat, new_coat] = [&old, &new].map(|model| match gpu {
+                    Gpu::Phone => studio.bytes_of(model, |it| vec![it.clearcoat_normal_texture]),
+                    _ => 0,
+                });
+                let is_small = 100 * (after - new_coat) <= 36 * (before - old_coat);
+                assert!(found > 38.0 && (is_small || *gpu == Gpu::Weak), "{name}");
 
                 let found = decibels(&pictures[2], &pictures[3]);
                 let share = 100.0 * compressing.texture_bytes(&old) as f32 / before as f32;

@@ -63,18 +63,28 @@ impl Studio {
 
     /// The bytes of the textures that a model's materials have.
     pub fn texture_bytes(&mut self, model: &str) -> usize {
-        let gltf: Handle<Gltf> = self.game.load_path(model).unwrap();
-        let mut images = std::collections::HashSet::new();
-        for material in &self.game.asset(&gltf).materials {
-            let material = self.game.asset(material).clone();
-            images.extend([
+        self.bytes_of(model, |material| {
+            vec![
                 material.base_color_texture,
                 material.emissive_texture,
                 material.metallic_roughness_texture,
                 material.normal_map_texture,
                 material.occlusion_texture,
                 material.clearcoat_normal_texture,
-            ]);
+            ]
+        })
+    }
+
+    /// The memory of the textures that `pick` takes from a model's materials.
+    pub fn bytes_of(
+        &mut self,
+        model: &str,
+        pick: fn(bevy::gltf::GltfMaterial) -> Vec<Option<Handle<Image>>>,
+    ) -> usize {
+        let gltf: Handle<Gltf> = self.game.load_path(model).unwrap();
+        let mut images = std::collections::HashSet::new();
+        for material in &self.game.asset(&gltf).materials {
+            images.extend(pick(self.game.asset(material).clone()));
         }
         images.iter().flatten().map(|image| super::data(self.game.asset(image)).len()).sum()
     }
