@@ -1,16 +1,18 @@
 //! Letting the colours that alpha hides give way to the visible ones in their block.
 
-/// For each texel of a block, the texels at each distance from it as bits, the nearest first.
-const RINGS: [[u16; 9]; 16] = {
-    const SQUARES: [usize; 9] = [1, 2, 4, 5, 8, 9, 10, 13, 18];
-    let (mut rings, mut i) = ([[0; 9]; 16], 0);
-    while i < 16 * 16 * 9 {
-        let (texel, other, ring) = (i / 9 / 16, i / 9 % 16, i % 9);
+/// For each texel of a block, what it is to each other one: their squared distance in the high four bits,
+/// and its own number in the low four. So the least of these names the nearest texel.
+const OFFERS: [[u8; 16]; 16] = {
+    let (mut offers, mut i) = ([[0; 16]; 16], 0);
+    while i < 16 * 16 {
+        let (texel, other) = (i / 16, i % 16);
         let (x, y) = (usize::abs_diff(texel % 4, other % 4), usize::abs_diff(texel / 4, other / 4));
-        rings[texel][ring] |= ((x * x + y * y == SQUARES[ring]) as u16) << other;
+        // Only opposite corners are too far apart for four bits.
+        let square = if x + y == 6 { 14 } else { x * x + y * y };
+        offers[texel][other] = (square << 4 | texel) as u8;
         i += 1;
     }
-    rings
+    offers
 };
 
 /// Whether four rows of RGBA8 have a wholly transparent texel.
@@ -38,21 +40,40 @@ pub fn fill_rows(texels: &mut [u8], pitch: usize) {
 /// In each block of four rows of RGBA8 that has both kinds, a transparent texel gets the colour of the
 /// nearest visible one. That adds no colour to the block, and is what bilinear filtering should find.
 pub fn fill(rows: [&mut [u8]; 4]) {
-    let rows = rows.map(|row| row.as_chunks_mut::<4>().0.as_chunks_mut::<4>().0);
+    let mut rows = rows.map(|row| row.as_chunks_mut::<4>().0.as_chunks_mut::<4>().0);
     for block in 0..rows[0].len() {
         let texels: [[u8; 4]; 16] =
             bytemuck::cast([rows[0][block], rows[1][block], rows[2][block], rows[3][block]]);
         if !is_mixed(&texels) {
             continue;
         }
-        let visible = (0..16).fold(0, |bits, i| bits | u16::from(texels[i][3] != 0) << i);
-        let mut hidden = !visible;
-        while hidden != 0 {
-            let texel = hidden.trailing_zeros() as usize;
-            let ring = RINGS[texel].iter().map(|ring| ring & visible).find(|&ring| ring != 0);
-            let [r, g, b, _] = texels[ring.unwrap_or(1).trailing_zeros() as usize];
-            rows[texel / 4][block][texel % 4] = [r, g, b, 0];
-            hidden &= hidden - 1;
+        let mut nearest = [u8::MAX; 16];
+        for (offers, texel) in OFFERS.iter().zip(&texels) {
+            let barred = if texel[3] == 0 { u8::MAX } else { 0 };
+            nearest = std::array::from_fn(|i| nearest[i].min(offers[i] | barred));
         }
+        for (y, row) in rows.iter_mut().enumerate() {
+            row[block] = std::array::from_fn(|x| {
+                let source = u32::from_le_bytes(texels[usize::from(nearest[4 * y + x] % 16)]);
+                let alpha = u32::from_le_bytes(texels[4 * y + x]) & 0xff00_0000;
+                (source & 0x00ff_ffff | alpha).to_le_bytes()
+            });
+        }
+    }
+}
+
+#[test]
+fn a_hidden_texel_gets_the_colour_of_the_first_of_the_nearest_visible_ones() {
+    for visible in 1..=u16::MAX {
+        let is_visible = |i: &usize| visible >> i & 1 == 1;
+        let mut texels: [[u8; 4]; 16] =
+            std::array::from_fn(|i| [i as u8, 7, 9, u8::from(is_visible(&i)) * 200]);
+        let expected = Vec::from_iter((0..16usize).map(|i| {
+            let square =
+                |j: &usize| (i % 4).abs_diff(j % 4).pow(2) + (i / 4).abs_diff(j / 4).pow(2);
+            [(0..16).filter(is_visible).min_by_key(square).unwrap() as u8, 7, 9, texels[i][3]]
+        }));
+        fill_rows(texels.as_flattened_mut(), 16);
+        assert_eq!(texels[..], expected);
     }
 }
