@@ -1,9 +1,9 @@
-//! Taking turns on a thread: with other jobs, and in a browser with the frames.
+//! Taking turns on a thread: with other jobs, and with the frames.
 //!
-//! There, tasks run between frames on the main thread, and `yield_now` does not let a frame through. So
+//! In a browser, tasks run between frames on the main thread, and `yield_now` does not let a frame through. So
 //! jobs count the time that they take together, and sleep until the next frame once they have had their share.
 
-use std::{sync::Mutex, time::Duration};
+use std::{cell::Cell, sync::Mutex, time::Duration};
 
 use bevy::{platform::time::Instant, tasks::futures_lite::future::yield_now};
 
@@ -51,6 +51,20 @@ fn microseconds_since(start: Instant) -> u64 {
 /// Where frames are slow anyway, a fixed share would make a load take minutes. One long frame changes nothing.
 fn least_share([before, last]: [u64; 2]) -> u64 {
     (before.min(last) / 6).clamp(LEAST_SHARE, 100_000)
+}
+
+/// Lets a thread that is waiting for this core, such as one of a frame, run now. The system would keep
+/// it waiting for several milliseconds.
+///
+/// After losing the core for some time, this thread keeps it for as long. So it still gets its half beside
+/// a thread that never sleeps.
+pub fn yield_core() {
+    thread_local!(static NOT_BEFORE: Cell<Option<Instant>> = const { Cell::new(None) });
+    if !SHARES_THREAD && NOT_BEFORE.get().is_none_or(|time| time <= Instant::now()) {
+        let start = Instant::now();
+        std::thread::yield_now();
+        NOT_BEFORE.set(Some(start + 2 * start.elapsed()));
+    }
 }
 
 /// One job's or load's use of its thread.

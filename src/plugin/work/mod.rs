@@ -16,6 +16,8 @@ use async_task::Runnable;
 use bevy::tasks::{IoTaskPool, Task, futures_lite::future::Boxed};
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
+#[cfg(feature = "encode")]
+use crate::write::pieces::{Piece, Work};
 pub use frames::Turn;
 pub use limits::reserve_memory;
 #[cfg(feature = "encode")]
@@ -59,14 +61,18 @@ fn schedule(job: Runnable) {
 
 /// Runs the writer's work within a job: a few pieces for each thread in a turn, or in a browser one.
 #[cfg(feature = "encode")]
-pub async fn run<W: crate::write::pieces::Work>(
-    mut work: W,
-) -> Result<W::Output, crate::EncodeError> {
+pub async fn run<W: Work>(mut work: W) -> Result<W::Output, crate::EncodeError> {
     let count = if frames::SHARES_THREAD { 1 } else { 4 * threads() };
     let mut turn = Turn::wait().await;
     while let Some(mut pieces) = work.next_round()? {
         while !pieces.is_empty() {
-            crate::encode::run_together(pieces.drain(..count.min(pieces.len())).collect())?;
+            let some = pieces.drain(..count.min(pieces.len())).map(|piece| -> Piece {
+                Box::new(|| {
+                    frames::yield_core();
+                    piece()
+                })
+            });
+            crate::encode::run_together(some.collect())?;
             turn.end_if_over().await;
         }
     }
