@@ -36,8 +36,8 @@ use encoding::Encoding;
 pub use environment::EnvironmentSettings;
 pub use error::EncodeError;
 use facts::Picture;
-use picture::png_rows::PngRows;
 pub use picture::read_picture;
+use picture::rows::Rows;
 use pieces::{Piece, Work};
 pub use plan::{Kept, Plan};
 pub use settings::{Content, EncodeFormat, EncodeQuality, EncodeSettings};
@@ -54,32 +54,31 @@ pub enum Decision {
 /// The work of reading a picture or a DDS file, as far as it takes to decide what that becomes.
 pub fn decide<'a>(bytes: &'a [u8], job: Job<'a>) -> impl Work<Output = Decision> {
     let kept = Kept::before_decoding(bytes, job);
-    let png = kept.is_none().then(|| PngRows::open(bytes, &job.settings.limits)).flatten();
-    Deciding { bytes, job, kept, png }
+    let rows = kept.is_none().then(|| Rows::open(bytes, &job.settings.limits)).flatten();
+    Deciding { bytes, job, kept, rows }
 }
 
 struct Deciding<'a> {
     bytes: &'a [u8],
     job: Job<'a>,
     kept: Option<Kept>,
-    /// Only PNG has a decoder that can pause. Any other file is read in one go, at the end.
-    png: Option<PngRows<'a>>,
+    /// Only PNG and JPEG have decoders that can pause. Any other file is read in one go, at the end.
+    rows: Option<Rows<'a>>,
 }
 
 impl Work for Deciding<'_> {
     type Output = Decision;
 
     fn next_round(&mut self) -> Result<Option<Vec<Piece<'_>>>, EncodeError> {
-        Ok(self.png.as_mut().and_then(PngRows::next_piece).map(|piece| vec![piece]))
+        Ok(self.rows.as_mut().and_then(Rows::next_piece).map(|piece| vec![piece]))
     }
 
     fn finish(self) -> Result<Decision, EncodeError> {
-        let Self { bytes, job, kept, png } = self;
+        let Self { bytes, job, kept, rows } = self;
         if let Some(kept) = kept {
             return Ok(Decision::Keep(kept));
         }
-        let picture =
-            png.and_then(PngRows::finish).map_or_else(|| picture::read(bytes, job), Ok)?;
+        let picture = rows.and_then(Rows::finish).map_or_else(|| picture::read(bytes, job), Ok)?;
         let planned = Planned::new(picture, job)?;
         let kept = Kept::after_planning(bytes, &planned.picture, &planned.plan, job);
         Ok(kept.map_or_else(|| Decision::Encode(planned.into()), Decision::Keep))

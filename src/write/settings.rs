@@ -7,7 +7,7 @@ use wgpu_types::TextureFormat as T;
 use crate::DdsLimits;
 
 /// Raised whenever a picture's bytes change, so that stored results are made again.
-const REVISION: u32 = 6;
+const REVISION: u32 = 7;
 
 /// How to write a DDS file.
 ///

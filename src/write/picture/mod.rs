@@ -6,7 +6,7 @@ mod decoded;
 #[cfg(feature = "exr")]
 mod exr;
 mod jpeg;
-pub mod png_rows;
+pub mod rows;
 mod tga;
 #[cfg(feature = "tiff")]
 mod tiff;
