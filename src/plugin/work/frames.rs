@@ -56,14 +56,18 @@ fn least_share([before, last]: [u64; 2]) -> u64 {
 /// Lets a thread that is waiting for this core, such as one of a frame, run now. The system would keep
 /// it waiting for several milliseconds.
 ///
-/// After losing the core for some time, this thread keeps it for as long. So it still gets its half beside
-/// a thread that never sleeps.
+/// Beside a thread that never sleeps, that would leave this one next to nothing. So it owes itself as much
+/// time as it has given away, and stops yielding while that debt is large.
 pub fn yield_core() {
-    thread_local!(static NOT_BEFORE: Cell<Option<Instant>> = const { Cell::new(None) });
-    if !SHARES_THREAD && NOT_BEFORE.get().is_none_or(|time| time <= Instant::now()) {
-        let start = Instant::now();
+    const LARGE_DEBT: Duration = Duration::from_millis(4);
+    thread_local!(static REPAID_AT: Cell<Instant> = Cell::new(Instant::now()));
+    if SHARES_THREAD {
+        return;
+    }
+    let start = Instant::now();
+    if REPAID_AT.get() < start + LARGE_DEBT {
         std::thread::yield_now();
-        NOT_BEFORE.set(Some(start + 2 * start.elapsed()));
+        REPAID_AT.set(REPAID_AT.get().max(start) + 2 * start.elapsed());
     }
 }
 
