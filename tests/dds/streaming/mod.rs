@@ -3,7 +3,6 @@
 mod budget;
 mod churn;
 mod materials;
-#[cfg(not(bevy_next))]
 mod own_bind_group;
 mod pictures;
 mod sources;

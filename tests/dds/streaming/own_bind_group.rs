@@ -3,9 +3,10 @@
 use bevy::{
     ecs::system::SystemParamItem,
     render::{
+        self,
         render_resource::{
             AsBindGroup, AsBindGroupError, BindGroupLayout, BindGroupLayoutDescriptor,
-            BindGroupLayoutEntry, PipelineCache, PreparedBindGroup, UnpreparedBindGroup,
+            BindGroupLayoutEntry, PipelineCache, PreparedBindGroup,
         },
         renderer::RenderDevice,
     },
@@ -40,18 +41,44 @@ impl AsBindGroup for Direct {
         layout: &BindGroupLayoutDescriptor,
         device: &RenderDevice,
         pipelines: &PipelineCache,
+        #[cfg(bevy_next)] fallback: &render::material_bind_groups::FallbackBuffer,
+        #[cfg(bevy_next)] buffers: &render::render_asset::RenderAssets<
+            render::storage::GpuShaderBuffer,
+        >,
         param: &mut SystemParamItem<'_, '_, Self::Param>,
     ) -> Result<PreparedBindGroup, AsBindGroupError> {
-        Custom { texture: self.texture.clone() }.as_bind_group(layout, device, pipelines, param)
+        Custom { texture: self.texture.clone() }.as_bind_group(
+            layout,
+            device,
+            pipelines,
+            #[cfg(bevy_next)]
+            fallback,
+            #[cfg(bevy_next)]
+            buffers,
+            param,
+        )
     }
 
+    #[cfg(bevy_next)]
+    fn build_bind_group(
+        &self,
+        _: &BindGroupLayout,
+        _: &RenderDevice,
+        _: &mut SystemParamItem<'_, '_, Self::Param>,
+        _: bool,
+        _: &mut render::render_resource::BindGroupBuilder,
+    ) -> Result<(), AsBindGroupError> {
+        Err(AsBindGroupError::CreateBindGroupDirectly)
+    }
+
+    #[cfg(not(bevy_next))]
     fn unprepared_bind_group(
         &self,
         _: &BindGroupLayout,
         _: &RenderDevice,
         _: &mut SystemParamItem<'_, '_, Self::Param>,
         _: bool,
-    ) -> Result<UnpreparedBindGroup, AsBindGroupError> {
+    ) -> Result<render::render_resource::UnpreparedBindGroup, AsBindGroupError> {
         Err(AsBindGroupError::CreateBindGroupDirectly)
     }
 
