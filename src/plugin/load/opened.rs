@@ -1,16 +1,18 @@
 //! From a [`Reader`] to a file's header, and then to the length of its data.
 
-use std::io::{ErrorKind, SeekFrom};
+use std::io::SeekFrom;
 
-use bevy::asset::{AsyncReadExt, AsyncSeekExt, io::Reader};
+use bevy::asset::{AsyncSeekExt, io::Reader};
 
-use super::source::{SMALL, Source};
+use super::{
+    source::{SMALL, Source},
+    whole::read_up_to,
+};
 use crate::{
     DdsError, DdsLimits,
     plugin::work::Turn,
     read::{
         header::{self, Header},
-        pixels,
         unpack::{Container, stream::Packed},
     },
 };
@@ -97,28 +99,4 @@ impl<'a> Opened<'a> {
 /// Enough of a file for any header.
 pub async fn read_start(reader: &mut dyn Reader) -> Result<Vec<u8>, DdsError> {
     read_up_to(header::MAX_BYTES as u64, Vec::new(), reader).await
-}
-
-/// Extends `bytes` to `limit` or to the end of the file, growing only as data arrives.
-async fn read_up_to(
-    limit: u64,
-    mut bytes: Vec<u8>,
-    reader: &mut dyn Reader,
-) -> Result<Vec<u8>, DdsError> {
-    let mut filled = bytes.len();
-    while (filled as u64) < limit {
-        if filled == bytes.len() {
-            let more = (limit - filled as u64).min(filled.max(SMALL) as u64) as usize;
-            pixels::reserve(&mut bytes, more)?;
-            bytes.resize(filled + more, 0);
-        }
-        match reader.read(&mut bytes[filled..]).await {
-            Ok(0) => break,
-            Ok(count) => filled += count,
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error.into()),
-        }
-    }
-    bytes.truncate(filled);
-    Ok(bytes)
 }

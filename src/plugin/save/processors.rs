@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     DdsLoader, EncodeSettings,
-    plugin::work,
+    plugin::{load::whole::read_all, work},
     write::{Decision, Destination, Job, KnownUse, decide, pack::pack, picture::memory_to_convert},
 };
 
@@ -139,8 +139,9 @@ async fn process<
     };
     let (path, samplers) = (context.path().clone(), surveys.samplers);
     let known = surveys.get(path.source().clone_owned()).await.known_use(path.path());
-    let (_permit, mut bytes) = (work::wait_to_read().await, Vec::new());
-    context.asset_reader().read_to_end(&mut bytes).await.map_err(failed)?;
+    let _permit = work::wait_to_read().await;
+    let bytes = read_all(context.asset_reader()).await;
+    let bytes = bytes.map_err(|error| ProcessError::AssetSaveError(error.into()))?;
     let (memory, bytes) = (work::reserve_memory(memory_to_convert(&bytes)).await, Arc::new(bytes));
     let job =
         convert(Input { name: path.to_string(), bytes: bytes.clone(), known, samplers, settings });
