@@ -112,7 +112,7 @@ pub fn build(app: &mut App) {
             PreUpdate,
             on_main_thread
                 .pipe(land_loads)
-                .pipe(renew_allowances)
+                .pipe(renew_frame_budgets)
                 .run_if(has_images)
                 .after(handle_internal_asset_events)
                 .before(AssetTrackingSystems),
@@ -257,7 +257,7 @@ fn reshape_reloads(mut live: ResMut<LiveTextures>, mut images: ResMut<Assets<Ima
 }
 
 /// Lets the loads go on that have been waiting for a new frame.
-fn renew_allowances(
+fn renew_frame_budgets(
     in_use: Res<ImagesInUse>,
     mut live: ResMut<LiveTextures>,
     mut lengths: Local<frames::FrameLengths>,

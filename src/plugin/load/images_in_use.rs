@@ -14,7 +14,7 @@ use bevy::{
 use super::{LoadRecord, Wanted};
 use crate::{
     DdsError,
-    plugin::{binding::Binding, reshape::Reshape, work::allowance::FrameAllowance},
+    plugin::{binding::Binding, reshape::Reshape, work::frame_budget::FrameBudget},
     read::plan::Plan,
 };
 
@@ -50,7 +50,7 @@ pub struct ImagesInUse(Arc<Registry>);
 #[derive(Default)]
 pub struct Registry {
     /// Bytes of images that replace those in use.
-    pub uploads: FrameAllowance,
+    pub uploads: FrameBudget,
     by_path: RwLock<HashMap<AssetPath<'static>, ImageInUse>>,
     has_renderer: AtomicBool,
 }

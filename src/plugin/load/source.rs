@@ -17,7 +17,7 @@ use crate::{
         pixels,
         pixels::{PIECE_BYTES, Piece, Span},
         plan::Plan,
-        unpack::stream::{Pace, Packed},
+        unpack::stream::{Packed, Yielder},
     },
 };
 

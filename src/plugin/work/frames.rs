@@ -7,8 +7,8 @@ use std::{cell::Cell, sync::Mutex, time::Duration};
 
 use bevy::{platform::time::Instant, tasks::futures_lite::future::yield_now};
 
-use super::allowance::FrameAllowance;
-use crate::read::unpack::stream::Pace;
+use super::frame_budget::FrameBudget;
+use crate::read::unpack::stream::Yielder;
 
 /// Whether jobs and frames run on the same thread.
 pub const SHARES_THREAD: bool = cfg!(target_family = "wasm");
@@ -25,7 +25,7 @@ const FRAME: u64 = 12_500;
 const BYTES_PER_LOOK: usize = 4 << 10;
 
 /// Like the thread that it stands for, it is one for the whole page.
-static TIME: FrameAllowance = FrameAllowance::new(LEAST_SHARE);
+static TIME: FrameBudget = FrameBudget::new(LEAST_SHARE);
 
 /// When the frame began, and how much of its share the game may use up, until the first job has counted that.
 static UNCOUNTED: Mutex<Option<(Instant, u64)>> = Mutex::new(None);
@@ -108,7 +108,7 @@ impl Turn {
     }
 }
 
-impl Pace for Turn {
+impl Yielder for Turn {
     async fn pause(&mut self, bytes: usize) {
         self.bytes += bytes;
         if self.bytes >= BYTES_PER_LOOK {

@@ -3,7 +3,7 @@
 //! A job is a task on one pool of threads. Jobs take turns between their pieces, which is also where a
 //! job ends once its task is dropped. In a browser, they share the main thread with the frames instead.
 
-pub mod allowance;
+pub mod frame_budget;
 pub mod frames;
 mod limits;
 

@@ -14,13 +14,13 @@ use crate::{
 };
 
 /// Lets other work go on between the steps of a long job.
-pub trait Pace {
-    /// After this many bytes were read or written.
+pub trait Yielder {
+    /// Called after `bytes` were read or written. It may yield the thread.
     async fn pause(&mut self, _bytes: usize) {}
 }
 
 /// Never pauses.
-impl Pace for () {}
+impl Yielder for () {}
 
 pub struct Packed<'a> {
     container: Container,
@@ -40,7 +40,7 @@ impl<'a> Packed<'a> {
         container: Container,
         start: Vec<u8>,
         reader: &'a mut dyn Reader,
-        pace: &mut impl Pace,
+        yielder: &mut impl Yielder,
     ) -> Result<(Header, Self), DdsError> {
         let kept = if start.is_empty() { Vec::new() } else { vec![start] };
         let input = Rereader { reader, kept, given: 0, not_kept: 0 };
@@ -48,7 +48,7 @@ impl<'a> Packed<'a> {
         let mut file =
             Self { container, decoder, put_back: Vec::new(), position: 0, input, origin: 0 };
         let mut start = vec![0; header::MAX_BYTES];
-        let len = file.fill(&mut start, pace).await?;
+        let len = file.fill(&mut start, yielder).await?;
         start.truncate(len);
         let header = Header::read(&start).map_err(|error| match error {
             DdsError::NotDds { found } => DdsError::NotDds {
@@ -66,10 +66,10 @@ impl<'a> Packed<'a> {
         &mut self,
         offset: u64,
         buffer: &mut [u8],
-        pace: &mut impl Pace,
+        yielder: &mut impl Yielder,
     ) -> Result<(), DdsError> {
-        self.go_to(self.origin + offset, pace).await?;
-        if self.fill(buffer, pace).await? < buffer.len() {
+        self.go_to(self.origin + offset, yielder).await?;
+        if self.fill(buffer, yielder).await? < buffer.len() {
             let found = self.position.saturating_sub(self.origin);
             let expected = offset + buffer.len() as u64;
             return Err(DdsError::DataCut { part: "the texture", expected, found });
@@ -88,13 +88,17 @@ impl<'a> Packed<'a> {
     }
 
     /// The length of the data, if that is under `most`.
-    pub async fn measure(&mut self, most: u64, pace: &mut impl Pace) -> Result<u64, DdsError> {
-        self.go_to(self.origin + most, pace).await?;
+    pub async fn measure(
+        &mut self,
+        most: u64,
+        yielder: &mut impl Yielder,
+    ) -> Result<u64, DdsError> {
+        self.go_to(self.origin + most, yielder).await?;
         Ok(self.position.saturating_sub(self.origin))
     }
 
     /// Stops at the end of the file, if that comes first.
-    async fn go_to(&mut self, position: u64, pace: &mut impl Pace) -> Result<(), DdsError> {
+    async fn go_to(&mut self, position: u64, yielder: &mut impl Yielder) -> Result<(), DdsError> {
         if position < self.position {
             (self.decoder, self.put_back, self.position) =
                 (decoder_for(self.container)?, vec![], 0);
@@ -102,12 +106,16 @@ impl<'a> Packed<'a> {
         }
         let step = |from: u64| position.saturating_sub(from).min(STEP as u64) as usize;
         let mut skipped = vec![0; step(self.position)];
-        while self.fill(&mut skipped[..step(self.position)], pace).await? > 0 {}
+        while self.fill(&mut skipped[..step(self.position)], yielder).await? > 0 {}
         Ok(())
     }
 
     /// Gives the number of bytes written, which is less than asked for only at the end.
-    async fn fill(&mut self, buffer: &mut [u8], pace: &mut impl Pace) -> Result<usize, DdsError> {
+    async fn fill(
+        &mut self,
+        buffer: &mut [u8],
+        yielder: &mut impl Yielder,
+    ) -> Result<usize, DdsError> {
         let mut filled = buffer.len().min(self.put_back.len());
         buffer[..filled].copy_from_slice(self.put_back.drain(..filled).as_slice());
         while filled < buffer.len() {
@@ -116,11 +124,11 @@ impl<'a> Packed<'a> {
                 Ok(0) => break,
                 Ok(count) => {
                     filled += count;
-                    pace.pause(count).await;
+                    yielder.pause(count).await;
                 }
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
                     let part = self.input.next_part(self.decoder.input().take()).await?;
-                    pace.pause(part.len()).await;
+                    yielder.pause(part.len()).await;
                     self.decoder.input().give(part);
                 }
                 Err(error) => return Err(self.explain(error)),

@@ -1,4 +1,4 @@
-//! Something of which all loads together may spend only so much in each frame.
+//! A limit on the time, or the uploaded bytes, that all loads together may spend in each frame.
 
 use std::{
     future::poll_fn,
@@ -7,7 +7,7 @@ use std::{
     task::{Poll, Waker},
 };
 
-pub struct FrameAllowance(Mutex<Frame>);
+pub struct FrameBudget(Mutex<Frame>);
 
 struct Frame {
     limit: u64,
@@ -18,13 +18,13 @@ struct Frame {
 }
 
 /// Without a limit.
-impl Default for FrameAllowance {
+impl Default for FrameBudget {
     fn default() -> Self {
         Self::new(u64::MAX)
     }
 }
 
-impl FrameAllowance {
+impl FrameBudget {
     pub const fn new(limit: u64) -> Self {
         Self(Mutex::new(Frame { limit, spent: 0, carried: 0, sleeping: Vec::new() }))
     }
