@@ -15,7 +15,7 @@ use bevy::{
 
 #[cfg(feature = "encode")]
 use super::pictures::Attempt;
-use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start_for};
+use super::{LoadInputs, LoaderLink, Overrides, load_image, read_start_for, whole::read_up_to};
 use crate::{DdsError, DdsSettings, names, read::unpack::starts_as_dds};
 
 pub fn extensions() -> &'static [&'static str] {
@@ -122,12 +122,12 @@ async fn load_any(
     settings: &ImageLoaderSettings,
     context: &mut LoadContext<'_>,
 ) -> Result<Image, DdsError> {
-    let mut start = read_start_for(inputs, reader).await?;
+    let start = read_start_for(inputs, reader).await?;
     if is_for_bevy(&start, settings, context) {
-        reader.read_to_end(&mut start).await?;
+        let file = read_up_to(u64::MAX, start, reader).await?;
         let loader =
             ImageLoader::new(CompressedImageFormats::from_features(inputs.device().features));
-        let loaded = loader.load(&mut VecReader::new(start), settings, context).await;
+        let loaded = loader.load(&mut VecReader::new(file), settings, context).await;
         let image = loaded.map_err(|error| DdsError::OtherImage(error.into()))?;
         return inputs.check_successor(&image).map(|()| image);
     }

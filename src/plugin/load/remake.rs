@@ -11,7 +11,7 @@ use bevy::{
 use super::{
     Checksum, Client, LoadInputs, LoaderLink, Opened, Origin, Outcome, Overrides, Report, Source,
     Stored, Ticket, load_image, load_opened, load_stored, make_image, read_start_for,
-    servers::reader_for,
+    servers::reader_for, whole::read_up_to,
 };
 use crate::{
     DdsError,
@@ -108,9 +108,9 @@ async fn load_part(
     let server = inputs.game_server().ok_or("the app is gone")?;
     let mut reader = reader_for(&server, file)?.read(file.path()).await?;
     skip_to(range.start, &mut *reader).await?;
-    let (len, mut bytes) = (range.end - range.start, Vec::new());
-    without_sleeping((&mut reader).take(len.min(header::MAX_BYTES as u64)).read_to_end(&mut bytes))
-        .await?;
+    let len = range.end - range.start;
+    let start = read_up_to(len.min(header::MAX_BYTES as u64), Vec::new(), &mut *reader);
+    let bytes = without_sleeping(start).await?;
     if Checksum::of(&bytes) != checksum {
         return Ok(None);
     }

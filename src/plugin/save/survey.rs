@@ -9,7 +9,7 @@ use std::{
 use async_lock::Mutex;
 use bevy::{
     asset::{
-        AssetPath, AsyncReadExt,
+        AssetPath,
         io::{AssetSource, AssetSourceId},
     },
     platform::{collections::HashMap, time::Instant},
@@ -26,6 +26,7 @@ use crate::{
         uses::DefaultSampler,
     },
     names::{MODELS, PICTURES, has_extension},
+    plugin::load::whole::read_up_to,
     read::plan::AlphaModes,
     write::{
         KnownUse, LooseFile,
@@ -122,12 +123,10 @@ async fn pictures_of(
     model: &Path,
     sampler: DefaultSampler,
 ) -> Option<Vec<(PathBuf, MaterialUse)>> {
-    let (mut reader, mut bytes) = (source.reader().read(model).await.ok()?, Vec::new());
-    AsyncReadExt::read_to_end(&mut (&mut reader).take(glb::HEADER as u64), &mut bytes)
-        .await
-        .ok()?;
-    let rest = glb::text_len(&bytes).map_or(u64::MAX, |len| len as u64);
-    AsyncReadExt::read_to_end(&mut (&mut reader).take(rest), &mut bytes).await.ok()?;
+    let mut reader = source.reader().read(model).await.ok()?;
+    let start = read_up_to(glb::HEADER as u64, Vec::new(), &mut *reader).await.ok()?;
+    let end = glb::text_len(&start).map_or(u64::MAX, |len| glb::HEADER as u64 + len as u64);
+    let bytes = read_up_to(end, start, &mut *reader).await.ok()?;
     let mut document = Document::parse(&bytes).ok()?;
     document.repair_integers();
     let uses = document.list("textures").iter().zip(document.material_uses(sampler)).filter_map(
